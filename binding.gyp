@@ -4,9 +4,9 @@
       "target_name": "viterbi",
       # Instruction sets are switched on inside native/simd/, so no file needs flags of its own.
       "sources": [
-        "<!@(node -p \"['addon', 'core', 'simd'].flatMap(d => fs.readdirSync('native/' + d).filter(f => f.endsWith('.cc')).map(f => 'native/' + d + '/' + f)).join(' ')\")"
+        "<!@(node -p \"fs.readdirSync('native', { recursive: true }).map(f => 'native/' + f.split(path.sep).join('/')).filter(f => f.endsWith('.cc') && !f.startsWith('native/test/')).join(' ')\")"
       ],
-      "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
+      "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
         "NAPI_VERSION=8",
         "NAPI_CPP_EXCEPTIONS",

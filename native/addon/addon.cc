@@ -1,13 +1,13 @@
 // The functions that src-ts/engine/addon.ts declares.
 #include <napi.h>
 
-#include "background.h"
-#include "environment.h"
-#include "failure.h"
-#include "plans.h"
-#include "requests.h"
-#include "soft_calls.h"
-#include "trellis_calls.h"
+#include "addon/background.h"
+#include "addon/environment.h"
+#include "addon/failure.h"
+#include "addon/plans.h"
+#include "addon/requests.h"
+#include "addon/soft_calls.h"
+#include "addon/trellis_calls.h"
 
 namespace viterbi {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <napi.h>
 
-#include "../core/require.h"
+#include "support/require.h"
 
 namespace viterbi {
 

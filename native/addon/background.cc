@@ -1,7 +1,7 @@
-#include "background.h"
+#include "addon/background.h"
 
-#include "failure.h"
-#include "requests.h"
+#include "addon/failure.h"
+#include "addon/requests.h"
 
 namespace viterbi {
 namespace {

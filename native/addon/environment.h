@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "../core/context.h"
+#include "support/context.h"
 
 namespace viterbi {
 

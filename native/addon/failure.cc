@@ -1,8 +1,8 @@
-#include "failure.h"
+#include "addon/failure.h"
 
 #include <stdexcept>
 
-#include "../core/kernel.h"
+#include "isa/kernel.h"
 
 namespace viterbi {
 

@@ -1,8 +1,8 @@
-#include "plans.h"
+#include "addon/plans.h"
 
 #include <string>
 
-#include "requests.h"
+#include "addon/requests.h"
 
 namespace viterbi {
 namespace {

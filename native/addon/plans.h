@@ -5,8 +5,8 @@
 
 #include <memory>
 
-#include "../core/code_plan.h"
-#include "../core/trellis_plan.h"
+#include "plan/code_plan.h"
+#include "plan/trellis_plan.h"
 
 namespace viterbi {
 

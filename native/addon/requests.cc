@@ -1,8 +1,8 @@
-#include "requests.h"
+#include "addon/requests.h"
 
 #include <algorithm>
 
-#include "plans.h"
+#include "addon/plans.h"
 
 namespace viterbi {
 namespace {

@@ -1,8 +1,8 @@
 // Turns arguments into the core's requests, checking every length against its buffer.
 #pragma once
 
-#include "../core/decode.h"
-#include "arguments.h"
+#include "addon/arguments.h"
+#include "decode/decode.h"
 
 namespace viterbi {
 

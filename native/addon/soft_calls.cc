@@ -1,11 +1,11 @@
-#include "soft_calls.h"
+#include "addon/soft_calls.h"
 
-#include "../core/history.h"
-#include "../core/job.h"
-#include "../core/soft.h"
-#include "environment.h"
-#include "plans.h"
-#include "requests.h"
+#include "addon/environment.h"
+#include "addon/plans.h"
+#include "addon/requests.h"
+#include "decode/history.h"
+#include "decode/soft.h"
+#include "run/job.h"
 
 namespace viterbi {
 

@@ -1,9 +1,9 @@
-#include "trellis_calls.h"
+#include "addon/trellis_calls.h"
 
-#include "../core/trellis_decode.h"
-#include "environment.h"
-#include "plans.h"
-#include "requests.h"
+#include "addon/environment.h"
+#include "addon/plans.h"
+#include "addon/requests.h"
+#include "decode/trellis_decode.h"
 
 namespace viterbi {
 

@@ -6,8 +6,8 @@
 //   in:   state = [ kept bits: block, lane | i ]      out:  state = [ i | kept bits ]
 #pragma once
 
-#include "lane_traceback.h"
-#include "sweep.h"
+#include "kernels/lane_traceback.h"
+#include "kernels/sweep.h"
 
 namespace viterbi {
 namespace {

@@ -1,7 +1,7 @@
 // Branch costs.
 #pragma once
 
-#include "lanes.h"
+#include "kernels/lanes.h"
 
 namespace viterbi {
 namespace {

@@ -1,7 +1,7 @@
 // Add-compare-select for any trellis, a frame per lane. Nothing crosses lanes.
 #pragma once
 
-#include "stepwise.h"
+#include "kernels/stepwise.h"
 
 namespace viterbi {
 namespace {

@@ -3,12 +3,12 @@
 // files'.
 #pragma once
 
-#include "cascade.h"
-#include "edges.h"
-#include "quantise.h"
-#include "soft.h"
-#include "spread.h"
-#include "unpack.h"
+#include "kernels/cascade.h"
+#include "kernels/edges.h"
+#include "kernels/quantise.h"
+#include "kernels/soft.h"
+#include "kernels/spread.h"
+#include "kernels/unpack.h"
 
 namespace viterbi {
 namespace {

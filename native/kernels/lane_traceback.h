@@ -3,8 +3,8 @@
 // word's fields.
 #pragma once
 
-#include "lanes.h"
-#include "traceback.h"
+#include "kernels/lanes.h"
+#include "kernels/traceback.h"
 
 namespace viterbi {
 namespace {

@@ -1,7 +1,7 @@
 // Max-log-MAP: add-compare-select in both directions, a frame per lane.
 #pragma once
 
-#include "sweep.h"
+#include "kernels/sweep.h"
 
 namespace viterbi {
 namespace {

@@ -5,7 +5,7 @@
 //   spread                          a a b b c c d d
 #pragma once
 
-#include "stepwise.h"
+#include "kernels/stepwise.h"
 
 namespace viterbi {
 namespace {

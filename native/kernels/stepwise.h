@@ -2,8 +2,8 @@
 // tag, later steps in higher bits, so that the newest decision breaks a tie.
 #pragma once
 
-#include "lane_traceback.h"
-#include "sweep.h"
+#include "kernels/lane_traceback.h"
+#include "kernels/sweep.h"
 
 namespace viterbi {
 namespace {

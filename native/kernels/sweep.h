@@ -2,7 +2,7 @@
 // calls to the kernel's own `groups` in between.
 #pragma once
 
-#include "costs.h"
+#include "kernels/costs.h"
 
 namespace viterbi {
 namespace {

@@ -1,12 +1,12 @@
 // 256-bit vectors for x64. scalar.cc documents the interface.
-#include "target.h"
+#include "simd/target.h"
 
 #ifdef VITERBI_X64
 #include <immintrin.h>
 
 VITERBI_TARGET_BEGIN("avx2,bmi,bmi2")
 
-#include "x64_block.h"
+#include "simd/x64_block.h"
 
 namespace viterbi {
 namespace {
@@ -100,7 +100,7 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "../kernels/isa.h"
+#include "kernels/isa.h"
 
 VITERBI_TARGET_END
 

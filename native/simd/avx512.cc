@@ -1,9 +1,9 @@
 // 512-bit vectors for x64. scalar.cc documents the interface.
-#include "target.h"
+#include "simd/target.h"
 
 #ifdef VITERBI_X64
 #ifdef VITERBI_EMULATE_AVX512
-#include "../test/avx512_emulation.h"
+#include "test/avx512_emulation.h"
 VITERBI_TARGET_BEGIN("sse2")
 #else
 #if defined(__GNUC__) && !defined(__clang__)
@@ -15,7 +15,7 @@ VITERBI_TARGET_BEGIN("sse2")
 VITERBI_TARGET_BEGIN("avx512f,avx512bw,avx512vl,avx2,bmi,bmi2")
 #endif
 
-#include "x64_block.h"
+#include "simd/x64_block.h"
 
 namespace viterbi {
 namespace {
@@ -105,7 +105,7 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "../kernels/isa.h"
+#include "kernels/isa.h"
 
 VITERBI_TARGET_END
 

@@ -1,5 +1,5 @@
 // 128-bit vectors for arm64, where NEON is always present. scalar.cc documents the interface.
-#include "target.h"
+#include "simd/target.h"
 
 #ifdef VITERBI_ARM64
 #include <arm_neon.h>
@@ -96,7 +96,7 @@ void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "../kernels/isa.h"
+#include "kernels/isa.h"
 
 viterbi::Isa viterbi::neonIsa() { return describeIsa<uint8_t, uint16_t, uint32_t>("neon"); }
 #endif

@@ -1,5 +1,5 @@
 // One lane. This file also documents the interface that every vector type has.
-#include "target.h"
+#include "simd/target.h"
 
 namespace viterbi {
 namespace {
@@ -49,6 +49,6 @@ void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "../kernels/isa.h"
+#include "kernels/isa.h"
 
 viterbi::Isa viterbi::scalarIsa() { return describeIsa<uint32_t, uint64_t>("scalar"); }

@@ -1,12 +1,12 @@
 // 128-bit vectors for x64. scalar.cc documents the interface.
-#include "target.h"
+#include "simd/target.h"
 
 #ifdef VITERBI_X64
 #include <immintrin.h>
 
 VITERBI_TARGET_BEGIN("ssse3,sse4.1")
 
-#include "x64_block.h"
+#include "simd/x64_block.h"
 
 namespace viterbi {
 namespace {
@@ -91,7 +91,7 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "../kernels/isa.h"
+#include "kernels/isa.h"
 
 VITERBI_TARGET_END
 

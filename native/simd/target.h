@@ -9,8 +9,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "../core/architecture.h"
-#include "../core/kernel.h"
+#include "isa/kernel.h"
+#include "support/architecture.h"
 
 #define VITERBI_PRAGMA(text) _Pragma(#text)
 

@@ -6,11 +6,11 @@
 #include <random>
 #include <string>
 
-#include "../core/decode.h"
-#include "../core/history.h"
-#include "../core/job.h"
-#include "../core/soft.h"
-#include "../core/trellis_decode.h"
+#include "decode/decode.h"
+#include "decode/history.h"
+#include "decode/soft.h"
+#include "decode/trellis_decode.h"
+#include "run/job.h"
 
 namespace viterbi {
 namespace {

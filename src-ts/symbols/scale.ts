@@ -1,6 +1,6 @@
 // The automatic scale is the power of two that takes the 80th percentile of the magnitudes to
 // 32…63. Zeros and non-finite values do not count. So up to a fifth of the values may be outliers,
-// and a signal amid weak noise at worst saturates. native/core/scale.cc must give the same number.
+// and a signal amid weak noise at worst saturates. native/io/scale.cc must give the same number.
 import type { Values } from './format.js';
 
 const FEWEST_SAMPLES = 32;

@@ -1,0 +1,118 @@
+#include "decode/trellis_decode.h"
+
+#include <algorithm>
+
+#include "run/solve.h"
+
+namespace viterbi {
+namespace {
+
+class TrellisFrames final : public Frames {
+ public:
+  TrellisFrames(const TrellisPlan& plan, const TrellisRequest& request)
+      : Frames(1, request.steps, request.steps),
+        plan_(plan),
+        request_(request),
+        reader_(plan.isa, request.quantiser, unpunctured_, request.input) {}
+
+  void read(size_t, size_t first, size_t length, uint8_t* out) const override {
+    int16_t* const costs = reinterpret_cast<int16_t*>(out);
+    if (request_.evidence == Evidence::kSoftBits) return priceBits(first, length, costs);
+    if (request_.quantiser.format == Format::kFloat32)
+      return priceReals<float>(first, length, costs);
+    priceReals<double>(first, length, costs);
+  }
+  void addEndCosts(size_t, Metric*) const override {}
+  void seal(uint8_t*, size_t, uint32_t) const override {}
+  void emit(const uint8_t* path, size_t first, size_t length, uint8_t* inputs) const override {
+    std::copy_n(path, length, inputs + first);
+  }
+
+  bool sawBadCost() const { return badCost_; }
+
+ private:
+  static constexpr size_t kPiece = 256;
+
+  void priceBits(size_t first, size_t length, int16_t* costs) const {
+    const size_t labels = plan_.labels, bits = valuesPerStep(plan_, Evidence::kSoftBits);
+    for (size_t done = 0; done < length; done += kPiece) {
+      int8_t symbols[8 * kPiece + kSlack];
+      const size_t steps = std::min(kPiece, length - done);
+      reader_.read(0, (first + done) * bits, steps * bits, symbols);
+      int16_t* const piece = costs + done * labels;
+      for (size_t t = 0; t < steps; ++t) {
+        int zeros = 0;
+        for (size_t i = 0; i < bits; ++i) zeros += std::max(0, -symbols[t * bits + i]);
+        piece[t * labels] = static_cast<int16_t>(zeros);
+      }
+      // A label costs as much as it does without its top bit, plus that bit's symbol.
+      for (size_t label = 1; label < labels; ++label) {
+        const int top = ceilLog2(label + 1) - 1;
+        const int16_t* const without = piece + (label ^ size_t{1} << top);
+        const int8_t* const symbol = symbols + (bits - 1 - top);
+        for (size_t t = 0; t < steps; ++t)
+          piece[t * labels + label] = static_cast<int16_t>(without[t * labels] + symbol[t * bits]);
+      }
+    }
+  }
+
+  template <class Real>
+  void priceReals(size_t first, size_t length, int16_t* costs) const {
+    const size_t labels = plan_.labels;
+    const double scale = request_.input.scale;
+    const Real* values = static_cast<const Real*>(request_.input.values) +
+                         first * valuesPerStep(plan_, request_.evidence);
+    if (request_.evidence == Evidence::kCosts) {
+      int bad = 0;
+      for (size_t i = 0; i < length * labels; ++i) {
+        bad |= !(values[i] >= 0);
+        costs[i] = toCost(values[i] * scale);
+      }
+      if (bad) badCost_ = true;
+      return;
+    }
+
+    // A label at a time over many steps vectorises, however few the labels are.
+    const bool complex = request_.evidence == Evidence::kComplexSamples;
+    for (size_t done = 0; done < length; done += kPiece, costs += kPiece * labels) {
+      const size_t steps = std::min(kPiece, length - done);
+      double re[kPiece], im[kPiece];
+      for (size_t t = 0; t < steps; ++t) {
+        re[t] = *values++;
+        im[t] = complex ? *values++ : 0;
+      }
+      for (size_t label = 0; label < labels; ++label) {
+        const double* const point = request_.constellation + label;
+        int16_t column[kPiece];
+        plan_.isa.distances(re, im, steps, point[0], point[labels], scale, column);
+        for (size_t t = 0; t < steps; ++t) costs[t * labels + label] = column[t];
+      }
+    }
+  }
+
+  const TrellisPlan& plan_;
+  const TrellisRequest& request_;
+  const Puncturing unpunctured_{std::vector<uint8_t>()};
+  const SymbolReader reader_;
+  mutable std::atomic<bool> badCost_{false};
+};
+
+}  // namespace
+
+size_t valuesPerStep(const TrellisPlan& plan, Evidence evidence) {
+  if (evidence == Evidence::kSoftBits) return std::max(1, ceilLog2(plan.labels));
+  if (evidence == Evidence::kCosts) return plan.labels;
+  return evidence == Evidence::kComplexSamples ? 2 : 1;
+}
+
+std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisRequest& request,
+                                    const Context& context) {
+  const TrellisFrames frames(plan, request);
+  Job job;
+  job.end = request.end;
+  job.message = request.inputs;
+  solve(plan, frames, &job, 1, limitThreads(plan, request.steps, context));
+  return frames.sawBadCost() ? std::nullopt : std::optional(job.metric);
+}
+
+}  // namespace viterbi

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "io/symbols.h"
+#include "plan/trellis_plan.h"
+#include "support/context.h"
+
+namespace viterbi {
+
+// What a step's values are: a label's bits, the highest first; a cost per label; or one sample.
+enum class Evidence { kSoftBits, kCosts, kRealSamples, kComplexSamples };
+
+struct TrellisRequest {
+  Evidence evidence = Evidence::kSoftBits;
+  Quantiser quantiser;  // Beyond soft bits only its format counts, which is kFloat32 or kFloat64.
+  SymbolInput input;
+  const double* constellation = nullptr;  // The real parts of all labels, then the imaginary.
+  size_t steps = 0;
+  uint32_t end = ~0u;  // Or the state to end in.
+  uint8_t* inputs = nullptr;
+};
+
+size_t valuesPerStep(const TrellisPlan& plan, Evidence evidence);
+
+// Returns the metric, or nothing if a cost is negative or NaN.
+std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisRequest& request,
+                                    const Context& context);
+
+}  // namespace viterbi

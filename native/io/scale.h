@@ -1,0 +1,11 @@
+#pragma once
+
+#include "isa/kernel.h"
+
+namespace viterbi {
+
+// The automatic scale for `count` values from index `first`. src-ts/symbols/scale.ts states the
+// rule, and both must give the same number.
+double chooseScale(Format format, const void* values, size_t first, size_t count);
+
+}  // namespace viterbi

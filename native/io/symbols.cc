@@ -1,0 +1,115 @@
+#include "io/symbols.h"
+
+#include <algorithm>
+
+#include "io/scale.h"
+#include "support/require.h"
+
+namespace viterbi {
+namespace {
+constexpr size_t kPiece = 4096;
+}
+
+Puncturing::Puncturing(const std::vector<uint8_t>& pattern) {
+  for (size_t phase = 0; phase < pattern.size(); ++phase) {
+    sentBefore_.push_back(sentBefore_.back() + (pattern[phase] != 0));
+    PunctureStep step{{}, 0, static_cast<uint32_t>((phase + 16) % pattern.size())};
+    for (size_t i = 0; i < 16; ++i) {
+      const bool sent = pattern[(phase + i) % pattern.size()];
+      step.shuffle[i] = static_cast<uint8_t>(sent ? step.consumed++ : 0x80);
+    }
+    steps_.push_back(step);
+  }
+}
+
+void checkQuantiser(const Quantiser& quantiser) {
+  require(quantiser.clip >= 1 && quantiser.clip <= 127, "clip is 1 to 127");
+  require(quantiser.softBits >= 1 && quantiser.softBits <= 8, "softBits is 1 to 8");
+  require(quantiser.format != Format::kPacked || quantiser.softBits == 1, "packed bits are hard");
+}
+
+int bitsPerValue(Format format) {
+  switch (format) {
+    case Format::kPacked:
+      return 1;
+    case Format::kInt16:
+      return 16;
+    case Format::kFloat32:
+      return 32;
+    case Format::kFloat64:
+      return 64;
+    default:
+      return 8;
+  }
+}
+
+int largestSymbol(const Quantiser& quantiser) {
+  const bool levels =
+      quantiser.format == Format::kOffsetBinary || quantiser.format == Format::kPacked;
+  return std::min<int>(quantiser.clip, levels ? lowBits(quantiser.softBits) : 127);
+}
+
+bool levelsFit(const uint8_t* values, size_t count, int softBits) {
+  uint8_t seen = 0;
+  for (size_t i = 0; i < count; ++i) seen |= values[i];
+  return seen <= lowBits(softBits);
+}
+
+SymbolReader::SymbolReader(const Isa& isa, const Quantiser& quantiser, const Puncturing& puncturing,
+                           const SymbolInput& input)
+    : isa_(isa), quantiser_(quantiser), puncturing_(puncturing), input_(input) {
+  if (input.scale == 0 && bitsPerValue(quantiser.format) > 8) {
+    scales_ = std::make_unique<std::atomic<double>[]>(input.frames);
+  }
+}
+
+double SymbolReader::scaleOf(size_t frame) const {
+  if (!scales_) return input_.scale;
+  double scale = scales_[frame].load(std::memory_order_relaxed);
+  if (scale == 0) {
+    scale = chooseScale(quantiser_.format, input_.values,
+                        input_.firstValue + frame * input_.frameValues, input_.frameValues);
+    scales_[frame].store(scale, std::memory_order_relaxed);
+  }
+  return scale;
+}
+
+void SymbolReader::readSent(size_t frame, size_t first, size_t count, int8_t* out) const {
+  first = std::min(first, input_.frameValues);
+  const size_t present = std::min(count, input_.frameValues - first);
+  const size_t start = input_.firstValue + frame * input_.frameValues + first;
+  const uint8_t* bytes = static_cast<const uint8_t*>(input_.values);
+  if (quantiser_.format == Format::kPacked) {
+    for (size_t done = 0; done < present; done += kPiece) {
+      uint8_t bits[kPiece + 8];
+      const size_t at = start + done, length = std::min(kPiece, present - done);
+      for (size_t i = 0; i < ceilDiv(at % 8 + length, 8); ++i) {
+        storeUnaligned(bits + 8 * i, unpackByte(bytes[at / 8 + i]));
+      }
+      isa_.quantise(quantiser_, 0, bits + at % 8, length, out + done);
+    }
+  } else {
+    const size_t offset = start * (bitsPerValue(quantiser_.format) / 8);
+    isa_.quantise(quantiser_, scaleOf(frame), bytes + offset, present, out);
+  }
+  if (input_.erasures) {
+    const uint8_t* erased = input_.erasures + start;
+    for (size_t i = 0; i < present; ++i) out[i] = erased[i] ? 0 : out[i];
+  }
+  std::fill(out + present, out + count, 0);
+}
+
+void SymbolReader::read(size_t frame, size_t first, size_t count, int8_t* out) const {
+  if (!puncturing_.any()) return readSent(frame, first, count, out);
+  const size_t skipped = puncturing_.sentBefore(input_.firstPosition);
+  for (size_t done = 0; done < count; done += kPiece) {
+    int8_t sent[kPiece + kSlack];
+    const size_t position = input_.firstPosition + first + done;
+    const size_t length = std::min(kPiece, count - done), from = puncturing_.sentBefore(position);
+    readSent(frame, from - skipped, puncturing_.sentBefore(position + length) - from, sent);
+    const auto phase = static_cast<uint32_t>(position % puncturing_.period());
+    isa_.depuncture(puncturing_.steps(), phase, sent, length, out + done);
+  }
+}
+
+}  // namespace viterbi

@@ -1,0 +1,148 @@
+// The tables that tell a kernel how a trellis lies in vectors. They are plain data, built without
+// any instruction set's flags. docs/architecture.md has the reasoning.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "layout/cost_plan.h"
+#include "support/bit_map.h"
+
+namespace viterbi {
+
+using Metric = int64_t;
+
+// A time-varying trellis runs `prefix` sections once, and then `period` sections over and over.
+struct Schedule {
+  size_t prefix = 0, period = 1;
+  size_t sectionAt(size_t step) const {
+    return step < prefix + period ? step : prefix + (step - prefix) % period;
+  }
+  size_t after(size_t section) const {
+    return section + 1 < prefix + period ? section + 1 : prefix;
+  }
+  // The section of step `step` - 1, given that of `step`.
+  size_t before(size_t section, size_t step) const {
+    return section == prefix && step > prefix ? prefix + period - 1 : section - 1;
+  }
+};
+
+// A lane is [ path metric | tagBits of recent decisions ]. An unsigned minimum then compares,
+// selects, breaks ties and records the survivor at once. After each group of steps the tags move
+// to a column of the survivor store.
+struct Geometry {
+  int laneBytes = 0;
+  int lanes = 0;
+  bool wide = false;  // A frame per lane; otherwise a state per lane.
+  bool antipodal = false;
+  uint32_t states = 0;
+  size_t vectors = 0;  // That hold one step's metrics.
+  int symbolsPerStep = 0;
+  int symbolBytes = 1;
+  int decisionBits = 0;
+  int pathBits = 0;  // That a traceback writes per step.
+  int groupSteps = 0;
+  Metric stepCost = 0;  // No branch costs more.
+  int mixingSteps = 0;  // Every state reaches every other in this many steps.
+
+  Schedule schedule;
+
+  int frames() const { return wide ? lanes : 1; }
+  int vectorBytes() const { return lanes * laneBytes; }
+  size_t stepBytes() const { return size_t{1} * symbolsPerStep * symbolBytes; }
+  int tagBits() const { return groupSteps * decisionBits; }
+  // More than any two live metrics differ by, so it stands for "not a start state".
+  Metric penalty() const { return mixingSteps * stepCost + 1; }
+  Metric largestMetric() const {
+    return static_cast<Metric>(~uint64_t{0} >> (64 - 8 * laneBytes + tagBits()));
+  }
+  // Of two antipodal branches one costs half a step at most, so survivors grow half as fast.
+  Metric groupGrowth() const {
+    return antipodal ? (groupSteps * stepCost + 1) / 2 : groupSteps * stepCost;
+  }
+  // A group that starts with no metric above this cannot overflow, even on its losing branches.
+  Metric highestCeiling() const {
+    return largestMetric() - groupGrowth() - (antipodal ? (stepCost + 1) / 2 : 0);
+  }
+  bool exact() const { return penalty() <= highestCeiling(); }
+};
+
+constexpr int fieldBitsFor(int tagBits) { return 1 << ceilLog2(tagBits); }
+
+// Where a tag lies in a column: byte << 5 | bit. Vectors shift their tags into a word in the order
+// they are made, so the first ends highest.
+uint32_t tagSlot(const Geometry& geometry, int fieldBits, uint32_t vectorOrder, uint32_t lane);
+
+// Antipodal rate 1/n codes, several steps fused per pass over the metrics. Address = state.
+struct CascadeTables {
+  static constexpr int kMaxSteps = 4;
+  struct Pass {
+    std::vector<CostPlan> costs;     // Per fused step.
+    std::vector<uint32_t> branches;  // Per block, step and butterfly: byte offset of its cost.
+    BitMap slots;                    // With a state per lane.
+  };
+  std::vector<Pass> passes;  // passes[i] fuses i + 1 steps.
+};
+
+// Any trellis, a frame per lane, from a list of edges.
+struct EdgeTables {
+  struct Edge {
+    uint32_t source, cost;  // Byte offsets.
+  };
+  int fanIn = 0;
+  std::optional<CostPlan> costs;  // Absent where the symbols are the labels' costs.
+  std::vector<Edge> edges;        // Per section, address and decision.
+
+  // These two serve where no LaneWalk does.
+  BitMap slots;
+  // Per section, address and decision: the address before the step | its path bits << 16.
+  std::vector<uint32_t> back;
+
+  // A shortcut for codes in which each block of fanIn addresses shares its predecessors, and blocks
+  // pair up with equal costs. Costs are copied into rows, which follow the cost table.
+  static constexpr int kPairedFieldBits = 4;
+  std::vector<uint32_t> rowCosts;  // Per row and decision.
+  std::vector<uint32_t> pairs;     // Per pair: 2 x (fanIn sources, destination), then fanIn rows.
+};
+
+// Any code, a state per lane. Lanes hold the newest bits, so that each vector's predecessors lie
+// in half a vector, always in the same pattern. Offsets are linear: vector's ^ decision's.
+struct SpreadTables {
+  CostPlan costs;
+  std::vector<EdgeTables::Edge> ofVector, ofDecision;
+  std::vector<uint8_t> pattern;  // A byte shuffle.
+  BitMap slots;
+};
+
+// How a code with a frame per lane is traced back over one length of group. Each lane follows a
+// key, whose bits spell the place of its tag in the order that a column was filled.
+struct LaneWalk {
+  int tagBits, fieldBits;
+  std::vector<uint32_t> orderBits;  // Per bit of that place: the bit of the key that equals it.
+  // The key before a group is linear in the key after it and the tag; these are the images of their
+  // bits. Without them the key is the state, which the path's latest bits spell.
+  std::vector<uint32_t> keyLinks, tagLinks;
+  std::vector<uint32_t> keyOf, addressOf;
+};
+
+struct Layout {
+  Geometry geometry;
+  BitMap addressOf, stateAt;
+  size_t columnBytes = 0;
+  size_t costEntries = 0;  // Room for one group's cost tables, in vectors.
+  double stepTime = 0;     // Rough cycles per step for all lanes; only steers scheduling.
+  std::variant<CascadeTables, EdgeTables, SpreadTables> tables;
+  std::vector<LaneWalk> walks;  // walks[i] is for groups of i + 1 steps.
+
+  bool inStateOrder() const { return std::holds_alternative<CascadeTables>(tables); }
+  // Per frame. Where one vector has more lanes than there are states, the states repeat.
+  size_t addresses() const { return geometry.vectors * geometry.lanes / geometry.frames(); }
+};
+
+Layout finishLayout(const Geometry& geometry, BitMap addressOf, BitMap stateAt, size_t costEntries,
+                    double cyclesPerVector, decltype(Layout::tables) tables,
+                    std::vector<LaneWalk> walks = {});
+
+}  // namespace viterbi

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <mutex>
+
+#include "code/code.h"
+#include "io/message.h"
+#include "io/symbols.h"
+#include "plan/plan.h"
+
+namespace viterbi {
+
+// Everything that is fixed for a code, a symbol format and an instruction set.
+struct CodePlan : Plan {
+  // An `overlapSteps` of 0 chooses one; tests pass a short one to make seams fail.
+  CodePlan(Code code, const std::vector<uint8_t>& puncture, Quantiser quantiser, Isa isa,
+           size_t overlapSteps = 0);
+  CodePlan(const CodePlan&) = delete;
+
+  // Kernels that few programs use are made on first use.
+  const Kernel& historyKernel() const;
+  const SoftKernel& softKernel(int largestPrior) const;
+
+  const Code code;
+  const Puncturing puncturing;
+  const Quantiser quantiser;
+  const Isa isa;
+  const MessageWriter writer;
+
+ private:
+  mutable std::mutex making_;
+  mutable std::unique_ptr<Kernel> history_;
+  mutable std::unique_ptr<SoftKernel> narrowSoft_, broadSoft_;
+};
+
+}  // namespace viterbi

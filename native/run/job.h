@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+
+#include "io/frames.h"
+
+namespace viterbi {
+
+// The search for one frame's best path between a start and an end.
+struct Job {
+  static constexpr uint32_t kAnyState = ~0u;
+  static constexpr uint32_t kChargedEnd = ~1u;  // The best state after Frames::addEndCosts.
+
+  size_t frame = 0;
+  uint32_t start = kAnyState;
+  const Metric* startMetrics = nullptr;  // In place of `start`. The lowest must be 0.
+  uint32_t end = kAnyState;
+  uint8_t* message = nullptr;
+  // If set, receives every end state's metric, unless the path ends where it began.
+  Metric* endMetrics = nullptr;
+
+  // Results.
+  Metric metric = 0;
+  uint32_t firstState = 0, lastState = 0;
+};
+
+}  // namespace viterbi

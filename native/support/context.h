@@ -1,0 +1,38 @@
+// The threads and scratch memory that a call runs on.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <vector>
+
+#include "support/buffer.h"
+
+namespace viterbi {
+
+// One thread's scratch memory.
+struct Workspace {
+  Buffer sweep, symbols, survivors, paths, metrics;
+
+  size_t bytes() const {
+    return sweep.capacity() + symbols.capacity() + survivors.capacity() + paths.capacity() +
+           metrics.capacity();
+  }
+};
+
+struct Context {
+  Workspace* workspaces;  // One per thread.
+  size_t threads = 1;
+  const std::atomic<bool>* cancelled = nullptr;
+};
+
+void runOnThreads(const Context& context, size_t tasks,
+                  const std::function<void(size_t, const Context&)>& task);
+
+// Calls task(index, single-threaded context) for every index. A task that fails may run again.
+template <class Task>
+void forEachTask(const Context& context, size_t tasks, const Task& task) {
+  if (context.threads > 1 && tasks > 1) return runOnThreads(context, tasks, std::cref(task));
+  for (size_t i = 0; i < tasks; ++i) task(i, Context{context.workspaces, 1, context.cancelled});
+}
+
+}  // namespace viterbi
