@@ -30,7 +30,7 @@ export type { StreamOptions } from './decode/stream-settings.js';
 export { createDecodeStream, createEncodeStream, type DecodeStream } from './decode/transforms.js';
 export { type BackendInfo, backendInfo } from './engine/addon.js';
 export type { Isa } from './engine/engine.js';
-export { type ErrorCode, ViterbiError } from './errors.js';
+export { type ErrorCode, ViterbiError } from './support/errors.js';
 export type { SymbolFormat } from './symbols/format.js';
 export type { Symbols } from './symbols/input.js';
 export { partialResponse, spectralNull, ungerboeck8psk } from './trellis/builders.js';

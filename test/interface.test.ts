@@ -125,7 +125,7 @@ it.each(
 });
 
 it('imports run one way', () => {
-  const layers = 'code symbols engine decode trellis analysis capture cli'.split(' ');
+  const layers = 'support code symbols engine decode trellis analysis capture cli'.split(' ');
   const layerOf = (path) => layers.indexOf(path.split(sep)[0]);
   const source = join(ROOT, 'src-ts');
   const imports = readdirSync(source, { recursive: true })

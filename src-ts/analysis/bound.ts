@@ -1,6 +1,6 @@
-import { badOption, isList, knownKeys, oneOf } from '../check.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { registersOf } from '../code/registers.js';
+import { badOption, isList, knownKeys, oneOf } from '../support/check.js';
 import { distanceSpectrum } from './spectrum.js';
 import { gaussianTail } from './statistics.js';
 

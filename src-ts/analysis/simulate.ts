@@ -1,11 +1,11 @@
-import { badOption, integer, knownKeys, oneOf } from '../check.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { encode } from '../code/encode.js';
 import { registersOf } from '../code/registers.js';
 import type { Termination } from '../code/spec.js';
 import { blockTermination } from '../code/termination.js';
 import { Decoder, type DecoderOptions } from '../decode/decoder.js';
-import { ViterbiError } from '../errors.js';
+import { badOption, integer, knownKeys, oneOf } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import { CHANNELS, type ChannelName, readEbn0, symbolErrorRate } from './bound.js';
 import { Channel } from './channel.js';
 import { Random } from './random.js';

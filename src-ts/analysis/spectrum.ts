@@ -1,9 +1,10 @@
 // Distances of a code. It is linear, so the paths that leave the all-zero path stand for all.
-import { integer } from '../check.js';
+
 import { type CodeLike, defineCode } from '../code/define.js';
 import { popCount } from '../code/linear.js';
 import { type Registers, registersOf } from '../code/registers.js';
-import { ViterbiError } from '../errors.js';
+import { integer } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 
 export interface DistanceSpectrum {
   freeDistance: number;

@@ -1,8 +1,8 @@
 import { fstatSync } from 'node:fs';
 import { join } from 'node:path';
-import { badOption } from '../check.js';
 import { type CodeLike, defineCode } from '../code/define.js';
-import { ViterbiError } from '../errors.js';
+import { badOption } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import { expandInputs, type Input, isFolder, outputNames } from './inputs.js';
 import { type FileFailure, type FileOptions, readFileOptions } from './options.js';
 import { decodeOne } from './pipeline.js';

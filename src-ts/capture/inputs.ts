@@ -1,7 +1,7 @@
 // Expands folders to their captures, and gives each an output of its own.
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 import type { FileFailure } from './options.js';
 import { accessError } from './read/bytes.js';
 import { hasKnownExtension } from './read/capture.js';

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
-import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../check.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { MAX_THREADS } from '../decode/settings.js';
 import { STREAM_OPTIONS, type StreamOptions } from '../decode/stream-settings.js';
 import { selectBackend } from '../engine/select.js';
-import { ViterbiError } from '../errors.js';
+import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions } from '../symbols/format.js';
 import { FILE_FORMATS, type ReadOptions } from './read/capture.js';
 import type { FileReport } from './report.js';

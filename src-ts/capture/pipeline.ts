@@ -2,7 +2,7 @@
 import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { selectBackend } from '../engine/select.js';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 import type { SymbolFormat } from '../symbols/format.js';
 import { AlignedStage } from './aligned-stage.js';
 import { AutoStage } from './auto-stage.js';

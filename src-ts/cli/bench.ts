@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { bestSeconds } from '../analysis/timing.js';
 import { noisyFrames } from '../analysis/workload.js';
-import { integer, positive } from '../check.js';
 import { defineCode } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
 import { Decoder, type DecoderOptions } from '../decode/decoder.js';
 import { backendInfo } from '../engine/addon.js';
+import { integer, positive } from '../support/check.js';
 import {
   addCodeFlags,
   type CodeFlags,

@@ -7,7 +7,7 @@ import { type SimulatedPoint, type SimulateOptions, simulate } from '../analysis
 import { type Output, openOutput, withOutput } from '../capture/write/output.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { MAX_THREADS } from '../decode/settings.js';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 import { rateFraction } from './codes.js';
 import {
   addCodeFlags,

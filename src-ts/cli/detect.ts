@@ -7,7 +7,7 @@ import { Hunt, noCodeFound } from '../capture/search/hunt.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 import { quantiserFor, readSymbolOptions } from '../symbols/format.js';
 import {
   addCodeFlags,

@@ -5,7 +5,7 @@ import { type CodeLike, defineCode, fromReversedPolynomials } from '../code/defi
 import type { PresetName } from '../code/presets.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { ISAS } from '../engine/engine.js';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 
 export function toNumber(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text)))

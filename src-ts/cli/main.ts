@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 import { addAnalyze } from './analyze.js';
 import { addBench } from './bench.js';
 import { addBer } from './ber.js';

@@ -1,5 +1,5 @@
-import { isList, knownKeys } from '../check.js';
-import { show, ViterbiError } from '../errors.js';
+import { isList, knownKeys } from '../support/check.js';
+import { show, ViterbiError } from '../support/errors.js';
 import { Code } from './code.js';
 import { type PresetName, presets } from './presets.js';
 import { type CodeSpec, TERMINATIONS, type Termination } from './spec.js';

@@ -1,5 +1,6 @@
-import { arrayKind, isList, knownKeys } from '../check.js';
-import { allocate, show, ViterbiError } from '../errors.js';
+import { allocate } from '../support/allocate.js';
+import { arrayKind, isList, knownKeys } from '../support/check.js';
+import { show, ViterbiError } from '../support/errors.js';
 import { type CodeLike, defineCode } from './define.js';
 import { type Registers, registersOf } from './registers.js';
 import type { Termination } from './spec.js';

@@ -1,4 +1,4 @@
-import { RecentCache } from '../cache.js';
+import { RecentCache } from '../support/cache.js';
 import type { Code } from './code.js';
 import { LinearMap, leastCommonMultiple, parity } from './linear.js';
 import { Puncturing } from './puncture.js';

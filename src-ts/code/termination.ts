@@ -1,5 +1,5 @@
-import { oneOf } from '../check.js';
-import { ViterbiError } from '../errors.js';
+import { oneOf } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import type { Code } from './code.js';
 import { LinearMap, solve } from './linear.js';
 import type { Registers } from './registers.js';

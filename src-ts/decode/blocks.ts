@@ -1,11 +1,13 @@
 // Turns a call on a Decoder into a checked job for an engine.
-import { arrayKind, badOption, integer } from '../check.js';
+
 import { readBits } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
 import { tailBitingState } from '../code/termination.js';
 import type { BlockJob, Engine } from '../engine/engine.js';
 import { engineFor } from '../engine/select.js';
-import { allocate, allocateUncleared, ViterbiError } from '../errors.js';
+import { allocate, allocateUncleared } from '../support/allocate.js';
+import { arrayKind, badOption, integer } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import { type Quantiser, quantiserFor, type SymbolFormat, type Values } from '../symbols/format.js';
 import { formatOf, hasLevels, levelError, toValues } from '../symbols/input.js';
 import { messageStepsOf } from './length.js';

@@ -1,7 +1,7 @@
-import { knownKeys } from '../check.js';
 import type { CodeLike } from '../code/define.js';
 import { backendInfo } from '../engine/addon.js';
 import type { Isa } from '../engine/engine.js';
+import { knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
 import type { FrameOptions } from './blocks.js';
 import { DECODER_OPTIONS, type DecodeResult, Decoder, type DecoderOptions } from './decoder.js';

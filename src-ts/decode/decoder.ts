@@ -1,8 +1,8 @@
-import { abortSignal, integer, knownKeys } from '../check.js';
 import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { blockTermination } from '../code/termination.js';
 import type { BlockJob, Isa } from '../engine/engine.js';
+import { abortSignal, integer, knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
 import { type BatchOptions, BlockPlanner, type DecodeOptions } from './blocks.js';
 import { decodeList, type ListEntry, type ListOptions } from './list.js';

@@ -1,8 +1,9 @@
 // How many message steps a number of symbols stands for.
-import { integer } from '../check.js';
+
 import type { Registers } from '../code/registers.js';
 import type { Termination } from '../code/spec.js';
-import { ViterbiError } from '../errors.js';
+import { integer } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 
 function fail(message: string): never {
   throw new ViterbiError('INVALID_LENGTH', message);

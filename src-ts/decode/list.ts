@@ -1,12 +1,13 @@
 // Every path is a survivor with detours. After one forward pass, a best-first search over the
 // detours gives the paths in order, each for the price of its own few steps. A tail-biting frame
 // has a tree of survivors per start state, grown only when that state's lower bound comes up.
-import { badOption, integer } from '../check.js';
+
 import { type BlockJob, snapshot } from '../engine/engine.js';
 import { addTailCosts } from '../engine/typescript/costs.js';
-import { allocate } from '../errors.js';
-import { Heap } from '../heap.js';
-import { finish } from '../sliced.js';
+import { allocate } from '../support/allocate.js';
+import { badOption, integer } from '../support/check.js';
+import { Heap } from '../support/heap.js';
+import { finish } from '../support/sliced.js';
 import { packBits } from '../symbols/pack.js';
 import type { BlockPlanner, FrameOptions } from './blocks.js';
 import { overLimit } from './settings.js';

@@ -1,4 +1,4 @@
-import { allocate } from '../errors.js';
+import { allocate } from '../support/allocate.js';
 import { ARRAY_OF, bitsPerValue, type SymbolFormat, type Values } from '../symbols/format.js';
 
 /** The part of a stream that has come but is not yet decoded, as raw bytes. */

@@ -1,10 +1,11 @@
 // The options that block and stream decoders share.
-import { badOption, integer, oneOf } from '../check.js';
+
 import type { Code } from '../code/code.js';
 import { type Registers, registersOf } from '../code/registers.js';
 import type { Termination } from '../code/spec.js';
 import { type Backend, type BackendOptions, selectBackend } from '../engine/select.js';
-import { ViterbiError } from '../errors.js';
+import { badOption, integer, oneOf } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import {
   readSymbolOptions,
   SYMBOL_OPTIONS,

@@ -1,8 +1,9 @@
-import { badOption, isList } from '../check.js';
 import { type BlockJob, type Engine, type SoftJob, UNREACHABLE } from '../engine/engine.js';
 import { addTailCosts } from '../engine/typescript/costs.js';
-import { allocate, ViterbiError } from '../errors.js';
-import { finish } from '../sliced.js';
+import { allocate } from '../support/allocate.js';
+import { badOption, isList } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
+import { finish } from '../support/sliced.js';
 import { isScaled } from '../symbols/format.js';
 import { packBits } from '../symbols/pack.js';
 import { readFrame, roundWithin } from '../symbols/quantise.js';

@@ -1,7 +1,7 @@
 import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import type { Isa } from '../engine/engine.js';
-import { ViterbiError } from '../errors.js';
+import { ViterbiError } from '../support/errors.js';
 import { formatOf, type Symbols, toBytes } from '../symbols/input.js';
 import { checkDepth, readStreamSettings, type StreamOptions } from './stream-settings.js';
 import { WindowedStream, type WindowSettings } from './windows.js';

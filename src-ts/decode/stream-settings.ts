@@ -1,6 +1,6 @@
-import { badOption, integer, knownKeys } from '../check.js';
 import type { Code } from '../code/code.js';
 import { streamTermination } from '../code/termination.js';
+import { badOption, integer, knownKeys } from '../support/check.js';
 import {
   COMMON_OPTIONS,
   type CommonOptions,

@@ -2,7 +2,8 @@
 import type { Termination } from '../code/spec.js';
 import { type Engine, UNREACHABLE, type WindowJob } from '../engine/engine.js';
 import { engineFor } from '../engine/select.js';
-import { allocate, allocateUncleared, ViterbiError } from '../errors.js';
+import { allocate, allocateUncleared } from '../support/allocate.js';
+import { ViterbiError } from '../support/errors.js';
 import { isScaled, type Quantiser, quantiserFor, type SymbolFormat } from '../symbols/format.js';
 import { hasLevels, levelError } from '../symbols/input.js';
 import { ScaleFollower } from '../symbols/scale.js';

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { Registers } from '../code/registers.js';
 import { TERMINATIONS } from '../code/spec.js';
-import { outOfMemory, ViterbiError } from '../errors.js';
+import { outOfMemory } from '../support/allocate.js';
+import { ViterbiError } from '../support/errors.js';
 import type { Quantiser, SymbolFormat, Values } from '../symbols/format.js';
 import { levelError } from '../symbols/input.js';
 import type { SymbolInput } from '../symbols/quantise.js';

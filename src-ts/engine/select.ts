@@ -1,7 +1,7 @@
-import { RecentCache } from '../cache.js';
-import { oneOf } from '../check.js';
 import type { Registers } from '../code/registers.js';
-import { ViterbiError } from '../errors.js';
+import { RecentCache } from '../support/cache.js';
+import { oneOf } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import type { Quantiser } from '../symbols/format.js';
 import { type Addon, loadAddon } from './addon.js';
 import { type Engine, ISAS, type Isa } from './engine.js';

@@ -1,5 +1,5 @@
-import { flag, integer, oneOf, positive } from '../check.js';
-import { ViterbiError } from '../errors.js';
+import { flag, integer, oneOf, positive } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 
 export const FORMATS = ['bits', 'packed', 'u8', 'i8', 'i16', 'f32', 'f64'] as const;
 export type SymbolFormat = (typeof FORMATS)[number];

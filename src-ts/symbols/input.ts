@@ -1,6 +1,8 @@
 // Takes whatever a caller passes as symbols to a typed array of a known format.
-import { arrayKind } from '../check.js';
-import { allocate, show, ViterbiError } from '../errors.js';
+
+import { allocate } from '../support/allocate.js';
+import { arrayKind } from '../support/check.js';
+import { show, ViterbiError } from '../support/errors.js';
 import { ARRAY_OF, FORMATS, type Quantiser, type SymbolFormat, type Values } from './format.js';
 
 /** A typed array; or, with `format` set, a plain array of values or the raw bytes. */

@@ -1,6 +1,6 @@
 import type { Puncturing } from '../code/puncture.js';
-import { allocate } from '../errors.js';
-import type { Sliced } from '../sliced.js';
+import { allocate } from '../support/allocate.js';
+import type { Sliced } from '../support/sliced.js';
 import { isScaled, type Quantiser, type Values } from './format.js';
 import { chooseScale } from './scale.js';
 

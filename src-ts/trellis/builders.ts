@@ -1,4 +1,4 @@
-import { badOption, integer, isList } from '../check.js';
+import { badOption, integer, isList } from '../support/check.js';
 import {
   badTrellis,
   defineTrellis,

@@ -1,9 +1,10 @@
-import { arrayKind, badOption, integer, isList, knownKeys, positive } from '../check.js';
 import { type CommonOptions, MAX_THREADS, overLimit, readMemoryLimit } from '../decode/settings.js';
 import type { Isa } from '../engine/engine.js';
 import { type Backend, selectBackend, trellisEngineFor } from '../engine/select.js';
 import { type Evidence, type TrellisEngine, valuesPerStep } from '../engine/trellis.js';
-import { allocate, ViterbiError } from '../errors.js';
+import { allocate } from '../support/allocate.js';
+import { arrayKind, badOption, integer, isList, knownKeys, positive } from '../support/check.js';
+import { ViterbiError } from '../support/errors.js';
 import {
   isScaled,
   type Quantiser,

@@ -1,4 +1,4 @@
-import { Heap } from '../heap.js';
+import { Heap } from '../support/heap.js';
 import {
   defineTrellis,
   pointsOf,

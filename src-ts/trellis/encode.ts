@@ -1,5 +1,5 @@
-import { badOption, integer, isList, knownKeys } from '../check.js';
-import { show, ViterbiError } from '../errors.js';
+import { badOption, integer, isList, knownKeys } from '../support/check.js';
+import { show, ViterbiError } from '../support/errors.js';
 import { defineTrellis, type Trellis, type TrellisSpec } from './trellis.js';
 
 /** Walks a trellis, and returns a label per input and the state it ends in. */

@@ -1,5 +1,5 @@
-import { integer, isList, knownKeys } from '../check.js';
-import { show, ViterbiError } from '../errors.js';
+import { integer, isList, knownKeys } from '../support/check.js';
+import { show, ViterbiError } from '../support/errors.js';
 
 type Table = readonly ArrayLike<number | null>[];
 

@@ -2,7 +2,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { ViterbiError } from '../../errors.js';
+import { ViterbiError } from '../../support/errors.js';
 
 export function badFile(message: string, cause?: unknown): never {
   throw new ViterbiError('INVALID_FILE', message, { cause });

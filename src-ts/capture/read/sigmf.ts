@@ -1,7 +1,7 @@
 // A SigMF recording: a .sigmf-meta file that describes a dataset.
 import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { show } from '../../errors.js';
+import { show } from '../../support/errors.js';
 import { accessError, badFile } from './bytes.js';
 import { type Element, isReadable } from './elements.js';
 

@@ -1,5 +1,5 @@
 // Numbers from text, a piece at a time. CSV libraries buffer a whole row, and a capture may be one.
-import { show } from '../../errors.js';
+import { show } from '../../support/errors.js';
 import { badFile } from './bytes.js';
 
 export interface Dialect {

@@ -1,8 +1,8 @@
-import { knownKeys } from '../../check.js';
 import type { Code } from '../../code/code.js';
 import { type CodeLike, defineCode } from '../../code/define.js';
 import type { PresetName } from '../../code/presets.js';
 import { type BackendOptions, selectBackend } from '../../engine/select.js';
+import { knownKeys } from '../../support/check.js';
 import {
   type Quantiser,
   quantiserFor,

@@ -1,4 +1,4 @@
-import { ViterbiError } from '../../errors.js';
+import { ViterbiError } from '../../support/errors.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { Backlog } from '../chunks.js';
 import { type DetectOptions, type Guess, Search } from './detect.js';

@@ -1,5 +1,5 @@
-import { badOption, integer } from '../../check.js';
 import { popCount } from '../../code/linear.js';
+import { badOption, integer } from '../../support/check.js';
 
 export interface Match {
   position: number;

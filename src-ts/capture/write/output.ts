@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { link, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { ViterbiError } from '../../errors.js';
+import { ViterbiError } from '../../support/errors.js';
 import { accessError } from '../read/bytes.js';
 
 export interface Output {

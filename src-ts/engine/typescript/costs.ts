@@ -1,6 +1,6 @@
 import type { Registers } from '../../code/registers.js';
-import { allocate } from '../../errors.js';
-import type { Sliced } from '../../sliced.js';
+import { allocate } from '../../support/allocate.js';
+import type { Sliced } from '../../support/sliced.js';
 
 /** One step's cost for every label, in two halves so that 16 outputs need no 65,536 entries. */
 export class LabelCosts {

@@ -1,6 +1,7 @@
 import type { Registers } from '../../code/registers.js';
-import { allocate, ViterbiError } from '../../errors.js';
-import { finish, finishInTurns, type Sliced } from '../../sliced.js';
+import { allocate } from '../../support/allocate.js';
+import { ViterbiError } from '../../support/errors.js';
+import { finish, finishInTurns, type Sliced } from '../../support/sliced.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
 import { packBits } from '../../symbols/pack.js';

@@ -1,7 +1,7 @@
 // One serial pass in 32 bits, with no lanes, segments or seams, so that it checks the native ones.
 import type { Registers } from '../../code/registers.js';
-import { allocate } from '../../errors.js';
-import type { Sliced } from '../../sliced.js';
+import { allocate } from '../../support/allocate.js';
+import type { Sliced } from '../../support/sliced.js';
 import { UNREACHABLE } from '../engine.js';
 import { LabelCosts } from './costs.js';
 import { DoubleStep } from './double-step.js';

@@ -1,5 +1,5 @@
 import type { Registers } from '../../code/registers.js';
-import { allocate } from '../../errors.js';
+import { allocate } from '../../support/allocate.js';
 import type { SoftJob } from '../engine.js';
 import { LabelCosts } from './costs.js';
 

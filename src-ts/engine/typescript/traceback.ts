@@ -1,6 +1,6 @@
 import { parity } from '../../code/linear.js';
 import type { Registers } from '../../code/registers.js';
-import type { Sliced } from '../../sliced.js';
+import type { Sliced } from '../../support/sliced.js';
 import type { ForwardPass } from './forward.js';
 
 const STEPS_PER_SLICE = 1 << 14;

@@ -1,4 +1,4 @@
-import { allocate } from '../../errors.js';
+import { allocate } from '../../support/allocate.js';
 import { hasLevels, levelsFit } from '../../symbols/input.js';
 import { quantise, roundWithin } from '../../symbols/quantise.js';
 import {

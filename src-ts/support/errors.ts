@@ -35,30 +35,3 @@ export function show(value: unknown): string {
   const kind = Object.prototype.toString.call(value).slice(8, -1);
   return `${/^[AEIO]/.test(kind) ? 'an' : 'a'} ${kind}`;
 }
-
-export function outOfMemory(cause: unknown): ViterbiError {
-  return new ViterbiError(
-    'OUT_OF_MEMORY',
-    'The system could not provide the memory for this call. Decode shorter blocks, or use a ' +
-      'StreamDecoder, whose memory is constant.',
-    { cause },
-  );
-}
-
-export function allocate<T>(Type: new (length: number) => T, length: number): T {
-  try {
-    return new Type(length);
-  } catch (cause) {
-    throw outOfMemory(cause);
-  }
-}
-
-/** For a caller that writes every byte. Clearing a large output takes a twentieth of its decode. */
-export function allocateUncleared(length: number): Uint8Array {
-  if (length < 4096) return new Uint8Array(length);
-  try {
-    return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
-  } catch (cause) {
-    throw outOfMemory(cause);
-  }
-}
