@@ -16,11 +16,10 @@ namespace {
 // is too large for its format.
 Napi::Value decode(const Napi::CallbackInfo& info) {
   const BlockCall call(info);
-  if (!levelsFit(call.plan->quantiser, call.request.input))
-    return Napi::Number::New(info.Env(), -1);
+  if (!levelsFit(call.plan->quantiser, call.job.input)) return Napi::Number::New(info.Env(), -1);
   const Environment::Lease lease(info.Env(), call.threads);
-  const auto repairs = static_cast<double>(decodeBlocks(*call.plan, call.request, lease.context()));
-  const bool lone = call.request.metrics == &call.onlyMetric;
+  const auto repairs = static_cast<double>(decodeBlocks(*call.plan, call.job, lease.context()));
+  const bool lone = call.job.metrics == &call.onlyMetric;
   return Napi::Number::New(info.Env(), lone ? call.onlyMetric : repairs);
 }
 
@@ -28,30 +27,30 @@ Napi::Value decode(const Napi::CallbackInfo& info) {
 Napi::Value decodeStreamWindows(const Napi::CallbackInfo& info) {
   const CodePlan& plan = *codePlanOf(info[0]);
   Numbers numbers(info[1]);
-  WindowRequest request;
-  request.input = readSymbolInput(plan.quantiser, info[2], numbers);
-  require(request.input.frames == 1, "a stream is one frame");
+  WindowJob job;
+  job.input = readSymbolInput(plan.quantiser, info[2], numbers);
+  require(job.input.frames == 1, "a stream is one frame");
   const size_t threads = readThreads(numbers);
-  request.packed = numbers.flag();
-  request.lead = numbers.count();
-  request.windows = numbers.count(1 << 16);
-  request.windowSteps = numbers.count(1 << 24);
-  request.lookahead = numbers.count(1 << 24);
-  request.auditSteps = numbers.count();
+  job.packed = numbers.flag();
+  job.lead = numbers.count();
+  job.windows = numbers.count(1 << 16);
+  job.windowSteps = numbers.count(1 << 24);
+  job.lookahead = numbers.count(1 << 24);
+  job.auditSteps = numbers.count();
 
   const View<uint8_t> message = bytesOf(info[3]);
-  const MessageShape shape{request.windows * request.windowSteps, request.packed};
+  const MessageShape shape{job.windows * job.windowSteps, job.packed};
   require(message.size >= shape.bytes(plan.code), "the output is too short");
-  request.message = message.data;
+  job.message = message.data;
   const View<double> carriedArray = carriedView(plan, info[4]);
   std::vector<Metric> carried = readCarried(carriedArray);
-  request.carried = carried.data();
+  job.carried = carried.data();
   const View<uint32_t> audits = arrayOf<uint32_t>(info[5], napi_uint32_array);
-  require(audits.size >= 2 * request.windows, "expected room for two counts per window");
-  request.audits = audits.data;
+  require(audits.size >= 2 * job.windows, "expected room for two counts per window");
+  job.audits = audits.data;
 
   const Environment::Lease lease(info.Env(), threads);
-  const size_t repairs = decodeWindows(plan, request, lease.context());
+  const size_t repairs = decodeWindows(plan, job, lease.context());
   std::copy(carried.begin(), carried.end(), carriedArray.data);
   return Napi::Number::New(info.Env(), static_cast<double>(repairs));
 }

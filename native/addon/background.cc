@@ -22,20 +22,20 @@ class BackgroundDecode final : public Napi::AsyncWorker {
                    std::shared_ptr<std::atomic<bool>> cancelled)
       : Napi::AsyncWorker(info[kCallbackIndex].As<Napi::Function>(), "viterbi.decode"),
         plan_(call.plan),
-        request_(call.request),
+        job_(call.job),
         threads_(call.threads),
         cancelled_(std::move(cancelled)),
         messagesArray_(Napi::Persistent(info[kMessagesIndex].As<Napi::Object>())),
         metricsArray_(Napi::Persistent(info[kMetricsIndex].As<Napi::Object>())),
-        metrics_(request_.input.frames) {
-    SymbolInput& input = request_.input;
+        metrics_(job_.input.frames) {
+    SymbolInput& input = job_.input;
     const size_t values = input.firstValue + input.frames * input.frameValues;
     input.values =
         copyInto(values_, input.values, ceilDiv(values * bitsPerValue(plan_->quantiser.format), 8));
     if (input.erasures) input.erasures = copyInto(erasures_, input.erasures, values);
-    messageBytes_ = input.frames * request_.message.bytes(plan_->code);
-    request_.messages = messages_.reserve(messageBytes_);
-    request_.metrics = metrics_.data();
+    messageBytes_ = input.frames * job_.message.bytes(plan_->code);
+    job_.messages = messages_.reserve(messageBytes_);
+    job_.metrics = metrics_.data();
     Napi::MemoryManagement::AdjustExternalMemory(Env(), heldBytes());
   }
 
@@ -45,7 +45,7 @@ class BackgroundDecode final : public Napi::AsyncWorker {
   void Execute() override {
     try {
       std::vector<Workspace> workspaces(threads_);
-      decodeBlocks(*plan_, request_, {workspaces.data(), threads_, cancelled_.get()});
+      decodeBlocks(*plan_, job_, {workspaces.data(), threads_, cancelled_.get()});
     } catch (...) {
       failure_ = Failure::current();
     }
@@ -56,7 +56,7 @@ class BackgroundDecode final : public Napi::AsyncWorker {
     const View<double> metrics = arrayOf<double>(metricsArray_.Value(), napi_float64_array);
     require(messages.size >= messageBytes_ && metrics.size >= metrics_.size(),
             "the output was detached or shrunk during the call");
-    std::copy_n(request_.messages, messageBytes_, messages.data);
+    std::copy_n(job_.messages, messageBytes_, messages.data);
     std::copy(metrics_.begin(), metrics_.end(), metrics.data);
   }
 
@@ -71,7 +71,7 @@ class BackgroundDecode final : public Napi::AsyncWorker {
   }
 
   const std::shared_ptr<const CodePlan> plan_;
-  BlockRequest request_;
+  BlockJob job_;
   const size_t threads_;
   const std::shared_ptr<std::atomic<bool>> cancelled_;
   const Napi::ObjectReference messagesArray_, metricsArray_;
@@ -88,8 +88,7 @@ Napi::Value decodeAsync(const Napi::CallbackInfo& info) {
   require(info[kMetricsIndex].IsTypedArray(), "expected an array for the metrics");
   require(info[kCallbackIndex].IsFunction(), "expected a callback");
   require(call.carried.empty(), "a stream cannot end in the background");
-  if (!levelsFit(call.plan->quantiser, call.request.input))
-    return Napi::Number::New(info.Env(), -1);
+  if (!levelsFit(call.plan->quantiser, call.job.input)) return Napi::Number::New(info.Env(), -1);
 
   const std::shared_ptr<std::atomic<bool>> cancelled = std::make_unique<std::atomic<bool>>(false);
   const Napi::Function cancel = Napi::Function::New(

@@ -20,8 +20,8 @@ template <class Made>
 Napi::Value wrap(Napi::Env env, std::unique_ptr<const Made> plan, const napi_type_tag& tag,
                  size_t tableBytes) {
   // An estimate, so that V8 collects dropped plans in time.
-  const Geometry& geometry = (plan->wide ? plan->wide : plan->single)->layout.geometry;
-  const auto bytes = static_cast<int64_t>(4096 + 32 * geometry.vectors + tableBytes);
+  const Sizes& sizes = (plan->framePerLane ? plan->framePerLane : plan->statePerLane)->layout.sizes;
+  const auto bytes = static_cast<int64_t>(4096 + 32 * sizes.vectors + tableBytes);
   auto handle = std::make_unique<Handle<Made>>(Handle<Made>{std::move(plan), bytes});
   const auto finalize = [](napi_env owner, void* data, void*) {
     const std::unique_ptr<Handle<Made>> dropped(static_cast<Handle<Made>*>(data));
@@ -97,8 +97,8 @@ Napi::Value planTrellis(const Napi::CallbackInfo& info) {
   tables.states = numbers.small(TrellisTables::kMaxStates);
   tables.fanIn = numbers.small(TrellisTables::kMaxFanIn);
   tables.labels = numbers.small(TrellisTables::kMaxLabels);
-  tables.schedule.prefix = numbers.count(1 << 24);
-  tables.schedule.period = numbers.count(1 << 24);
+  tables.sections.prefix = numbers.count(1 << 24);
+  tables.sections.period = numbers.count(1 << 24);
   tables.mixingSteps = numbers.small(1 << 16);
   const View<uint32_t> branches = arrayOf<uint32_t>(info[2], napi_uint32_array);
   tables.branches.assign(branches.begin(), branches.end());

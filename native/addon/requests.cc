@@ -100,27 +100,27 @@ std::vector<Metric> readCarried(View<double> view) {
 
 BlockCall::BlockCall(const Napi::CallbackInfo& info) : plan(codePlanOf(info[0])) {
   Numbers numbers(info[1]);
-  SymbolInput& input = request.input = readSymbolInput(plan->quantiser, info[2], numbers);
+  SymbolInput& input = job.input = readSymbolInput(plan->quantiser, info[2], numbers);
   threads = readThreads(numbers);
-  request.message.packed = numbers.flag();
-  request.message.lead = numbers.count();
-  request.message.steps = numbers.count();
-  request.termination =
+  job.message.packed = numbers.flag();
+  job.message.lead = numbers.count();
+  job.message.steps = numbers.count();
+  job.termination =
       static_cast<Termination>(numbers.small(static_cast<int>(Termination::kContinuous)));
-  request.candidates = numbers.count();
+  job.candidates = numbers.count();
 
   const View<uint8_t> messages = bytesOf(info[3]);
-  require(fits(input.frames, request.message.bytes(plan->code), messages.size),
+  require(fits(input.frames, job.message.bytes(plan->code), messages.size),
           "the output is too short");
-  request.messages = messages.data;
+  job.messages = messages.data;
   const View<double> metrics =
       given(info, 4) ? arrayOf<double>(info[4], napi_float64_array) : View<double>{&onlyMetric, 1};
   require(metrics.size >= input.frames, "expected room for a metric per frame");
-  request.metrics = metrics.data;
+  job.metrics = metrics.data;
   if (given(info, 5)) addErasures(input, info[5]);
   if (given(info, 6)) {
     carried = readCarried(carriedView(*plan, info[6]));
-    request.startMetrics = carried.data();
+    job.startMetrics = carried.data();
   }
 }
 

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "addon/arguments.h"
-#include "decode/decode.h"
+#include "decode/blocks.h"
+#include "decode/windows.h"
 
 namespace viterbi {
 
@@ -26,7 +27,7 @@ struct BlockCall {
   BlockCall(const BlockCall&) = delete;
 
   const std::shared_ptr<const CodePlan>& plan;
-  BlockRequest request;
+  BlockJob job;
   size_t threads;
   double onlyMetric = 0;  // Stands in for `metrics` when there is one frame.
   std::vector<Metric> carried;

@@ -5,7 +5,7 @@
 #include "addon/requests.h"
 #include "decode/history.h"
 #include "decode/soft.h"
-#include "run/job.h"
+#include "run/search.h"
 
 namespace viterbi {
 
@@ -13,28 +13,27 @@ namespace viterbi {
 Napi::Value softOutput(const Napi::CallbackInfo& info) {
   const CodePlan& plan = *codePlanOf(info[0]);
   Numbers numbers(info[1]);
-  SoftRequest request;
-  request.input = readOneFrame(plan.quantiser, info[2], info[3], numbers);
-  request.steps = numbers.count();
-  request.unit = numbers.real();
-  const size_t count = request.steps * plan.code.inputs();
+  SoftJob job;
+  job.input = readOneFrame(plan.quantiser, info[2], info[3], numbers);
+  job.steps = numbers.count();
+  job.unit = numbers.real();
+  const size_t count = job.steps * plan.code.inputs();
   if (!info[4].IsUndefined()) {
     const View<int16_t> priors = arrayOf<int16_t>(info[4], napi_int16_array);
     require(priors.size >= count, "expected a prior per message bit");
-    request.priors = priors.data;
+    job.priors = priors.data;
   }
   const std::vector<Metric> start = readCarried(carriedView(plan, info[5]));
   const std::vector<Metric> end = readCarried(carriedView(plan, info[6]));
-  request.start = start.data();
-  request.end = end.data();
+  job.start = start.data();
+  job.end = end.data();
   const View<float> ratios = arrayOf<float>(info[7], napi_float32_array);
   const View<uint8_t> bits = bytesOf(info[8]);
   require(ratios.size >= count && bits.size >= count, "the output is too short");
-  request.ratios = ratios.data;
-  request.bits = bits.data;
+  job.ratios = ratios.data;
+  job.bits = bits.data;
   const Environment::Lease lease(info.Env(), 1);
-  return Napi::Number::New(info.Env(),
-                           static_cast<double>(decodeSoft(plan, request, lease.context())));
+  return Napi::Number::New(info.Env(), static_cast<double>(decodeSoft(plan, job, lease.context())));
 }
 
 // (plan, addresses) -> [bytes per metric, metrics per step, low bits to drop]
@@ -46,9 +45,9 @@ Napi::Value historyLayout(const Napi::CallbackInfo& info) {
   for (uint32_t state = 0; state < addresses.size; ++state)
     addresses.data[state] = layout.addressOf(state);
   Napi::Uint32Array shape = Napi::Uint32Array::New(info.Env(), 3);
-  shape[0] = layout.geometry.laneBytes;
+  shape[0] = layout.sizes.laneBytes;
   shape[1] = static_cast<uint32_t>(layout.addresses());
-  shape[2] = layout.geometry.tagBits();
+  shape[2] = layout.sizes.tagBits();
   return shape;
 }
 
@@ -63,7 +62,7 @@ Napi::Value history(const Napi::CallbackInfo& info) {
   const View<int8_t> quantised = arrayOf<int8_t>(info[5], napi_int8_array);
   const Environment::Lease lease(info.Env(), 1);
   const size_t offset = recordHistory(
-      plan, input, steps, start == plan.states() ? Job::kAnyState : static_cast<uint32_t>(start),
+      plan, input, steps, start == plan.states() ? Search::kAnyState : static_cast<uint32_t>(start),
       rows.data, quantised.data, quantised.size, lease.context());
   return Napi::Number::New(info.Env(), static_cast<double>(offset));
 }

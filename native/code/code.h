@@ -1,3 +1,4 @@
+// A convolutional code, and the branches of its trellis.
 #pragma once
 
 #include <array>

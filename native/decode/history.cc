@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "run/job.h"
-#include "run/tile.h"
+#include "run/pass.h"
+#include "run/search.h"
 
 namespace viterbi {
 
@@ -15,7 +15,7 @@ template <class Lane, int Inputs, int Outputs>
 Metric trace(const Code& code, const Layout& layout, const uint8_t* rows, const int8_t* symbols,
              size_t first, size_t end, uint32_t state, Trunk trunk) {
   const int inputs = Inputs ? Inputs : code.inputs(), outputs = Outputs ? Outputs : code.outputs();
-  const int tagBits = layout.geometry.tagBits();
+  const int tagBits = layout.sizes.tagBits();
   const uint32_t fanIn = 1u << inputs, inverted = code.inverted();
   const size_t stride = layout.addresses();
   const bool inOrder = layout.inStateOrder();
@@ -61,15 +61,15 @@ Metric traceTrunk(const CodePlan& plan, const uint8_t* rows, const int8_t* symbo
                   size_t end, uint32_t state, Trunk trunk) {
   const Layout& layout = plan.historyKernel().layout;
   const bool half = plan.code.inputs() == 1 && plan.code.outputs() == 2;
-  const auto walk = layout.geometry.laneBytes == 4 ? trace<uint32_t, 0, 0>
-                    : half                         ? trace<uint16_t, 1, 2>
-                                                   : trace<uint16_t, 0, 0>;
+  const auto walk = layout.sizes.laneBytes == 4 ? trace<uint32_t, 0, 0>
+                    : half                      ? trace<uint16_t, 1, 2>
+                                                : trace<uint16_t, 0, 0>;
   return walk(plan.code, layout, rows, symbols, first, end, state, trunk);
 }
 
 size_t historyBytes(const CodePlan& plan, size_t steps) {
-  const Geometry& geometry = plan.historyKernel().layout.geometry;
-  return (steps + 1) * geometry.vectors * geometry.vectorBytes() + 2 * kSlack;
+  const Sizes& sizes = plan.historyKernel().layout.sizes;
+  return (steps + 1) * sizes.vectors * sizes.vectorBytes() + 2 * kSlack;
 }
 
 size_t recordHistory(const CodePlan& plan, const SymbolInput& input, size_t steps, uint32_t start,
@@ -77,19 +77,19 @@ size_t recordHistory(const CodePlan& plan, const SymbolInput& input, size_t step
                      const Context& context) {
   const size_t outputs = plan.code.outputs(),
                readSteps = std::max(steps, ceilDiv(symbolCount, outputs));
-  Tile tile(plan.historyKernel(), context, 1, readSteps, 0, 0);
-  auto* const read = reinterpret_cast<int8_t*>(tile.symbols(0));
+  Pass pass(plan.historyKernel(), context, 1, readSteps, 0, 0);
+  auto* const read = reinterpret_cast<int8_t*>(pass.symbols(0));
   SymbolReader(plan.isa, plan.quantiser, plan.puncturing, input)
       .read(0, 0, readSteps * outputs, read);
   std::copy_n(read, symbolCount, symbols);
 
-  if (start != Job::kAnyState) {
-    tile.forbidStarts();
-    tile.allowStart(0, start);
+  if (start != Search::kAnyState) {
+    pass.forbidStarts();
+    pass.allowStart(0, start);
   }
   const size_t offset = (kSlack - reinterpret_cast<uintptr_t>(history) % kSlack) % kSlack;
-  tile.keepHistory(history + offset);
-  tile.warmUp(steps);
+  pass.keepHistory(history + offset);
+  pass.warmUp(steps);
   return offset;
 }
 

@@ -10,7 +10,7 @@ namespace viterbi {
 size_t historyBytes(const CodePlan& plan, size_t steps);
 
 // Writes steps + 1 rows of metrics in the history kernel's layout, and the frame's first
-// `symbolCount` symbols. `start` may be Job::kAnyState. Returns the first row's offset.
+// `symbolCount` symbols. `start` may be Search::kAnyState. Returns the first row's offset.
 size_t recordHistory(const CodePlan& plan, const SymbolInput& input, size_t steps, uint32_t start,
                      uint8_t* history, int8_t* symbols, size_t symbolCount, const Context& context);
 

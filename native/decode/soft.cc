@@ -16,28 +16,27 @@ constexpr size_t kForwardMetricBytes = 2 << 20;
 template <class Lane>
 class SoftDecode {
  public:
-  SoftDecode(const CodePlan& plan, const SoftKernel& kernel, const SoftRequest& request,
+  SoftDecode(const CodePlan& plan, const SoftKernel& kernel, const SoftJob& job,
              Workspace& workspace)
       : plan_(plan),
         kernel_(kernel),
         layout_(kernel.layout),
-        request_(request),
+        job_(job),
         workspace_(workspace),
-        reader_(plan.isa, plan.quantiser, plan.puncturing, request.input),
+        reader_(plan.isa, plan.quantiser, plan.puncturing, job.input),
         states_(layout_.states),
         lanes_(layout_.lanes) {
     const size_t longest = std::max(4 * plan.overlap, kForwardMetricBytes / layout_.metricBytes());
     const size_t wanted =
-        request.steps <= 3 * plan.overlap ? 1 : roundUp(ceilDiv(request.steps, longest), lanes_);
-    steps_ = std::max<size_t>(1, ceilDiv(request.steps, wanted));
-    count_ = std::max<size_t>(1, ceilDiv(request.steps, steps_));
+        job.steps <= 3 * plan.overlap ? 1 : roundUp(ceilDiv(job.steps, longest), lanes_);
+    steps_ = std::max<size_t>(1, ceilDiv(job.steps, wanted));
+    count_ = std::max<size_t>(1, ceilDiv(job.steps, steps_));
     seams_.resize((count_ + 1) * kViews * states_);
     costs_.resize(count_);
     for (uint32_t s = 0; s < states_; ++s) {
-      seam(0, kForwardFound)[s] =
-          static_cast<Lane>(std::min(2 * request.start[s], layout_.penalty));
+      seam(0, kForwardFound)[s] = static_cast<Lane>(std::min(2 * job.start[s], layout_.penalty));
       seam(count_, kBackwardFound)[s] =
-          static_cast<Lane>(std::min(2 * request.end[s], layout_.penalty));
+          static_cast<Lane>(std::min(2 * job.end[s], layout_.penalty));
     }
   }
 
@@ -46,7 +45,7 @@ class SoftDecode {
     std::iota(open.begin(), open.end(), 0);
     for (int round = 0; round < 3 && !open.empty(); ++round) {
       for (size_t first = 0; first < open.size(); first += lanes_) {
-        runTile(&open[first], std::min(lanes_, open.size() - first), round == 0 && count_ > 1);
+        runPass(&open[first], std::min(lanes_, open.size() - first), round == 0 && count_ > 1);
       }
       open.clear();
       for (size_t i = 0; i < count_; ++i) {
@@ -55,10 +54,10 @@ class SoftDecode {
     }
     // Where metrics never forget their start, as with a catastrophic code, finish in order.
     for (size_t i = 0; i < count_ && !open.empty(); ++i) {
-      if (!holds(i, kForwardUsed)) runTile(&i, 1, false);
+      if (!holds(i, kForwardUsed)) runPass(&i, 1, false);
     }
     for (size_t i = count_; i-- > 0 && !open.empty();) {
-      if (!holds(i + 1, kBackwardUsed)) runTile(&i, 1, false);
+      if (!holds(i + 1, kBackwardUsed)) runPass(&i, 1, false);
     }
 
     Metric best = std::numeric_limits<Metric>::max();
@@ -91,18 +90,18 @@ class SoftDecode {
   void readRows(size_t segment, size_t warmUp, uint8_t* symbols, uint8_t* priors) const {
     const size_t outputs = plan_.code.outputs(), priorBytes = 2 * layout_.inputs;
     const size_t start = segment * steps_, first = start - std::min(start, warmUp);
-    const size_t length = std::min(request_.steps, start + steps_ + warmUp) - first;
+    const size_t length = std::min(job_.steps, start + steps_ + warmUp) - first;
     const size_t span = steps_ + 2 * warmUp, missing = first + warmUp - start;
     std::memset(symbols, 0, span * outputs);
     reader_.read(0, first * outputs, length * outputs,
                  reinterpret_cast<int8_t*>(symbols) + missing * outputs);
-    if (!request_.priors) return;
+    if (!job_.priors) return;
     std::memset(priors, 0, span * priorBytes);
-    std::memcpy(priors + missing * priorBytes, request_.priors + first * layout_.inputs,
+    std::memcpy(priors + missing * priorBytes, job_.priors + first * layout_.inputs,
                 length * priorBytes);
   }
 
-  void runTile(const size_t* segments, size_t used, bool guess) {
+  void runPass(const size_t* segments, size_t used, bool guess) {
     const size_t warmUp = guess ? plan_.overlap : 0, span = steps_ + 2 * warmUp;
     const size_t width = layout_.costs.outputs, vector = layout_.vectorBytes();
     const size_t metricBytes = layout_.metricBytes(), inputs = layout_.inputs;
@@ -112,7 +111,7 @@ class SoftDecode {
     const Rows priors{rows.first + span * (width - inputs), stride};
     const size_t vectorsBytes = (span * width + 16) * vector;
     uint8_t* const backward =
-        workspace_.sweep.reserve(metricBytes + layout_.scratchBytes() + 2 * vectorsBytes);
+        workspace_.forward.reserve(metricBytes + layout_.scratchBytes() + 2 * vectorsBytes);
     uint8_t* const scratch = backward + metricBytes;
     uint8_t* const ratios = scratch + layout_.scratchBytes();
     uint8_t* const vectors = ratios + vectorsBytes;
@@ -122,7 +121,7 @@ class SoftDecode {
     const auto lanesOf = [](uint8_t* bytes) { return reinterpret_cast<Lane*>(bytes); };
 
     for (size_t i = 0; i < used; ++i) readRows(segments[i], warmUp, rows[i], priors[i]);
-    kernel_.loadSymbols(rows, request_.priors ? priors : Rows{}, span, vectors, ratios);
+    kernel_.loadSymbols(rows, job_.priors ? priors : Rows{}, span, vectors, ratios);
     Metric removed[kMaxLanes] = {};
     std::memset(forward, 0, metricBytes);
     kernel_.forward(vectors, warmUp, forward, scratch, nullptr);
@@ -139,7 +138,7 @@ class SoftDecode {
 
     // The frame's last segment may be short: both passes stop where it ends.
     const size_t last = used - 1,
-                 lastSteps = std::min(steps_, request_.steps - segments[last] * steps_);
+                 lastSteps = std::min(steps_, job_.steps - segments[last] * steps_);
     const auto finishForward = [&](size_t i, size_t step) {
       costs_[segments[i]] =
           removed[i] + take(lanesOf(forwardAt(step)), i, seam(segments[i] + 1, kForwardFound));
@@ -166,9 +165,9 @@ class SoftDecode {
   }
 
   void emit(const Lane* doubled, size_t firstBit, size_t count) const {
-    const double unit = request_.unit / 2;
-    float* __restrict const ratios = request_.ratios + firstBit;
-    uint8_t* __restrict const bits = request_.bits + firstBit;
+    const double unit = job_.unit / 2;
+    float* __restrict const ratios = job_.ratios + firstBit;
+    uint8_t* __restrict const bits = job_.bits + firstBit;
     for (size_t bit = 0; bit < count; ++bit) {
       const auto ratio = static_cast<std::make_signed_t<Lane>>(doubled[bit]);
       ratios[bit] = static_cast<float>(ratio * unit);
@@ -179,7 +178,7 @@ class SoftDecode {
   const CodePlan& plan_;
   const SoftKernel& kernel_;
   const SoftLayout& layout_;
-  const SoftRequest& request_;
+  const SoftJob& job_;
   Workspace& workspace_;
   const SymbolReader reader_;
   const size_t states_, lanes_;
@@ -190,16 +189,15 @@ class SoftDecode {
 
 }  // namespace
 
-Metric decodeSoft(const CodePlan& plan, const SoftRequest& request, const Context& context) {
+Metric decodeSoft(const CodePlan& plan, const SoftJob& job, const Context& context) {
   int largestPrior = 0;
-  for (size_t i = 0; request.priors && i < request.steps * plan.code.inputs(); ++i) {
-    largestPrior = std::max(largestPrior, std::abs(request.priors[i]));
+  for (size_t i = 0; job.priors && i < job.steps * plan.code.inputs(); ++i) {
+    largestPrior = std::max(largestPrior, std::abs(job.priors[i]));
   }
   const SoftKernel& kernel = plan.softKernel(largestPrior);
   Workspace& workspace = *context.workspaces;
-  return kernel.layout.laneBytes == 2
-             ? SoftDecode<uint16_t>(plan, kernel, request, workspace).run()
-             : SoftDecode<uint32_t>(plan, kernel, request, workspace).run();
+  return kernel.layout.laneBytes == 2 ? SoftDecode<uint16_t>(plan, kernel, job, workspace).run()
+                                      : SoftDecode<uint32_t>(plan, kernel, job, workspace).run();
 }
 
 }  // namespace viterbi

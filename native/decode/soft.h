@@ -1,3 +1,4 @@
+// Soft output: a likelihood ratio per message bit.
 #pragma once
 
 #include "plan/code_plan.h"
@@ -5,7 +6,7 @@
 
 namespace viterbi {
 
-struct SoftRequest {
+struct SoftJob {
   SymbolInput input;
   size_t steps = 0;
   const int16_t* priors = nullptr;  // Per message bit, in the symbols' units.
@@ -17,6 +18,6 @@ struct SoftRequest {
 };
 
 // Max-log-MAP likelihood ratios of one frame. Returns the best path's metric.
-Metric decodeSoft(const CodePlan& plan, const SoftRequest& request, const Context& context);
+Metric decodeSoft(const CodePlan& plan, const SoftJob& job, const Context& context);
 
 }  // namespace viterbi

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "run/solve.h"
+#include "run/dispatch.h"
 
 namespace viterbi {
 namespace {
@@ -17,8 +17,8 @@ Rank rankOf(Metric metric, uint32_t state, int stateBits) {
   return Rank(metric) << stateBits | state;
 }
 
-struct Search {
-  size_t frame;
+struct OpenFrame {
+  size_t index;
   Rank best;
   Rank *next, *end;  // The bounds of the states not yet tried.
   size_t allowed;
@@ -26,73 +26,73 @@ struct Search {
 
 }  // namespace
 
-size_t solveTailBiting(const Plan& plan, const Frames& frames, size_t first, size_t count,
-                       size_t candidates, uint8_t* messages, double* metrics,
-                       const Context& context) {
+size_t decodeTailBiting(const Plan& plan, const FrameIo& frames, size_t first, size_t count,
+                        size_t candidates, uint8_t* messages, double* metrics,
+                        const Context& context) {
   const uint32_t states = plan.states();
   const int stateBits = ceilLog2(states);
   const size_t bytes = frames.messageBytes;
   const std::unique_ptr<Metric[]> bounds(new Metric[count * states]);
-  std::vector<Job> jobs(count);
+  std::vector<Search> searches(count);
   for (size_t i = 0; i < count; ++i) {
-    jobs[i].frame = first + i;
-    jobs[i].message = messages + (first + i) * bytes;
-    jobs[i].endMetrics = &bounds[i * states];
+    searches[i].frame = first + i;
+    searches[i].message = messages + (first + i) * bytes;
+    searches[i].endMetrics = &bounds[i * states];
   }
-  size_t repairs = solve(plan, frames, jobs.data(), count, context);
+  size_t repairs = runSearches(plan, frames, searches.data(), count, context);
 
-  std::vector<Search> open;
-  for (const Job& job : jobs) {
-    metrics[job.frame] = static_cast<double>(job.metric);
-    if (job.firstState == job.lastState) continue;
-    Rank* ranks = reinterpret_cast<Rank*>(job.endMetrics);
-    for (uint32_t s = 0; s < states; ++s) ranks[s] = rankOf(job.endMetrics[s], s, stateBits);
+  std::vector<OpenFrame> open;
+  for (const Search& search : searches) {
+    metrics[search.frame] = static_cast<double>(search.metric);
+    if (search.firstState == search.lastState) continue;
+    Rank* ranks = reinterpret_cast<Rank*>(search.endMetrics);
+    for (uint32_t s = 0; s < states; ++s) ranks[s] = rankOf(search.endMetrics[s], s, stateBits);
     open.push_back(
-        {job.frame, std::numeric_limits<Rank>::max(), ranks, ranks + states, candidates});
+        {search.frame, std::numeric_limits<Rank>::max(), ranks, ranks + states, candidates});
   }
 
-  const size_t lanes = std::min<size_t>(framesPerTask(plan, frames),
-                                        plan.wide ? plan.wide->layout.geometry.lanes : 1);
+  const size_t lanes = std::min<size_t>(
+      framesPerTask(plan, frames), plan.framePerLane ? plan.framePerLane->layout.sizes.lanes : 1);
   std::vector<uint8_t> trials;
-  std::vector<Search*> owners;
+  std::vector<OpenFrame*> owners;
   for (size_t round = 0; !open.empty(); ++round) {
-    // Most searches end within a round or two. Those that go on take more states at a time, as
+    // Most frames close within a round or two. Those that go on take more states at a time, as
     // do the last few, to fill the lanes.
     const size_t share = round == 0 ? 1 : std::max(std::min(round, lanes), lanes / open.size());
-    jobs.clear();
+    searches.clear();
     owners.clear();
-    for (Search& search : open) {
-      for (size_t n = 0; n < share && search.next != search.end && search.allowed > 0; ++n) {
-        std::iter_swap(search.next, std::min_element(search.next, search.end));
-        Job& job = jobs.emplace_back();
-        job.frame = search.frame;
-        job.start = job.end = *search.next++ & lowBits(stateBits);
-        owners.push_back(&search);
-        --search.allowed;
+    for (OpenFrame& frame : open) {
+      for (size_t n = 0; n < share && frame.next != frame.end && frame.allowed > 0; ++n) {
+        std::iter_swap(frame.next, std::min_element(frame.next, frame.end));
+        Search& search = searches.emplace_back();
+        search.frame = frame.index;
+        search.start = search.end = *frame.next++ & lowBits(stateBits);
+        owners.push_back(&frame);
+        --frame.allowed;
       }
     }
-    trials.resize(jobs.size() * bytes);
-    for (size_t i = 0; i < jobs.size(); ++i) jobs[i].message = trials.data() + i * bytes;
-    repairs += solve(plan, frames, jobs.data(), jobs.size(), context);
+    trials.resize(searches.size() * bytes);
+    for (size_t i = 0; i < searches.size(); ++i) searches[i].message = trials.data() + i * bytes;
+    repairs += runSearches(plan, frames, searches.data(), searches.size(), context);
 
-    for (size_t i = 0; i < jobs.size(); ++i) {
-      const Job& job = jobs[i];
-      const Rank rank = rankOf(job.metric, job.end, stateBits);
+    for (size_t i = 0; i < searches.size(); ++i) {
+      const Search& search = searches[i];
+      const Rank rank = rankOf(search.metric, search.end, stateBits);
       // A frame shorter than the memory cannot return to every state.
-      if (job.firstState != job.start || rank >= owners[i]->best) continue;
+      if (search.firstState != search.start || rank >= owners[i]->best) continue;
       owners[i]->best = rank;
-      metrics[job.frame] = static_cast<double>(job.metric);
-      std::copy_n(job.message, bytes, messages + job.frame * bytes);
+      metrics[search.frame] = static_cast<double>(search.metric);
+      std::copy_n(search.message, bytes, messages + search.frame * bytes);
     }
-    for (Search& search : open) {
-      Rank* kept = search.next;
-      for (const Rank* bound = search.next; bound != search.end; ++bound) {
+    for (OpenFrame& frame : open) {
+      Rank* kept = frame.next;
+      for (const Rank* bound = frame.next; bound != frame.end; ++bound) {
         *kept = *bound;
-        kept += *kept < search.best;
+        kept += *kept < frame.best;
       }
-      search.end = kept;
+      frame.end = kept;
     }
-    const auto finished = [](const Search& s) { return s.next == s.end || s.allowed == 0; };
+    const auto finished = [](const OpenFrame& s) { return s.next == s.end || s.allowed == 0; };
     open.erase(std::remove_if(open.begin(), open.end(), finished), open.end());
   }
   return repairs;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "io/frames.h"
+#include "io/frame_io.h"
 
 namespace viterbi {
 namespace {
@@ -32,7 +32,7 @@ MessageWriter::MessageWriter(const Code& code, const Isa& isa) : code_(code), is
 void MessageWriter::seal(uint8_t* path, size_t steps, uint32_t state) const {
   const size_t inputs = code_.inputs(), first = steps * inputs;
   if (inputs == 1) return storeUnaligned(path + first / 8, uint64_t{state} << first % 8);
-  std::fill_n(path + first / 8, Frames::kSealBytes, 0);
+  std::fill_n(path + first / 8, FrameIo::kSealBytes, 0);
   for (size_t j = 0; j < inputs; ++j) {
     size_t bit = first + j;
     for (uint32_t rest = code_.contents(state, j); rest != 0; rest >>= 1, bit += inputs) {

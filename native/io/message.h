@@ -1,9 +1,11 @@
+// From the decisions along a path to the bits that were sent.
 #pragma once
 
 #include <vector>
 
 #include "code/code.h"
-#include "isa/kernel.h"
+#include "isa/isa.h"
+#include "support/require.h"
 
 namespace viterbi {
 
@@ -17,6 +19,9 @@ class MessageWriter {
   // How many leading steps of a path no message bit depends on.
   size_t unusedSteps() const { return unusedSteps_; }
 
+  void checkLead(size_t lead) const {
+    require(lead <= unusedSteps_, "the lead is at most the steps that no bit needs");
+  }
   // Appends the decisions that would empty the registers from `state`.
   void seal(uint8_t* path, size_t steps, uint32_t state) const;
   // Writes `steps` steps of message from a path that begins `lead` <= unusedSteps() steps later.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/bits.h"
+
 namespace viterbi {
 namespace {
 

@@ -1,6 +1,9 @@
+// Chooses the factor that takes wide values to symbols.
 #pragma once
 
-#include "isa/kernel.h"
+#include <cstddef>
+
+#include "isa/quantiser.h"
 
 namespace viterbi {
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "isa/kernel.h"
+#include "isa/isa.h"
 
 namespace viterbi {
 

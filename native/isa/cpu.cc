@@ -1,5 +1,5 @@
 // Compiled for the baseline CPU, like everything outside simd/.
-#include "isa/kernel.h"
+#include "isa/isa.h"
 #include "support/architecture.h"
 
 #if defined(VITERBI_X64) && defined(_MSC_VER)

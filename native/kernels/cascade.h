@@ -1,28 +1,49 @@
-// Add-compare-select for antipodal rate 1/n codes: up to four steps per pass, in registers.
+// Add-compare-select for antipodal rate 1/n codes, a whole group of steps at a time in registers.
 //
-// A block is the 2^Steps vectors whose states differ only in their oldest Steps bits. Those bits
-// are the decisions about to be made, so a vector's index in its block is its tag.
+// A step shifts the state right: its oldest (lowest) bit leaves and is the step's decision, and the
+// input enters on top. So the states that differ only in their lowest Steps bits mix with each
+// other, and with no others, for Steps steps. They form a block, which is loaded once, taken
+// through Steps rounds of butterflies, and stored once.
 //
-//   in:   state = [ kept bits: block, lane | i ]      out:  state = [ i | kept bits ]
+// With 8 states and Steps = 2, block k holds the states [k b a]; u and then w are the inputs:
+//
+//   vector   holds    tag     after step 1   after step 2   is stored as
+//   v[0]     [k 0 0]  00      [0 k 0]        [0 0 k]        state k
+//   v[1]     [k 0 1]  01      [1 k 0]        [0 1 k]        state k + 2
+//   v[2]     [k 1 0]  10      [0 k 1]        [1 0 k]        state k + 4
+//   v[3]     [k 1 1]  11      [1 k 1]        [1 1 k]        state k + 6
+//
+// Step 1 pairs v[0] with v[1] and v[2] with v[3]; step 2 pairs v[0] with v[2] and v[1] with v[3].
+// A vector's first index, [b a], is the decisions of every path that starts in it. It is added to
+// the metric's low bits once, as its tag, and each minimum carries the winner's tag along.
+//
+// With a frame per lane a vector is one state of many frames. With a state per lane, the low bits
+// of k pick the lane, and `loadDealt` sorts a run of consecutive states into the block's vectors:
+//
+//   in memory   0 1 2 3 4 5 6 7      v[0] = 0 4   v[1] = 1 5   v[2] = 2 6   v[3] = 3 7
 #pragma once
 
+#include "kernels/forward.h"
 #include "kernels/lane_traceback.h"
-#include "kernels/sweep.h"
 
 namespace viterbi {
 namespace {
 
-template <class V, bool Wide, int Steps>
+template <class V, bool FramePerLane, int Steps>
 struct Block {
   static constexpr int kSize = 1 << Steps, kHalf = kSize / 2, kFieldBits = fieldBitsFor(Steps);
+  // A word is a vector of survivor fields, filled by shifting. kPerWord blocks may share one.
   static constexpr int kTagsPerWord = 8 * sizeof(typename V::Lane) / kFieldBits;
   static constexpr size_t kPerWord = kTagsPerWord > kSize ? kTagsPerWord / kSize : 1;
-  static constexpr bool kDealt = !Wide && kLanes<V> > 1;
+  static constexpr bool kDealt = !FramePerLane && kLanes<V> > 1;
 
+  // bias[i] is added to vector i: its tag, plus what makes the centred costs true ones.
   const V *in, *bias;
   const uint8_t* costs;
   const uint32_t* branches;
 
+  // Antipodal: the straight branches cost +c and the crossing ones -c. `even` becomes the state
+  // that input 0 leads to, and `odd` that of input 1.
   VITERBI_INLINE void butterfly(int step, int index, V& even, V& odd) const {
     const V cost = V::load(costs + branches[step * kHalf + index]);
     const V zero = (even + cost).min(odd - cost);
@@ -46,7 +67,8 @@ struct Block {
     }
   }
 
-  // Tags leave in the order 0, half, 1, half + 1 ...
+  // Runs the block and stores vector i at out[i * stride]. Tags move to `word` in the order
+  // 0, half, 1, half + 1 ..., and each full word goes to the column.
   VITERBI_INLINE void run(V* out, size_t stride, V& word, V*& column) const {
     V v[kSize];
     if constexpr (kDealt) loadDealt(reinterpret_cast<const uint8_t*>(in), v);
@@ -72,54 +94,54 @@ struct Block {
   }
 };
 
-template <class V, bool Wide>
-class CascadeKernel final : public SweepKernel<V, CascadeKernel<V, Wide>> {
+template <class V, bool FramePerLane>
+class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLane>> {
  public:
   explicit CascadeKernel(Layout&& chosen)
-      : SweepKernel<V, CascadeKernel>(std::move(chosen)),
-        passes_(std::get<CascadeTables>(this->layout.tables).passes.data()) {
+      : ForwardKernel<V, CascadeKernel>(std::move(chosen)),
+        fusions_(std::get<CascadeTables>(this->layout.tables).fusions.data()) {
     for (int i = 0; i < 1 << CascadeTables::kMaxSteps; ++i) std::fill_n(tags_[i], kLanes<V>, i);
   }
 
-  VITERBI_INLINE void groups(Sweep& sweep, const V* symbols, size_t count, int steps, V lowest,
-                             uint8_t* columns) const {
-    if (steps == 4) return passes<4>(sweep, symbols, count, lowest, columns);
-    if (steps == 3) return passes<3>(sweep, symbols, count, lowest, columns);
-    if (steps == 2) return passes<2>(sweep, symbols, count, lowest, columns);
-    passes<1>(sweep, symbols, count, lowest, columns);
+  VITERBI_INLINE void groups(Progress& progress, const V* symbols, size_t count, int steps,
+                             V lowest, uint8_t* columns) const {
+    if (steps == 4) return runGroups<4>(progress, symbols, count, lowest, columns);
+    if (steps == 3) return runGroups<3>(progress, symbols, count, lowest, columns);
+    if (steps == 2) return runGroups<2>(progress, symbols, count, lowest, columns);
+    runGroups<1>(progress, symbols, count, lowest, columns);
   }
 
   void traceback(const uint8_t* columns, size_t steps, int frames, uint32_t* addresses, Rows paths,
                  size_t firstBit, size_t /*firstStep*/) const override {
-    forEachStretch(this->layout, columns, steps, firstBit, [&](const Stretch& stretch) {
-      if constexpr (Wide) {
-        walkLanes<V, false>(this->layout, stretch, frames, addresses, paths);
+    forEachGroupRun(this->layout, columns, steps, firstBit, [&](const GroupRun& run) {
+      if constexpr (FramePerLane) {
+        walkLanes<V, false>(this->layout, run, frames, addresses, paths);
       } else {
-        if (stretch.groupSteps == 4) return walk<4>(stretch, addresses, paths);
-        if (stretch.groupSteps == 3) return walk<3>(stretch, addresses, paths);
-        if (stretch.groupSteps == 2) return walk<2>(stretch, addresses, paths);
-        walk<1>(stretch, addresses, paths);
+        if (run.groupSteps == 4) return walk<4>(run, addresses, paths);
+        if (run.groupSteps == 3) return walk<3>(run, addresses, paths);
+        if (run.groupSteps == 2) return walk<2>(run, addresses, paths);
+        walk<1>(run, addresses, paths);
       }
     });
   }
 
  private:
   template <int Steps>
-  VITERBI_NOINLINE void passes(Sweep& sweep, const V* symbols, size_t count, V lowest,
-                               uint8_t* columns) const {
-    using Fused = Block<V, Wide, Steps>;
-    const CascadeTables::Pass& tables = passes_[Steps - 1];
-    const Geometry& geometry = this->layout.geometry;
-    const CostPlan* const plans = tables.costs.data();
+  VITERBI_NOINLINE void runGroups(Progress& progress, const V* symbols, size_t count, V lowest,
+                                  uint8_t* columns) const {
+    using Fused = Block<V, FramePerLane, Steps>;
+    const CascadeTables::Fusion& tables = fusions_[Steps - 1];
+    const Sizes& sizes = this->layout.sizes;
+    const CostRecipe* const recipes = tables.costs.data();
     const uint32_t* const branches = tables.branches.data();
-    const int outputs = geometry.symbolsPerStep, tagBits = geometry.groupSteps;
-    const size_t blocks = geometry.vectors >> Steps, columnBytes = this->layout.columnBytes;
+    const int outputs = sizes.symbolsPerStep, tagBits = sizes.groupSteps;
+    const size_t blocks = sizes.vectors >> Steps, columnBytes = this->layout.columnBytes;
     const size_t together = Fused::kPerWord == 1 ? 1 : std::min(blocks, Fused::kPerWord);
-    uint8_t *in = sweep.metrics, *spare = sweep.nextMetrics, *const costs = sweep.costs;
+    uint8_t *in = progress.metrics, *spare = progress.nextMetrics, *const costs = progress.costs;
 
     for (; count > 0; --count, symbols += Steps * outputs, columns += columnBytes) {
       V bias[Fused::kSize];
-      bias[0] = buildCosts<V, Steps>(plans, outputs, symbols, tagBits, costs) - lowest;
+      bias[0] = buildCosts<V, Steps>(recipes, outputs, symbols, tagBits, costs) - lowest;
       lowest = splat<V>(0);
       VITERBI_UNROLL
       for (int i = 1; i < Fused::kSize; ++i) bias[i] = bias[0] + V::load(tags_[i]);
@@ -135,10 +157,10 @@ class CascadeKernel final : public SweepKernel<V, CascadeKernel<V, Wide>> {
         }
         if (Fused::kPerWord > 1) *column++ = word;
       }
-      turn(in, spare, sweep.historyStride);
+      turn(in, spare, progress.historyStride);
     }
-    sweep.metrics = in;
-    sweep.nextMetrics = spare;
+    progress.metrics = in;
+    progress.nextMetrics = spare;
   }
 
   // A state is the decisions that follow it, so the path holds the address too.
@@ -156,12 +178,12 @@ class CascadeKernel final : public SweepKernel<V, CascadeKernel<V, Wide>> {
   };
 
   template <int Steps>
-  VITERBI_NOINLINE void walk(const Stretch& stretch, uint32_t* address, Rows path) const {
-    walkGroups<1>(Walker<Steps>{&passes_[Steps - 1].slots, this->layout.geometry.states - 1},
-                  stretch, Steps, 1, address, path);
+  VITERBI_NOINLINE void walk(const GroupRun& run, uint32_t* address, Rows path) const {
+    walkGroups<1>(Walker<Steps>{&fusions_[Steps - 1].slots, this->layout.sizes.states - 1}, run,
+                  Steps, 1, address, path);
   }
 
-  const CascadeTables::Pass* passes_;
+  const CascadeTables::Fusion* fusions_;
   // As constants, compilers would build these again in every group.
   alignas(V::kBytes) typename V::Lane tags_[1 << CascadeTables::kMaxSteps][kLanes<V>];
 };

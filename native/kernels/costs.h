@@ -37,11 +37,11 @@ VITERBI_INLINE void writeSums(V first, const V* extras, V* table) {
 // over the symbols that disagree.
 
 template <class V, int Outputs>
-VITERBI_INLINE V costEveryLabel(const CostPlan& plan, const V* symbols, int tagBits, V* table) {
+VITERBI_INLINE V costEveryLabel(const CostRecipe& recipe, const V* symbols, int tagBits, V* table) {
   V whole[Outputs], allZeros = splat<V>(0), offset = allZeros;
   VITERBI_UNROLL
   for (int i = 0; i < Outputs; ++i) {
-    const V half = halfCost(plan.flips.data(), symbols, i, tagBits, offset);
+    const V half = halfCost(recipe.flips.data(), symbols, i, tagBits, offset);
     allZeros = allZeros - half;
     whole[i] = half + half;
   }
@@ -51,14 +51,15 @@ VITERBI_INLINE V costEveryLabel(const CostPlan& plan, const V* symbols, int tagB
 
 // A Walsh-Hadamard transform, whose cost hardly grows with the outputs.
 template <class V, int Pivots>
-VITERBI_INLINE V costByTransform(const CostPlan& plan, const V* symbols, int tagBits, V* table) {
+VITERBI_INLINE V costByTransform(const CostRecipe& recipe, const V* symbols, int tagBits,
+                                 V* table) {
   constexpr int kEntries = 1 << Pivots;
-  const uint8_t* const flips = plan.flips.data();
-  const uint32_t* const follows = plan.follows.data();
+  const uint8_t* const flips = recipe.flips.data();
+  const uint32_t* const follows = recipe.follows.data();
   V entries[kEntries], offset = splat<V>(0);
   VITERBI_UNROLL
   for (int x = 0; x < kEntries; ++x) table[x] = offset;
-  for (int i = 0, outputs = plan.outputs; i < outputs; ++i) {
+  for (int i = 0, outputs = recipe.outputs; i < outputs; ++i) {
     table[follows[i]] = table[follows[i]] - halfCost(flips, symbols, i, tagBits, offset);
   }
   VITERBI_UNROLL
@@ -80,24 +81,24 @@ VITERBI_INLINE V costByTransform(const CostPlan& plan, const V* symbols, int tag
 
 // For four pivots or more.
 template <class V>
-VITERBI_INLINE V costByDoubling(const CostPlan& plan, const V* symbols, int tagBits, V* table) {
+VITERBI_INLINE V costByDoubling(const CostRecipe& recipe, const V* symbols, int tagBits, V* table) {
   V whole[32], allZeros = splat<V>(0), offset = allZeros;
-  const uint8_t* const flips = plan.flips.data();
-  for (int i = 0, outputs = plan.outputs; i < outputs; ++i) {
+  const uint8_t* const flips = recipe.flips.data();
+  for (int i = 0, outputs = recipe.outputs; i < outputs; ++i) {
     const V half = halfCost(flips, symbols, i, tagBits, offset);
     allZeros = allZeros - half;
     whole[i] = half + half;
   }
-  const int* const pivots = plan.pivots.data();
+  const int* const pivots = recipe.pivots.data();
   const V first[] = {whole[pivots[0]], whole[pivots[1]], whole[pivots[2]], whole[pivots[3]]};
   writeSums<4>(allZeros, first, table);
-  for (size_t p = 4, count = plan.pivots.size(); p < count; ++p) {
+  for (size_t p = 4, count = recipe.pivots.size(); p < count; ++p) {
     const size_t filled = size_t{1} << p;
     for (size_t x = 0; x < filled; x += 16) {
       writeSums<4>(table[x] + whole[pivots[p]], first, table + filled + x);
     }
   }
-  for (const CostPlan::Dependent& dependent : plan.dependents) {
+  for (const CostRecipe::Dependent& dependent : recipe.dependents) {
     const V extra = whole[dependent.output];
     for (uint32_t x : dependent.entries) table[x] = table[x] + extra;
   }
@@ -105,43 +106,44 @@ VITERBI_INLINE V costByDoubling(const CostPlan& plan, const V* symbols, int tagB
 }
 
 template <class V>
-VITERBI_NOINLINE V costAnyLabels(const CostPlan& plan, const V* symbols, int tagBits, V* table) {
-  const size_t pivots = plan.pivots.size();
-  if (pivots == 0) return costByTransform<V, 0>(plan, symbols, tagBits, table);
-  if (pivots == 1) return costByTransform<V, 1>(plan, symbols, tagBits, table);
-  if (pivots == 2) return costByTransform<V, 2>(plan, symbols, tagBits, table);
-  if (pivots == 3) return costByTransform<V, 3>(plan, symbols, tagBits, table);
-  if (pivots == 4 && !plan.dependents.empty()) {
-    return costByTransform<V, 4>(plan, symbols, tagBits, table);
+VITERBI_NOINLINE V costAnyLabels(const CostRecipe& recipe, const V* symbols, int tagBits,
+                                 V* table) {
+  const size_t pivots = recipe.pivots.size();
+  if (pivots == 0) return costByTransform<V, 0>(recipe, symbols, tagBits, table);
+  if (pivots == 1) return costByTransform<V, 1>(recipe, symbols, tagBits, table);
+  if (pivots == 2) return costByTransform<V, 2>(recipe, symbols, tagBits, table);
+  if (pivots == 3) return costByTransform<V, 3>(recipe, symbols, tagBits, table);
+  if (pivots == 4 && !recipe.dependents.empty()) {
+    return costByTransform<V, 4>(recipe, symbols, tagBits, table);
   }
-  return costByDoubling(plan, symbols, tagBits, table);
+  return costByDoubling(recipe, symbols, tagBits, table);
 }
 
 // Outputs is the plans' if known when compiling, and 0 if not.
 template <class V, int Steps, int Outputs>
-VITERBI_INLINE V buildCostsFor(const CostPlan* plans, const V* symbols, int tagBits, V* table) {
+VITERBI_INLINE V buildCostsFor(const CostRecipe* recipes, const V* symbols, int tagBits, V* table) {
   V offset = splat<V>(0);
   for (int u = 0; u < Steps; ++u) {
     if constexpr (Outputs > 0) {
-      offset = offset + costEveryLabel<V, Outputs>(plans[u], symbols, tagBits, table);
+      offset = offset + costEveryLabel<V, Outputs>(recipes[u], symbols, tagBits, table);
     } else {
-      offset = offset + costAnyLabels(plans[u], symbols, tagBits, table);
+      offset = offset + costAnyLabels(recipes[u], symbols, tagBits, table);
     }
-    symbols += Outputs ? Outputs : plans[u].outputs;
-    table += Outputs ? size_t{1} << Outputs : plans[u].entries();
+    symbols += Outputs ? Outputs : recipes[u].outputs;
+    table += Outputs ? size_t{1} << Outputs : recipes[u].entries();
   }
   return offset;
 }
 
 // The tables of consecutive steps, end to end, and the sum of their offsets.
 template <class V, int Steps>
-VITERBI_INLINE V buildCosts(const CostPlan* plans, int outputs, const V* symbols, int tagBits,
+VITERBI_INLINE V buildCosts(const CostRecipe* recipes, int outputs, const V* symbols, int tagBits,
                             uint8_t* costs) {
-  static_assert(CostPlan::kMaxDirectOutputs == 3);
+  static_assert(CostRecipe::kMaxDirectOutputs == 3);
   V* const table = reinterpret_cast<V*>(costs);
-  if (outputs == 2) return buildCostsFor<V, Steps, 2>(plans, symbols, tagBits, table);
-  if (outputs == 3) return buildCostsFor<V, Steps, 3>(plans, symbols, tagBits, table);
-  return buildCostsFor<V, Steps, 0>(plans, symbols, tagBits, table);
+  if (outputs == 2) return buildCostsFor<V, Steps, 2>(recipes, symbols, tagBits, table);
+  if (outputs == 3) return buildCostsFor<V, Steps, 3>(recipes, symbols, tagBits, table);
+  return buildCostsFor<V, Steps, 0>(recipes, symbols, tagBits, table);
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ class EdgeKernel final : public StepwiseKernel<V, EdgeKernel<V>> {
         tables_(std::get<EdgeTables>(this->layout.tables)) {}
 
   int fanIn() const { return tables_.fanIn; }
-  const CostPlan* costPlan() const { return tables_.costs ? &*tables_.costs : nullptr; }
+  const CostRecipe* costRecipe() const { return tables_.costs ? &*tables_.costs : nullptr; }
 
   template <int FanIn, bool Last>
   VITERBI_INLINE void step(size_t section, const uint8_t* in, uint8_t* costs, const V* bias, V* out,
@@ -24,8 +24,8 @@ class EdgeKernel final : public StepwiseKernel<V, EdgeKernel<V>> {
     if constexpr (FanIn > 0) {
       if (!tables_.pairs.empty()) return stepInPairs<FanIn, Last>(in, costs, bias, out, column);
     }
-    TagCollector<V, Last> tags(this->layout.geometry, column);
-    const size_t states = this->layout.geometry.vectors;
+    TagCollector<V, Last> tags(this->layout.sizes, column);
+    const size_t states = this->layout.sizes.vectors;
     const int count = FanIn ? FanIn : fanIn();
     const EdgeTables::Edge* edge = tables_.edges.data() + section * states * count;
     for (size_t state = 0; state < states; ++state, edge += count) {
@@ -42,13 +42,13 @@ class EdgeKernel final : public StepwiseKernel<V, EdgeKernel<V>> {
     static constexpr size_t kLaneBytes = sizeof(typename V::Lane);
     const uint32_t *slots, *links;
     int tagBits, pathBits;
-    const Schedule* schedule;  // Null if every step is alike.
+    const SectionOrder* sections;  // Null if every step is alike.
     size_t step, section, linksPerSection;
 
     VITERBI_INLINE void enterColumn() {
-      if (!schedule) return;
+      if (!sections) return;
       links -= section * linksPerSection;
-      section = schedule->before(section, step--);
+      section = sections->before(section, step--);
       links += section * linksPerSection;
     }
 
@@ -60,15 +60,15 @@ class EdgeKernel final : public StepwiseKernel<V, EdgeKernel<V>> {
     }
   };
   Walker walker(int /*steps*/, size_t endStep) const {
-    const Geometry& geometry = this->layout.geometry;
-    const Schedule& schedule = geometry.schedule;
-    const int tagBits = geometry.tagBits();
-    const size_t section = schedule.sectionAt(endStep), size = size_t{geometry.states} << tagBits;
+    const Sizes& sizes = this->layout.sizes;
+    const SectionOrder& sections = sizes.sections;
+    const int tagBits = sizes.tagBits();
+    const size_t section = sections.sectionAt(endStep), size = size_t{sizes.states} << tagBits;
     return {tables_.slots.table(),
             tables_.back.data() + section * size,
             tagBits,
-            geometry.pathBits,
-            schedule.prefix + schedule.period > 1 ? &schedule : nullptr,
+            sizes.pathBits,
+            sections.prefix + sections.period > 1 ? &sections : nullptr,
             endStep,
             section,
             size};
@@ -87,8 +87,8 @@ class EdgeKernel final : public StepwiseKernel<V, EdgeKernel<V>> {
 
     constexpr int kFieldBits = EdgeTables::kPairedFieldBits;
     constexpr int kTagsPerWord = 8 * sizeof(typename V::Lane) / kFieldBits;
-    const V tagMask = splat<V>(lowBits(this->layout.geometry.tagBits()));
-    const size_t states = this->layout.geometry.vectors;
+    const V tagMask = splat<V>(lowBits(this->layout.sizes.tagBits()));
+    const size_t states = this->layout.sizes.vectors;
     const uint32_t* pair = tables_.pairs.data();
     V word = splat<V>(0);
     for (size_t done = 0; done < states; done += 2 * FanIn, pair += 3 * FanIn + 2) {

@@ -1,6 +1,9 @@
 // The traceback of a code with a frame per lane: all frames at once, with no scalar loads. Each bit
 // of a lane's key halves the candidates for its tag: first among a column's words, then among a
-// word's fields.
+// word's fields. For one lane with the key 1 0, two words and two fields in each:
+//
+//   word 0  [ t0 t1 ]    the key's 1 picks word 1: [ t2 t3 ]
+//   word 1  [ t2 t3 ]    its 0 leaves that unshifted, so the top field is the tag: t2
 #pragma once
 
 #include "kernels/lanes.h"
@@ -95,11 +98,11 @@ class LinearMap {
 };
 
 template <class V, bool Linked>
-VITERBI_NOINLINE void walkLanes(const Layout& layout, const Stretch& stretch, int frames,
+VITERBI_NOINLINE void walkLanes(const Layout& layout, const GroupRun& run, int frames,
                                 uint32_t* addresses, Rows paths) {
   using Lane = typename V::Lane;
   constexpr int kLaneBits = 8 * sizeof(Lane);
-  const LaneWalk& walk = layout.walks[stretch.groupSteps - 1];
+  const LaneWalk& walk = layout.walks[run.groupSteps - 1];
   const int tagBits = walk.tagBits, fieldBits = walk.fieldBits;
   const int keyBits = static_cast<int>(walk.orderBits.size());
   const int fieldDepth = std::min(keyBits, ceilLog2(kLaneBits / fieldBits));
@@ -109,15 +112,15 @@ VITERBI_NOINLINE void walkLanes(const Layout& layout, const Stretch& stretch, in
   const LinearMap<V> fromKey(walk.keyLinks), fromTag(walk.tagLinks);
 
   Lane lanes[kLanes<V>] = {};
-  for (int f = 0; f < frames; ++f) lanes[f] = static_cast<Lane>(readBits(paths[f], stretch.endBit));
+  for (int f = 0; f < frames; ++f) lanes[f] = static_cast<Lane>(readBits(paths[f], run.endBit));
   V path = V::load(lanes);
   for (int f = 0; Linked && f < frames; ++f) lanes[f] = static_cast<Lane>(walk.keyOf[addresses[f]]);
   V key = V::load(lanes);
-  PathWriter<V> writer({paths.first + ceilDiv(stretch.endBit, 8), paths.stride});
-  int unwritten = static_cast<int>(roundUp(stretch.endBit, 8) - stretch.endBit);
+  PathWriter<V> writer({paths.first + ceilDiv(run.endBit, 8), paths.stride});
+  int unwritten = static_cast<int>(roundUp(run.endBit, 8) - run.endBit);
 
-  const uint8_t* column = stretch.end;
-  for (size_t left = stretch.groups, columnBytes = stretch.columnBytes; left > 0; --left) {
+  const uint8_t* column = run.end;
+  for (size_t left = run.groups, columnBytes = run.columnBytes; left > 0; --left) {
     column -= columnBytes;
     V word = pickWord(reinterpret_cast<const V*>(column), keyBits - fieldDepth, key,
                       choosers + fieldDepth);

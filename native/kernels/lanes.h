@@ -17,7 +17,9 @@ VITERBI_INLINE V splat(Number value) {
 
 // Within each 16-byte block, takes the Count vectors as one run of values and deals it out:
 // vector i gets values i, i + Count, i + 2 Count ... Each round of zips rotates a value's index
-// left by one bit.
+// left by one bit. With two vectors of four lanes:
+//
+//   a b c d   e f g h   ->   a e b f   c g d h   ->   a c e g   b d f h
 template <class V, int Count>
 VITERBI_INLINE void deal(V (&vectors)[Count]) {
   VITERBI_UNROLL
@@ -79,11 +81,11 @@ void transposeRows(Rows rows, size_t count, V* out) {
   }
 }
 
-// A vector per symbol: each lane's own if `wide`, or the first row's in every lane.
+// A vector per symbol: each lane's own with a frame per lane, or the first row's in every lane.
 template <class V, class Symbol>
-void symbolsToVectors(Rows rows, size_t count, bool wide, V* out) {
+void symbolsToVectors(Rows rows, size_t count, bool framePerLane, V* out) {
   if constexpr (kLanes < V >> 1) {
-    if (wide) return transposeRows<V, Symbol>(rows, count, out);
+    if (framePerLane) return transposeRows<V, Symbol>(rows, count, out);
   }
   for (size_t i = 0; i < count; ++i) {
     out[i] = splat<V>(loadUnaligned<Symbol>(rows.first + i * sizeof(Symbol)));

@@ -1,7 +1,7 @@
 // Max-log-MAP: add-compare-select in both directions, a frame per lane.
 #pragma once
 
-#include "kernels/sweep.h"
+#include "kernels/forward.h"
 
 namespace viterbi {
 namespace {

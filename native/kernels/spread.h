@@ -20,16 +20,16 @@ class SpreadKernel final : public StepwiseKernel<V, SpreadKernel<V>> {
         tables_(std::get<SpreadTables>(this->layout.tables)) {}
 
   int fanIn() const { return static_cast<int>(tables_.ofDecision.size()); }
-  const CostPlan* costPlan() const { return &tables_.costs; }
+  const CostRecipe* costRecipe() const { return &tables_.costs; }
 
   template <int FanIn, bool Last>
   VITERBI_INLINE void step(size_t /*section*/, const uint8_t* in, const uint8_t* costs,
                            const V* bias, V* out, V* column) const {
-    TagCollector<V, Last> tags(this->layout.geometry, column);
+    TagCollector<V, Last> tags(this->layout.sizes, column);
     const V pattern = V::load(tables_.pattern.data());
     const EdgeTables::Edge* const ofVector = tables_.ofVector.data();
     const EdgeTables::Edge* const ofDecision = tables_.ofDecision.data();
-    const size_t vectors = this->layout.geometry.vectors;
+    const size_t vectors = this->layout.sizes.vectors;
     const int count = FanIn ? FanIn : fanIn();
     for (size_t v = 0; v < vectors; ++v) {
       const auto [source, cost] = ofVector[v];
@@ -62,7 +62,7 @@ class SpreadKernel final : public StepwiseKernel<V, SpreadKernel<V>> {
     }
   };
   Walker walker(int steps, size_t /*endStep*/) const {
-    const int decisionBits = this->layout.geometry.decisionBits;
+    const int decisionBits = this->layout.sizes.decisionBits;
     return {&tables_, decisionBits, steps * decisionBits};
   }
 

@@ -41,43 +41,43 @@ VITERBI_INLINE Walker walkFrames(Walker walker, const uint8_t* column, ptrdiff_t
 }
 
 // Equal groups, given by where their columns and their path bits end.
-struct Stretch {
+struct GroupRun {
   const uint8_t* end;
   size_t columnBytes, groups, endBit;
   int groupSteps;
 };
 
-// A leg is whole groups and then perhaps a short one. Visits both, the later first.
+// Steps fall into whole groups and then perhaps a short one. Visits both, the later first.
 template <class Visit>
-VITERBI_INLINE void forEachStretch(const Layout& layout, const uint8_t* columns, size_t steps,
-                                   size_t firstBit, Visit visit) {
-  const int groupSteps = layout.geometry.groupSteps, pathBits = layout.geometry.pathBits;
+VITERBI_INLINE void forEachGroupRun(const Layout& layout, const uint8_t* columns, size_t steps,
+                                    size_t firstBit, Visit visit) {
+  const int groupSteps = layout.sizes.groupSteps, pathBits = layout.sizes.pathBits;
   const size_t whole = steps / groupSteps, rest = steps % groupSteps, bytes = layout.columnBytes;
   const uint8_t* const end = columns + whole * bytes;
   if (rest > 0) {
-    visit(Stretch{end + bytes, bytes, 1, firstBit + steps * pathBits, static_cast<int>(rest)});
+    visit(GroupRun{end + bytes, bytes, 1, firstBit + steps * pathBits, static_cast<int>(rest)});
   }
   if (whole > 0)
-    visit(Stretch{end, bytes, whole, firstBit + (steps - rest) * pathBits, groupSteps});
+    visit(GroupRun{end, bytes, whole, firstBit + (steps - rest) * pathBits, groupSteps});
 }
 
 template <int Lanes, class Walker>
-VITERBI_INLINE void walkGroups(Walker walker, Stretch stretch, int groupBits, int frames,
+VITERBI_INLINE void walkGroups(Walker walker, GroupRun run, int groupBits, int frames,
                                uint32_t* addresses, Rows paths) {
   constexpr int kTogether = std::min(Lanes, 8);  // As many as the general registers hold.
   // All frames read a few columns before the next few, while those are in the nearest cache.
-  const size_t few = Lanes > 1 ? 56 / groupBits : stretch.groups;
-  while (stretch.groups > 0) {
-    const size_t count = std::min(stretch.groups, few);
+  const size_t few = Lanes > 1 ? 56 / groupBits : run.groups;
+  while (run.groups > 0) {
+    const size_t count = std::min(run.groups, few);
     const Walker atEnd = walker;
     for (int f = 0; f < frames; f += kTogether) {
-      walker = walkFrames<kTogether>(atEnd, stretch.end + f * Walker::kLaneBytes,
-                                     stretch.columnBytes, count, groupBits, addresses + f,
-                                     Rows{paths[f], paths.stride}, stretch.endBit);
+      walker =
+          walkFrames<kTogether>(atEnd, run.end + f * Walker::kLaneBytes, run.columnBytes, count,
+                                groupBits, addresses + f, Rows{paths[f], paths.stride}, run.endBit);
     }
-    stretch.groups -= count;
-    stretch.end -= count * stretch.columnBytes;
-    stretch.endBit -= count * groupBits;
+    run.groups -= count;
+    run.end -= count * run.columnBytes;
+    run.endBit -= count * groupBits;
   }
 }
 

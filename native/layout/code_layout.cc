@@ -6,47 +6,47 @@
 namespace viterbi {
 namespace {
 
-constexpr size_t kMaxWideMetricBytes = 32 << 10;
-constexpr size_t kMaxWideEdges = 1 << 16;
+constexpr size_t kMostFramePerLaneBytes = 32 << 10;
+constexpr size_t kMostFramePerLaneEdges = 1 << 16;
 
-Geometry geometryOf(const Code& code, int largestSymbol, int vectorBytes, int laneBytes, bool wide,
-                    int groupSteps) {
-  Geometry geometry;
-  geometry.laneBytes = laneBytes;
-  geometry.lanes = std::max(1, vectorBytes / laneBytes);
-  geometry.wide = wide;
-  geometry.antipodal = code.antipodal();
-  geometry.states = code.states();
-  geometry.vectors = wide ? code.states() : ceilDiv(code.states(), geometry.lanes);
-  geometry.symbolsPerStep = code.outputs();
-  geometry.decisionBits = geometry.pathBits = code.inputs();
-  geometry.groupSteps = groupSteps;
-  geometry.stepCost = Metric{largestSymbol} * code.outputs();
-  geometry.mixingSteps = code.longestMemory();
-  return geometry;
+Sizes sizesOf(const Code& code, int largestSymbol, int vectorBytes, int laneBytes,
+              bool framePerLane, int groupSteps) {
+  Sizes sizes;
+  sizes.laneBytes = laneBytes;
+  sizes.lanes = std::max(1, vectorBytes / laneBytes);
+  sizes.framePerLane = framePerLane;
+  sizes.antipodal = code.antipodal();
+  sizes.states = code.states();
+  sizes.vectors = framePerLane ? code.states() : ceilDiv(code.states(), sizes.lanes);
+  sizes.symbolsPerStep = code.outputs();
+  sizes.decisionBits = sizes.pathBits = code.inputs();
+  sizes.groupSteps = groupSteps;
+  sizes.stepCost = Metric{largestSymbol} * code.outputs();
+  sizes.mixingSteps = code.longestMemory();
+  return sizes;
 }
 
-int laneStateBits(const Geometry& geometry) { return geometry.wide ? 0 : ceilLog2(geometry.lanes); }
+int laneStateBits(const Sizes& sizes) { return sizes.framePerLane ? 0 : ceilLog2(sizes.lanes); }
 
 // `labelOf` is linear in an address whose low bits pick the lane and whose high bits the vector.
 template <class LabelOf>
-CostPlan planCosts(const Code& code, const Geometry& geometry, int addressBits,
-                   std::vector<uint32_t> spanning, LabelOf labelOf) {
-  const int laneBits = std::min(laneStateBits(geometry), addressBits);
+CostRecipe recipeFor(const Code& code, const Sizes& sizes, int addressBits,
+                     std::vector<uint32_t> spanning, LabelOf labelOf) {
+  const int laneBits = std::min(laneStateBits(sizes), addressBits);
   for (int bit = laneBits; bit < addressBits; ++bit) spanning.push_back(labelOf(1u << bit));
-  std::vector<uint32_t> laneLabels(geometry.lanes);
+  std::vector<uint32_t> laneLabels(sizes.lanes);
   for (uint32_t lane = 0; lane < laneLabels.size(); ++lane) {
     laneLabels[lane] = labelOf(lane & lowBits(laneBits)) ^ code.inverted();
   }
-  return CostPlan(code.outputs(), std::move(spanning), laneLabels, geometry.laneBytes);
+  return CostRecipe(code.outputs(), std::move(spanning), laneLabels, sizes.laneBytes);
 }
 
-Layout cascadeLayout(const Code& code, const Geometry& geometry) {
-  const int memory = code.memory(), laneBits = laneStateBits(geometry);
+Layout cascadeLayout(const Code& code, const Sizes& sizes) {
+  const int memory = code.memory(), laneBits = laneStateBits(sizes);
   CascadeTables tables;
   std::vector<LaneWalk> walks;
   size_t costEntries = 0;
-  for (int steps = 1; steps <= geometry.groupSteps; ++steps) {
+  for (int steps = 1; steps <= sizes.groupSteps; ++steps) {
     const int keptBits = memory - steps;
     // At fused step u, a butterfly's window is, oldest first:
     //   [ 0 | bits still to leave | kept bits: lane, block | the u inputs so far | 0 ]
@@ -54,29 +54,29 @@ Layout cascadeLayout(const Code& code, const Geometry& geometry) {
       const uint32_t leaving = butterfly >> u, entered = butterfly & lowBits(u);
       return code.windowLabel(0, leaving << 1 | kept << (steps - u) | entered << (memory - u));
     };
-    CascadeTables::Pass pass;
+    CascadeTables::Fusion fusion;
     std::vector<size_t> firstEntry{0};
     for (int u = 0; u < steps; ++u) {
       std::vector<uint32_t> spanning;
       for (int bit = 0; bit < steps - 1; ++bit) spanning.push_back(label(u, 0, 1u << bit));
-      pass.costs.push_back(planCosts(code, geometry, keptBits, std::move(spanning),
-                                     [&](uint32_t kept) { return label(u, kept, 0); }));
-      firstEntry.push_back(firstEntry.back() + pass.costs.back().entries());
+      fusion.costs.push_back(recipeFor(code, sizes, keptBits, std::move(spanning),
+                                       [&](uint32_t kept) { return label(u, kept, 0); }));
+      firstEntry.push_back(firstEntry.back() + fusion.costs.back().entries());
     }
     costEntries = std::max(costEntries, firstEntry.back());
 
     std::vector<BitMap> entryOf;  // Of block << (steps - 1) | butterfly.
-    const size_t butterflies = size_t{1} << (steps - 1), blocks = geometry.vectors >> steps;
+    const size_t butterflies = size_t{1} << (steps - 1), blocks = sizes.vectors >> steps;
     for (int u = 0; u < steps; ++u) {
       entryOf.emplace_back(blocks * butterflies, [&](uint32_t x) {
-        return pass.costs[u].entryOf(label(u, x / butterflies << laneBits, x % butterflies));
+        return fusion.costs[u].entryOf(label(u, x / butterflies << laneBits, x % butterflies));
       });
     }
     for (size_t block = 0; block < blocks; ++block) {
       for (int u = 0; u < steps; ++u) {
         for (size_t butterfly = 0; butterfly < butterflies; ++butterfly) {
           const size_t entry = firstEntry[u] + entryOf[u](block * butterflies + butterfly);
-          pass.branches.push_back(static_cast<uint32_t>(entry * geometry.vectorBytes()));
+          fusion.branches.push_back(static_cast<uint32_t>(entry * sizes.vectorBytes()));
         }
       }
     }
@@ -84,22 +84,22 @@ Layout cascadeLayout(const Code& code, const Geometry& geometry) {
       const uint32_t i = state >> keptBits, inBlock = (i << 1 | i >> (steps - 1)) & lowBits(steps);
       return (state & lowBits(keptBits)) >> laneBits << steps | inBlock;
     };
-    if (geometry.wide) {
+    if (sizes.framePerLane) {
       LaneWalk& walk = walks.emplace_back(
           LaneWalk{steps, fieldBitsFor(steps), std::vector<uint32_t>(memory), {}, {}, {}, {}});
       for (int bit = 0; bit < memory; ++bit) {
         walk.orderBits[ceilLog2(orderOf(1u << bit))] = 1u << bit;
       }
     } else {
-      pass.slots = BitMap(code.states(), [&](uint32_t state) {
-        return tagSlot(geometry, fieldBitsFor(steps), orderOf(state), state & lowBits(laneBits));
+      fusion.slots = BitMap(code.states(), [&](uint32_t state) {
+        return tagSlot(sizes, fieldBitsFor(steps), orderOf(state), state & lowBits(laneBits));
       });
     }
-    tables.passes.push_back(std::move(pass));
+    tables.fusions.push_back(std::move(fusion));
   }
   const BitMap identity(code.states(), [](uint32_t state) { return state; });
-  const double perVector = 0.75 + (laneBits > 0 ? 2.2 : 1.2) / geometry.groupSteps;
-  return finishLayout(geometry, identity, identity, costEntries, perVector, std::move(tables),
+  const double perVector = 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
+  return finishLayout(sizes, identity, identity, costEntries, perVector, std::move(tables),
                       std::move(walks));
 }
 
@@ -132,12 +132,12 @@ std::vector<int> newestFirst(const Code& code, int laneBits) {
 
 // By linearity, a state's first cost fixes its others, so there is a row per table entry.
 // `order` receives the order in which the addresses are then made, which is linear too.
-void pairBlocks(EdgeTables& tables, const Geometry& geometry, std::vector<uint32_t>& order) {
-  const uint32_t fanIn = tables.fanIn, vector = geometry.vectorBytes();
+void pairBlocks(EdgeTables& tables, const Sizes& sizes, std::vector<uint32_t>& order) {
+  const uint32_t fanIn = tables.fanIn, vector = sizes.vectorBytes();
   const auto tableBytes = static_cast<uint32_t>(tables.costs->entries() * vector);
   const auto edgeInto = [&](uint32_t address) { return &tables.edges[address * fanIn]; };
   std::vector<uint32_t> blocks;
-  for (uint32_t first = 0; first < geometry.states; first += fanIn) blocks.push_back(first);
+  for (uint32_t first = 0; first < sizes.states; first += fanIn) blocks.push_back(first);
   std::stable_sort(blocks.begin(), blocks.end(),
                    [&](uint32_t a, uint32_t b) { return edgeInto(a)->cost < edgeInto(b)->cost; });
   if (blocks.size() < 2 || edgeInto(blocks[0])->cost != edgeInto(blocks[1])->cost) return;
@@ -156,22 +156,22 @@ void pairBlocks(EdgeTables& tables, const Geometry& geometry, std::vector<uint32
 }
 
 // An address's key is its place in `order`.
-LaneWalk linkedWalk(const EdgeTables& tables, const Geometry& geometry, int steps,
+LaneWalk linkedWalk(const EdgeTables& tables, const Sizes& sizes, int steps,
                     const std::vector<uint32_t>& order) {
-  const int inputs = geometry.decisionBits;
-  LaneWalk walk{steps * inputs, fieldBitsFor(geometry.tagBits()), {}, {}, {}, order, order};
-  for (uint32_t address = 0; address < geometry.states; ++address) {
+  const int inputs = sizes.decisionBits;
+  LaneWalk walk{steps * inputs, fieldBitsFor(sizes.tagBits()), {}, {}, {}, order, order};
+  for (uint32_t address = 0; address < sizes.states; ++address) {
     walk.addressOf[order[address]] = address;
   }
   const auto keyBefore = [&](uint32_t key, uint32_t tag) {
     uint32_t address = walk.addressOf[key];
     for (int shift = walk.tagBits - inputs; shift >= 0; shift -= inputs) {
       const uint32_t decision = tag >> shift & lowBits(inputs);
-      address = tables.edges[address << inputs | decision].source / geometry.vectorBytes();
+      address = tables.edges[address << inputs | decision].source / sizes.vectorBytes();
     }
     return order[address];
   };
-  for (uint32_t bit = 1; bit < geometry.states; bit *= 2) {
+  for (uint32_t bit = 1; bit < sizes.states; bit *= 2) {
     walk.orderBits.push_back(bit);
     walk.keyLinks.push_back(keyBefore(bit, 0));
   }
@@ -179,8 +179,8 @@ LaneWalk linkedWalk(const EdgeTables& tables, const Geometry& geometry, int step
   return walk;
 }
 
-Layout generalLayout(const Code& code, const Geometry& geometry) {
-  const int laneBits = laneStateBits(geometry);
+Layout generalLayout(const Code& code, const Sizes& sizes) {
+  const int laneBits = laneStateBits(sizes);
   const std::vector<int> order = newestFirst(code, laneBits);
   const BitMap stateAt(code.states(), [&](uint32_t address) {
     uint32_t state = 0;
@@ -194,75 +194,78 @@ Layout generalLayout(const Code& code, const Geometry& geometry) {
   });
   std::vector<uint32_t> spanning;
   for (int j = 0; j < code.inputs(); ++j) spanning.push_back(code.label(0, 1u << j));
-  CostPlan costs = planCosts(code, geometry, code.memory(), std::move(spanning),
-                             [&](uint32_t address) { return code.label(stateAt(address), 0); });
+  CostRecipe costs = recipeFor(code, sizes, code.memory(), std::move(spanning),
+                               [&](uint32_t address) { return code.label(stateAt(address), 0); });
   const auto edge = [&](uint32_t address, uint32_t decision) {
     const uint32_t state = stateAt(address);
-    const uint32_t addressBytes = geometry.laneBytes * geometry.frames();
+    const uint32_t addressBytes = sizes.laneBytes * sizes.frames();
     return EdgeTables::Edge{addressOf(code.predecessor(state, decision)) * addressBytes,
-                            costs.entryOf(code.label(state, decision)) * geometry.vectorBytes()};
+                            costs.entryOf(code.label(state, decision)) * sizes.vectorBytes()};
   };
   const int fanIn = 1 << code.inputs();
   const size_t costEntries = costs.entries();
 
-  if (geometry.wide) {
+  if (sizes.framePerLane) {
     std::vector<EdgeTables::Edge> edges;
     for (uint32_t address = 0; address < code.states(); ++address) {
       for (int decision = 0; decision < fanIn; ++decision) edges.push_back(edge(address, decision));
     }
     EdgeTables tables{fanIn, std::move(costs), std::move(edges), {}, {}, {}, {}};
-    bool shared = fanIn <= 4 && fieldBitsFor(geometry.tagBits()) == EdgeTables::kPairedFieldBits &&
+    bool shared = fanIn <= 4 && fieldBitsFor(sizes.tagBits()) == EdgeTables::kPairedFieldBits &&
                   2 * costEntries <= code.states();
     for (int j = 0; j < code.inputs(); ++j) shared = shared && code[j].memory > 0;
     std::vector<uint32_t> made(code.states());
     std::iota(made.begin(), made.end(), 0);
-    if (shared) pairBlocks(tables, geometry, made);
+    if (shared) pairBlocks(tables, sizes, made);
     std::vector<LaneWalk> walks;
-    for (int steps = 1; steps <= geometry.groupSteps; ++steps) {
-      walks.push_back(linkedWalk(tables, geometry, steps, made));
+    for (int steps = 1; steps <= sizes.groupSteps; ++steps) {
+      walks.push_back(linkedWalk(tables, sizes, steps, made));
     }
     const size_t room = costEntries + tables.rowCosts.size();
-    return finishLayout(geometry, addressOf, stateAt, room, fanIn, std::move(tables),
+    return finishLayout(sizes, addressOf, stateAt, room, fanIn, std::move(tables),
                         std::move(walks));
   }
 
   std::vector<EdgeTables::Edge> ofVector, ofDecision;
-  for (uint32_t v = 0; v < geometry.vectors; ++v) ofVector.push_back(edge(v << laneBits, 0));
+  for (uint32_t v = 0; v < sizes.vectors; ++v) ofVector.push_back(edge(v << laneBits, 0));
   for (int decision = 0; decision < fanIn; ++decision) ofDecision.push_back(edge(0, decision));
   std::vector<uint8_t> pattern;
-  for (int byte = 0; byte < geometry.vectorBytes(); ++byte) {
+  for (int byte = 0; byte < sizes.vectorBytes(); ++byte) {
     // With fewer states than lanes, the spare lanes repeat the first.
-    const uint32_t source = edge(byte / geometry.laneBytes % code.states(), 0).source;
-    pattern.push_back(static_cast<uint8_t>(source + byte % geometry.laneBytes));
+    const uint32_t source = edge(byte / sizes.laneBytes % code.states(), 0).source;
+    pattern.push_back(static_cast<uint8_t>(source + byte % sizes.laneBytes));
   }
   BitMap slots(code.states(), [&](uint32_t address) {
-    return tagSlot(geometry, fieldBitsFor(geometry.tagBits()), address >> laneBits,
+    return tagSlot(sizes, fieldBitsFor(sizes.tagBits()), address >> laneBits,
                    address & lowBits(laneBits));
   });
   SpreadTables tables{std::move(costs), std::move(ofVector), std::move(ofDecision),
                       std::move(pattern), std::move(slots)};
-  return finishLayout(geometry, addressOf, stateAt, costEntries, 1.5 * fanIn, std::move(tables));
+  return finishLayout(sizes, addressOf, stateAt, costEntries, 1.5 * fanIn, std::move(tables));
 }
 
 // The narrowest lanes, then the longest group, whose metrics provably fit. 32 bits always do.
-std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vectorBytes, bool wide,
-                                   int mostGroupSteps) {
-  for (int laneBytes = vectorBytes == 0 ? 4 : wide ? 1 : 2; laneBytes <= 4; laneBytes *= 2) {
-    Geometry geometry = geometryOf(code, largestSymbol, vectorBytes, laneBytes, wide, 1);
-    const bool cascade = code.antipodal() && geometry.vectors >= 2;
+std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vectorBytes,
+                                   bool framePerLane, int mostGroupSteps) {
+  for (int laneBytes = vectorBytes == 0 ? 4
+                       : framePerLane   ? 1
+                                        : 2;
+       laneBytes <= 4; laneBytes *= 2) {
+    Sizes sizes = sizesOf(code, largestSymbol, vectorBytes, laneBytes, framePerLane, 1);
+    const bool cascade = code.antipodal() && sizes.vectors >= 2;
     // A lane must hold a state's number too.
     if (laneBytes == 1 && (!cascade || code.memory() > 8)) continue;
     const int longest = std::min(
-        mostGroupSteps, cascade ? ceilLog2(geometry.vectors) : std::max(1, 4 / code.inputs()));
+        mostGroupSteps, cascade ? ceilLog2(sizes.vectors) : std::max(1, 4 / code.inputs()));
     // Moving tags out after every step costs more than narrow lanes gain.
     const int shortest = cascade ? std::min(2, longest) : 1;
-    for (geometry.groupSteps = longest; geometry.groupSteps >= shortest; --geometry.groupSteps) {
-      if (!geometry.exact()) continue;
-      if (wide && (geometry.vectors * vectorBytes > kMaxWideMetricBytes ||
-                   geometry.vectors << code.inputs() > kMaxWideEdges)) {
+    for (sizes.groupSteps = longest; sizes.groupSteps >= shortest; --sizes.groupSteps) {
+      if (!sizes.exact()) continue;
+      if (framePerLane && (sizes.vectors * vectorBytes > kMostFramePerLaneBytes ||
+                           sizes.vectors << code.inputs() > kMostFramePerLaneEdges)) {
         return std::nullopt;
       }
-      return cascade ? cascadeLayout(code, geometry) : generalLayout(code, geometry);
+      return cascade ? cascadeLayout(code, sizes) : generalLayout(code, sizes);
     }
   }
   return std::nullopt;
@@ -270,11 +273,12 @@ std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vect
 
 }  // namespace
 
-Layout singleLayout(const Code& code, int largestSymbol, int vectorBytes, int mostGroupSteps) {
+Layout statePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes,
+                          int mostGroupSteps) {
   return chooseLayout(code, largestSymbol, vectorBytes, false, mostGroupSteps).value();
 }
 
-std::optional<Layout> wideLayout(const Code& code, int largestSymbol, int vectorBytes) {
+std::optional<Layout> framePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes) {
   return vectorBytes == 0
              ? std::nullopt
              : chooseLayout(code, largestSymbol, vectorBytes, true, CascadeTables::kMaxSteps);

@@ -9,8 +9,8 @@
 namespace viterbi {
 
 // A vectorBytes of 0 asks for the scalar kernels.
-Layout singleLayout(const Code& code, int largestSymbol, int vectorBytes, int mostGroupSteps);
+Layout statePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes, int mostGroupSteps);
 // Absent where the metrics of all lanes would outgrow the first-level cache.
-std::optional<Layout> wideLayout(const Code& code, int largestSymbol, int vectorBytes);
+std::optional<Layout> framePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes);
 
 }  // namespace viterbi

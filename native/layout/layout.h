@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "layout/cost_plan.h"
+#include "layout/cost_recipe.h"
 #include "support/bit_map.h"
 
 namespace viterbi {
@@ -15,7 +15,7 @@ namespace viterbi {
 using Metric = int64_t;
 
 // A time-varying trellis runs `prefix` sections once, and then `period` sections over and over.
-struct Schedule {
+struct SectionOrder {
   size_t prefix = 0, period = 1;
   size_t sectionAt(size_t step) const {
     return step < prefix + period ? step : prefix + (step - prefix) % period;
@@ -29,13 +29,15 @@ struct Schedule {
   }
 };
 
+// The sizes that all kernels share, and the bounds that keep their metrics exact.
+//
 // A lane is [ path metric | tagBits of recent decisions ]. An unsigned minimum then compares,
 // selects, breaks ties and records the survivor at once. After each group of steps the tags move
 // to a column of the survivor store.
-struct Geometry {
+struct Sizes {
   int laneBytes = 0;
   int lanes = 0;
-  bool wide = false;  // A frame per lane; otherwise a state per lane.
+  bool framePerLane = false;  // Otherwise each lane holds a state of one frame.
   bool antipodal = false;
   uint32_t states = 0;
   size_t vectors = 0;  // That hold one step's metrics.
@@ -47,9 +49,9 @@ struct Geometry {
   Metric stepCost = 0;  // No branch costs more.
   int mixingSteps = 0;  // Every state reaches every other in this many steps.
 
-  Schedule schedule;
+  SectionOrder sections;
 
-  int frames() const { return wide ? lanes : 1; }
+  int frames() const { return framePerLane ? lanes : 1; }
   int vectorBytes() const { return lanes * laneBytes; }
   size_t stepBytes() const { return size_t{1} * symbolsPerStep * symbolBytes; }
   int tagBits() const { return groupSteps * decisionBits; }
@@ -73,17 +75,17 @@ constexpr int fieldBitsFor(int tagBits) { return 1 << ceilLog2(tagBits); }
 
 // Where a tag lies in a column: byte << 5 | bit. Vectors shift their tags into a word in the order
 // they are made, so the first ends highest.
-uint32_t tagSlot(const Geometry& geometry, int fieldBits, uint32_t vectorOrder, uint32_t lane);
+uint32_t tagSlot(const Sizes& sizes, int fieldBits, uint32_t vectorOrder, uint32_t lane);
 
-// Antipodal rate 1/n codes, several steps fused per pass over the metrics. Address = state.
+// Antipodal rate 1/n codes, with a whole group of steps fused in registers. Address = state.
 struct CascadeTables {
   static constexpr int kMaxSteps = 4;
-  struct Pass {
-    std::vector<CostPlan> costs;     // Per fused step.
+  struct Fusion {
+    std::vector<CostRecipe> costs;   // Per fused step.
     std::vector<uint32_t> branches;  // Per block, step and butterfly: byte offset of its cost.
     BitMap slots;                    // With a state per lane.
   };
-  std::vector<Pass> passes;  // passes[i] fuses i + 1 steps.
+  std::vector<Fusion> fusions;  // fusions[i] fuses i + 1 steps.
 };
 
 // Any trellis, a frame per lane, from a list of edges.
@@ -92,8 +94,8 @@ struct EdgeTables {
     uint32_t source, cost;  // Byte offsets.
   };
   int fanIn = 0;
-  std::optional<CostPlan> costs;  // Absent where the symbols are the labels' costs.
-  std::vector<Edge> edges;        // Per section, address and decision.
+  std::optional<CostRecipe> costs;  // Absent where the symbols are the labels' costs.
+  std::vector<Edge> edges;          // Per section, address and decision.
 
   // These two serve where no LaneWalk does.
   BitMap slots;
@@ -110,7 +112,7 @@ struct EdgeTables {
 // Any code, a state per lane. Lanes hold the newest bits, so that each vector's predecessors lie
 // in half a vector, always in the same pattern. Offsets are linear: vector's ^ decision's.
 struct SpreadTables {
-  CostPlan costs;
+  CostRecipe costs;
   std::vector<EdgeTables::Edge> ofVector, ofDecision;
   std::vector<uint8_t> pattern;  // A byte shuffle.
   BitMap slots;
@@ -128,7 +130,7 @@ struct LaneWalk {
 };
 
 struct Layout {
-  Geometry geometry;
+  Sizes sizes;
   BitMap addressOf, stateAt;
   size_t columnBytes = 0;
   size_t costEntries = 0;  // Room for one group's cost tables, in vectors.
@@ -138,10 +140,10 @@ struct Layout {
 
   bool inStateOrder() const { return std::holds_alternative<CascadeTables>(tables); }
   // Per frame. Where one vector has more lanes than there are states, the states repeat.
-  size_t addresses() const { return geometry.vectors * geometry.lanes / geometry.frames(); }
+  size_t addresses() const { return sizes.vectors * sizes.lanes / sizes.frames(); }
 };
 
-Layout finishLayout(const Geometry& geometry, BitMap addressOf, BitMap stateAt, size_t costEntries,
+Layout finishLayout(const Sizes& sizes, BitMap addressOf, BitMap stateAt, size_t costEntries,
                     double cyclesPerVector, decltype(Layout::tables) tables,
                     std::vector<LaneWalk> walks = {});
 

@@ -21,8 +21,8 @@ SoftLayout softLayout(const Code& code, int laneBytes, int vectorBytes) {
   std::vector<uint32_t> spanning;
   for (int bit = 0; bit < code.memory(); ++bit) spanning.push_back(labelOf(1u << bit, 0));
   for (int j = 0; j < inputs; ++j) spanning.push_back(labelOf(0, 1u << j));
-  CostPlan costs(code.outputs() + inputs, std::move(spanning),
-                 std::vector<uint32_t>(lanes, code.inverted()), laneBytes);
+  CostRecipe costs(code.outputs() + inputs, std::move(spanning),
+                   std::vector<uint32_t>(lanes, code.inverted()), laneBytes);
 
   std::vector<EdgeTables::Edge> arriving, leaving(size_t{code.states()} * fan);
   for (uint32_t state = 0; state < code.states(); ++state) {

@@ -1,3 +1,4 @@
+// The layout of the soft-output kernel.
 #pragma once
 
 #include "code/code.h"
@@ -12,7 +13,7 @@ struct SoftLayout {
   uint32_t states;
   Metric penalty;  // Doubled, for a state that a frame may not start or end in.
   Metric centre;   // Each step moves state 0's metric here.
-  CostPlan costs;
+  CostRecipe costs;
   std::vector<EdgeTables::Edge> arriving;  // Per state and decision: where from.
   std::vector<EdgeTables::Edge> leaving;   // Per state and input: where to.
   bool inputNamesHalf;  // Input u leads from states 2j and 2j + 1 to j + u * states / 2.

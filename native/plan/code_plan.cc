@@ -7,12 +7,12 @@
 namespace viterbi {
 namespace {
 
-std::unique_ptr<Kernel> makeSingle(const CodePlan& plan, int mostGroupSteps) {
+std::unique_ptr<Kernel> makeStatePerLane(const CodePlan& plan, int mostGroupSteps) {
   // One small trellis waits on its shuffles, and too few vectors leave no steps to fuse.
   const bool small = plan.code.memory() + plan.code.inputs() <= 8;
   const Isa isa = small && plan.isa.narrower ? plan.isa.narrower() : plan.isa;
-  return isa.makeKernel(
-      singleLayout(plan.code, largestSymbol(plan.quantiser), isa.vectorBytes, mostGroupSteps));
+  return isa.makeKernel(statePerLaneLayout(plan.code, largestSymbol(plan.quantiser),
+                                           isa.vectorBytes, mostGroupSteps));
 }
 
 }  // namespace
@@ -25,9 +25,9 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
       isa(chosenIsa),
       writer(code, isa) {
   checkQuantiser(quantiser);
-  single = makeSingle(*this, CascadeTables::kMaxSteps);
-  if (auto layout = wideLayout(code, largestSymbol(quantiser), isa.vectorBytes)) {
-    wide = isa.makeKernel(std::move(*layout));
+  statePerLane = makeStatePerLane(*this, CascadeTables::kMaxSteps);
+  if (auto layout = framePerLaneLayout(code, largestSymbol(quantiser), isa.vectorBytes)) {
+    framePerLane = isa.makeKernel(std::move(*layout));
   }
 
   // Paths merge within a multiple of memory / (1 - rate).
@@ -40,7 +40,7 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
 
 const Kernel& CodePlan::historyKernel() const {
   const std::lock_guard lock(making_);
-  if (!history_) history_ = makeSingle(*this, 1);
+  if (!history_) history_ = makeStatePerLane(*this, 1);
   return *history_;
 }
 
@@ -48,11 +48,12 @@ const SoftKernel& CodePlan::softKernel(int largestPrior) const {
   const Metric stepCost = code.outputs() * largestSymbol(quantiser) + code.inputs() * largestPrior;
   const bool narrow = stepCost <= largestSoftStepCost(code, 2);
   const std::lock_guard lock(making_);
-  std::unique_ptr<SoftKernel>& kernel = narrow ? narrowSoft_ : broadSoft_;
+  std::unique_ptr<SoftKernel>& kernel = narrow ? narrowSoft_ : wideSoft_;
   if (!kernel) {
     // All lanes' metrics are kept for every step, which only small trellises can afford.
-    const Isa chosen = wide ? isa : scalarIsa();
-    kernel = chosen.makeSoftKernel(softLayout(code, narrow && wide ? 2 : 4, chosen.vectorBytes));
+    const Isa chosen = framePerLane ? isa : scalarIsa();
+    kernel =
+        chosen.makeSoftKernel(softLayout(code, narrow && framePerLane ? 2 : 4, chosen.vectorBytes));
   }
   return *kernel;
 }

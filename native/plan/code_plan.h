@@ -1,3 +1,4 @@
+// The plan for a convolutional code.
 #pragma once
 
 #include <mutex>
@@ -29,7 +30,7 @@ struct CodePlan : Plan {
  private:
   mutable std::mutex making_;
   mutable std::unique_ptr<Kernel> history_;
-  mutable std::unique_ptr<SoftKernel> narrowSoft_, broadSoft_;
+  mutable std::unique_ptr<SoftKernel> narrowSoft_, wideSoft_;
 };
 
 }  // namespace viterbi

@@ -1,30 +1,32 @@
+// What is prepared once, and then serves every call.
 #pragma once
 
 #include <memory>
 
-#include "isa/kernel.h"
+#include "isa/isa.h"
 
 namespace viterbi {
 
 // The kernels for one trellis, range of symbols and instruction set. Immutable, so calls and
 // threads share it freely.
 struct Plan {
-  std::unique_ptr<Kernel> single;  // One frame at a time.
-  std::unique_ptr<Kernel> wide;    // A frame per lane; absent for large trellises.
+  std::unique_ptr<Kernel> statePerLane;  // One frame at a time.
+  std::unique_ptr<Kernel> framePerLane;  // Absent for large trellises.
   // Steps after which survivors have nearly always merged. It steers speed, never results.
   size_t overlap = 0;
 
-  uint32_t states() const { return single->layout.geometry.states; }
+  uint32_t states() const { return statePerLane->layout.sizes.states; }
 
-  // Whether one wide pass beats `frames` single ones.
-  bool worthWidening(size_t frames) const {
-    return wide && wide->layout.stepTime < single->layout.stepTime * static_cast<double>(frames);
+  // Whether one pass with a frame per lane beats `frames` passes with a state per lane.
+  bool framePerLanePays(size_t frames) const {
+    return framePerLane && framePerLane->layout.stepTime <
+                               statePerLane->layout.stepTime * static_cast<double>(frames);
   }
 };
 
-// A tile's survivors should stay in the last-level cache.
-inline size_t stepsPerTile(const Kernel& kernel, size_t bytes) {
-  return bytes / kernel.layout.columnBytes * kernel.layout.geometry.groupSteps;
+// A pass's survivors should stay in the last-level cache.
+inline size_t stepsPerPass(const Kernel& kernel, size_t bytes) {
+  return bytes / kernel.layout.columnBytes * kernel.layout.sizes.groupSteps;
 }
 
 }  // namespace viterbi

@@ -1,3 +1,4 @@
+// The plan for a trellis given by tables.
 #pragma once
 
 #include "plan/plan.h"
@@ -10,7 +11,7 @@ struct TrellisTables {
   static constexpr int kMaxStates = 4096, kMaxFanIn = 256, kMaxLabels = 256;
 
   uint32_t states = 0, fanIn = 0, labels = 0;
-  Schedule schedule;
+  SectionOrder sections;
   int mixingSteps = 0;  // 0 if some states never reach others, so that metrics may drift apart.
   // Per section, state and decision: source << 16 | input << 8 | label.
   std::vector<uint32_t> branches;

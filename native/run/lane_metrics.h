@@ -1,3 +1,4 @@
+// Reads and writes path metrics where a kernel keeps them.
 #pragma once
 
 #include "layout/layout.h"
@@ -27,7 +28,7 @@ class LaneMetrics {
   uint8_t* const data_;
 };
 
-// A copy of a tile's metrics, each frame's less its lowest. They stay in their lanes, since most
+// A copy of a pass's metrics, each frame's less its lowest. They stay in their lanes, since most
 // are only ever compared with a neighbour's.
 class Snapshot {
  public:

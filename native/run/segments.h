@@ -1,3 +1,4 @@
+// Cuts one long frame into segments, which fill lanes and threads.
 #pragma once
 
 #include <atomic>
@@ -6,13 +7,13 @@
 #include <vector>
 
 #include "plan/plan.h"
-#include "run/job.h"
 #include "run/lane_metrics.h"
+#include "run/search.h"
 #include "support/context.h"
 
 namespace viterbi {
 
-// Decodes consecutive stretches of one frame side by side, with the serial result.
+// Decodes consecutive segments of one frame side by side, with the serial result.
 //
 //        warm-up            segment            lookahead
 //   |--------------|=======================|--------------|
@@ -33,15 +34,15 @@ class Segments {
 
   // The first segment starts at `firstStep` with `entry`, whose lowest value is 0. Without a fixed
   // `lookahead` it is half the warm-up, which grows while seams fail.
-  Segments(const Plan& plan, const Frames& frames, size_t frame, uint8_t* message, size_t firstStep,
-           const Metric* entry);
+  Segments(const Plan& plan, const FrameIo& frames, size_t frame, uint8_t* message,
+           size_t firstStep, const Metric* entry);
 
   void fixLookahead(size_t steps) { fixedLookahead_ = steps; }
   void observe(Observer observer) { observer_ = std::move(observer); }
-  // Adds `count` segments that `kernel` runs as one tile.
-  void addTile(const Kernel& kernel, size_t count, size_t steps);
+  // Adds `count` segments that `kernel` runs as one pass.
+  void addBundle(const Kernel& kernel, size_t count, size_t steps);
 
-  // Runs all tiles and repairs the seams.
+  // Runs all passes and repairs the seams.
   void forward(const Context& context);
   // Given the true state at the end, retraces every segment that did not pass through the state in
   // which its successor starts. Returns the state at the start.
@@ -53,13 +54,14 @@ class Segments {
   size_t repairs() const { return repairs_.size() + retraced_; }
 
  private:
-  struct Batch {
+  // The segments that share a pass.
+  struct Bundle {
     const Kernel* kernel;
     size_t firstSegment, count;
     Snapshot entry{}, exit{};
     uint64_t soundSeams = 0;  // Bit i: segment i started as its neighbour ended.
   };
-  // Where a segment's exit metrics are: in its batch, until it is repaired.
+  // Where a segment's exit metrics are: in its bundle, until it is repaired.
   struct Exit {
     const Snapshot* snapshot;
     size_t frame;
@@ -67,12 +69,12 @@ class Segments {
   static constexpr size_t kFollowsWarmUp = ~size_t{0};
 
   void readMetricsBefore(size_t segment, Metric* metrics) const;
-  bool seamHolds(const Batch& batch, size_t frame, const Context& context) const;
-  void run(Batch& batch, bool exactEntry, uint32_t lastState, const Context& context);
-  void repair(const Batch& batch, const Context& context);
+  bool seamHolds(const Bundle& bundle, size_t frame, const Context& context) const;
+  void run(Bundle& bundle, bool exactEntry, uint32_t lastState, const Context& context);
+  void repair(const Bundle& bundle, const Context& context);
 
   const Plan& plan_;
-  const Frames& frames_;
+  const FrameIo& frames_;
   const size_t frame_;
   uint8_t* const message_;
   const Metric* const entry_;
@@ -81,8 +83,8 @@ class Segments {
   Observer observer_;
   std::vector<Segment> segments_;
   std::vector<Exit> exits_;
-  std::vector<Batch> batches_;
-  std::list<Batch> repairs_;
+  std::vector<Bundle> bundles_;
+  std::list<Bundle> repairs_;
 };
 
 }  // namespace viterbi

@@ -2,45 +2,46 @@
 
 #include <algorithm>
 
-#include "run/tile.h"
+#include "run/pass.h"
 
 namespace viterbi {
 
-void runWhole(const Kernel& kernel, const Frames& frames, size_t firstStep, Job* jobs, size_t count,
-              const Context& context) {
-  const size_t steps = frames.steps - firstStep, states = kernel.layout.geometry.states;
-  Tile tile(kernel, context, count, steps, steps, firstStep);
-  if (jobs[0].start != Job::kAnyState) tile.forbidStarts();
+void runWhole(const Kernel& kernel, const FrameIo& frames, size_t firstStep, Search* searches,
+              size_t count, const Context& context) {
+  const size_t steps = frames.steps - firstStep, states = kernel.layout.sizes.states;
+  Pass pass(kernel, context, count, steps, steps, firstStep);
+  if (searches[0].start != Search::kAnyState) pass.forbidStarts();
   for (size_t i = 0; i < count; ++i) {
-    const Job& job = jobs[i];
-    frames.read(job.frame, firstStep, steps, tile.symbols(i));
-    if (job.startMetrics) tile.setMetrics(i, job.startMetrics);
-    if (job.start != Job::kAnyState) tile.allowStart(i, job.start);
+    const Search& search = searches[i];
+    frames.read(search.frame, firstStep, steps, pass.symbols(i));
+    if (search.startMetrics) pass.setMetrics(i, search.startMetrics);
+    if (search.start != Search::kAnyState) pass.allowStart(i, search.start);
   }
-  tile.advance(steps);
+  pass.advance(steps);
 
   for (size_t i = 0; i < count; ++i) {
-    Job& job = jobs[i];
-    if (job.end == Job::kChargedEnd) {
+    Search& search = searches[i];
+    if (search.end == Search::kChargedEnd) {
       Metric* const metrics = scratchMetrics(context, states);
-      tile.readMetrics(i, metrics);
-      frames.addEndCosts(job.frame, metrics);
-      job.lastState = static_cast<uint32_t>(std::min_element(metrics, metrics + states) - metrics);
-      job.metric = metrics[job.lastState];
+      pass.readMetrics(i, metrics);
+      frames.addEndCosts(search.frame, metrics);
+      search.lastState =
+          static_cast<uint32_t>(std::min_element(metrics, metrics + states) - metrics);
+      search.metric = metrics[search.lastState];
     } else {
-      job.lastState = job.end == Job::kAnyState ? tile.bestState(i) : job.end;
-      job.metric = tile.metric(i, job.lastState);
+      search.lastState = search.end == Search::kAnyState ? pass.bestState(i) : search.end;
+      search.metric = pass.metric(i, search.lastState);
     }
-    tile.endIn(i, job.lastState, frames);
+    pass.endIn(i, search.lastState, frames);
   }
-  tile.traceLeg();
+  pass.traceLastAdvance();
 
   for (size_t i = 0; i < count; ++i) {
-    Job& job = jobs[i];
-    job.firstState = tile.tracedState(i);
-    frames.emit(tile.path(i), firstStep, steps, job.message);
-    const bool closed = firstStep == 0 && job.firstState == job.lastState;
-    if (job.endMetrics && !closed) tile.readMetrics(i, job.endMetrics);
+    Search& search = searches[i];
+    search.firstState = pass.tracedState(i);
+    frames.emit(pass.path(i), firstStep, steps, search.message);
+    const bool closed = firstStep == 0 && search.firstState == search.lastState;
+    if (search.endMetrics && !closed) pass.readMetrics(i, search.endMetrics);
   }
 }
 

@@ -96,7 +96,7 @@ void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "kernels/isa.h"
+#include "kernels/all.h"
 
 viterbi::Isa viterbi::neonIsa() { return describeIsa<uint8_t, uint16_t, uint32_t>("neon"); }
 #endif

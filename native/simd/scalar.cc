@@ -49,6 +49,6 @@ void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "kernels/isa.h"
+#include "kernels/all.h"
 
 viterbi::Isa viterbi::scalarIsa() { return describeIsa<uint32_t, uint64_t>("scalar"); }

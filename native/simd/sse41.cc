@@ -91,7 +91,7 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 }  // namespace
 }  // namespace viterbi
 
-#include "kernels/isa.h"
+#include "kernels/all.h"
 
 VITERBI_TARGET_END
 

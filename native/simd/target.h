@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "isa/kernel.h"
+#include "isa/isa.h"
 #include "support/architecture.h"
 
 #define VITERBI_PRAGMA(text) _Pragma(#text)

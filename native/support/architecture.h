@@ -1,3 +1,4 @@
+// Names the processor family being compiled for.
 #pragma once
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))

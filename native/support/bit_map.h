@@ -1,3 +1,4 @@
+// Look-up tables for functions of a state.
 #pragma once
 
 #include <algorithm>

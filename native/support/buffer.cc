@@ -2,7 +2,7 @@
 
 #include <new>
 
-#include "isa/kernel.h"
+#include "support/bits.h"
 
 #ifdef __linux__
 #include <sys/mman.h>

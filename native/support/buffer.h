@@ -1,3 +1,4 @@
+// Scratch memory.
 #pragma once
 
 #include <cstddef>
@@ -5,6 +6,9 @@
 #include <memory>
 
 namespace viterbi {
+
+// Every buffer that vector code touches has this many spare bytes after its end.
+constexpr size_t kSlack = 64;
 
 // Asks for huge pages under a large range about to be written, where the system has them: faulting
 // in small pages can cost a third of a decode.

@@ -11,10 +11,10 @@ namespace viterbi {
 
 // One thread's scratch memory.
 struct Workspace {
-  Buffer sweep, symbols, survivors, paths, metrics;
+  Buffer forward, symbols, survivors, paths, metrics;
 
   size_t bytes() const {
-    return sweep.capacity() + symbols.capacity() + survivors.capacity() + paths.capacity() +
+    return forward.capacity() + symbols.capacity() + survivors.capacity() + paths.capacity() +
            metrics.capacity();
   }
 };

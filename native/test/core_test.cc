@@ -6,11 +6,12 @@
 #include <random>
 #include <string>
 
-#include "decode/decode.h"
+#include "decode/blocks.h"
 #include "decode/history.h"
 #include "decode/soft.h"
-#include "decode/trellis_decode.h"
-#include "run/job.h"
+#include "decode/trellis.h"
+#include "decode/windows.h"
+#include "run/search.h"
 
 namespace viterbi {
 namespace {
@@ -106,7 +107,7 @@ Outcome runCode(unsigned seed, const Isa& isa, size_t threads) {
   const Context context{workspaces.data(), threads, nullptr};
   Outcome outcome;
 
-  BlockRequest block{input, {steps, dice.oneIn(2)}, termination, 5};
+  BlockJob block{input, {steps, dice.oneIn(2)}, termination, 5};
   std::vector<uint8_t> messages(frames * block.message.bytes(code));
   std::vector<double> metrics(frames);
   block.messages = messages.data();
@@ -120,7 +121,7 @@ Outcome runCode(unsigned seed, const Isa& isa, size_t threads) {
   const size_t kept = std::min<size_t>(steps, 3000);
   std::vector<uint8_t> history(historyBytes(plan, kept)), trunkBits(kept * code.inputs());
   std::vector<int8_t> symbols(steps * code.outputs());
-  const size_t offset = recordHistory(plan, input, kept, Job::kAnyState, history.data(),
+  const size_t offset = recordHistory(plan, input, kept, Search::kAnyState, history.data(),
                                       symbols.data(), symbols.size(), context);
   std::vector<int32_t> trunk(kept), extras(kept << code.inputs());
   traceTrunk(plan, history.data() + offset, symbols.data(), 0, kept, 0,
@@ -131,7 +132,7 @@ Outcome runCode(unsigned seed, const Isa& isa, size_t threads) {
     throw std::runtime_error("the message does not cost its metric");
   }
 
-  WindowRequest stream{input};
+  WindowJob stream{input};
   stream.windowSteps = 8 * dice.between(1, 40);
   stream.windows = steps / stream.windowSteps;
   stream.lookahead = dice.between(0, 50);
@@ -151,8 +152,8 @@ Outcome runCode(unsigned seed, const Isa& isa, size_t threads) {
   const auto priors = dice.several<int16_t>(trunkBits.size(), -largestPrior, largestPrior);
   const std::vector<Metric> free(code.states());
   std::vector<float> ratios(trunkBits.size());
-  const SoftRequest soft{input,       kept, priors.data(), free.data(),
-                         free.data(), 1,    ratios.data(), trunkBits.data()};
+  const SoftJob soft{input,       kept, priors.data(), free.data(),
+                     free.data(), 1,    ratios.data(), trunkBits.data()};
   outcome.numbers.push_back(static_cast<double>(decodeSoft(plan, soft, context)));
   outcome.add(ratios);
   return outcome;
@@ -164,31 +165,31 @@ Outcome runTrellis(unsigned seed, const Isa& isa, size_t threads) {
   tables.states = dice.between(1, 20);
   tables.fanIn = tables.states + dice.between(1, 2);  // Every state reaches every other at once.
   tables.labels = dice.between(1, 9);
-  tables.schedule = {static_cast<size_t>(dice.between(0, 3)),
+  tables.sections = {static_cast<size_t>(dice.between(0, 3)),
                      static_cast<size_t>(dice.between(1, 3))};
   tables.mixingSteps = dice.oneIn(5) ? 0 : 1;
   const size_t count =
-      (tables.schedule.prefix + tables.schedule.period) * tables.states * tables.fanIn;
+      (tables.sections.prefix + tables.sections.period) * tables.states * tables.fanIn;
   for (uint32_t i = 0; i < count; ++i) {
     const uint32_t input = dice.between(0, 255), label = dice.between(0, tables.labels - 1);
     tables.branches.push_back(i % tables.fanIn % tables.states << 16 | input << 8 | label);
   }
   const TrellisPlan plan(tables, isa);
 
-  TrellisRequest request;
-  request.evidence = static_cast<Evidence>(dice.between(0, 3));
-  request.quantiser.format = Format::kFloat32;
-  request.steps = dice.between(0, 400'000 / (tables.states * tables.fanIn + 20));
-  const auto values = dice.several<float>(request.steps * valuesPerStep(plan, request.evidence),
-                                          request.evidence == Evidence::kCosts ? 0 : -99, 99);
+  TrellisJob job;
+  job.evidence = static_cast<Evidence>(dice.between(0, 3));
+  job.quantiser.format = Format::kFloat32;
+  job.steps = dice.between(0, 400'000 / (tables.states * tables.fanIn + 20));
+  const auto values = dice.several<float>(job.steps * valuesPerStep(plan, job.evidence),
+                                          job.evidence == Evidence::kCosts ? 0 : -99, 99);
   const auto points = dice.several<double>(2 * tables.labels, -50, 50);
-  std::vector<uint8_t> inputs(request.steps);
-  request.input = {values.data(), nullptr, 0, 1, values.size(), 0, 1.5};
-  request.constellation = points.data();
-  request.inputs = inputs.data();
+  std::vector<uint8_t> inputs(job.steps);
+  job.input = {values.data(), nullptr, 0, 1, values.size(), 0, 1.5};
+  job.constellation = points.data();
+  job.inputs = inputs.data();
   std::vector<Workspace> workspaces(threads);
   Outcome outcome{
-      {static_cast<double>(decodeTrellis(plan, request, {workspaces.data(), threads}).value())}};
+      {static_cast<double>(decodeTrellis(plan, job, {workspaces.data(), threads}).value())}};
   outcome.add(inputs);
   return outcome;
 }

@@ -73,8 +73,8 @@ function apart<T extends Values>(input: T, output: Uint8Array): T {
   return overlaps ? (Int8Array.prototype.slice.call(input) as T) : input;
 }
 
-export class BlockPlanner {
-  /** These two belong to the last job planned. */
+export class BlockJobs {
+  /** These two belong to the last job made. */
   engine!: Engine;
   quantiser!: Quantiser;
   private format?: SymbolFormat;
@@ -88,7 +88,7 @@ export class BlockPlanner {
   ) {}
 
   /** Without `batch` the symbols are one frame. */
-  plan(symbols: unknown, options: Partial<BatchOptions>, batch: boolean): BlockJob {
+  make(symbols: unknown, options: Partial<BatchOptions>, batch: boolean): BlockJob {
     const { settings } = this;
     const { registers, packed } = settings;
     const { messageBits, erasures, into } = options;
@@ -135,8 +135,8 @@ export class BlockPlanner {
   }
 
   /** For the searches that keep a 32-bit metric per state and step. */
-  planWithMetrics(symbols: unknown, options: FrameOptions): BlockJob {
-    const job = this.plan(symbols, options, false);
+  makeWithMetrics(symbols: unknown, options: FrameOptions): BlockJob {
+    const job = this.make(symbols, options, false);
     const { registers, memoryLimit } = this.settings;
     const needed = 4 * registers.states * job.messageSteps;
     if (needed > memoryLimit) {

@@ -4,7 +4,7 @@ import { blockTermination } from '../code/termination.js';
 import type { BlockJob, Isa } from '../engine/engine.js';
 import { abortSignal, integer, knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
-import { type BatchOptions, BlockPlanner, type DecodeOptions } from './blocks.js';
+import { type BatchOptions, BlockJobs, type DecodeOptions } from './blocks.js';
 import { decodeList, type ListEntry, type ListOptions } from './list.js';
 import { COMMON_OPTIONS, type CommonOptions, readSettings } from './settings.js';
 import { decodeSoft, type SoftOptions, type SoftResult } from './soft.js';
@@ -44,7 +44,7 @@ const NO_OPTIONS = {};
 /** Decodes blocks to a maximum-likelihood codeword. It keeps nothing from one call to the next. */
 export class Decoder {
   readonly code: Code;
-  readonly #planner: BlockPlanner;
+  readonly #jobs: BlockJobs;
 
   constructor(code: CodeLike, options?: DecoderOptions) {
     this.code = defineCode(code);
@@ -53,28 +53,28 @@ export class Decoder {
     const { states } = settings.registers;
     const candidates = integer('tailBitingCandidates', given.tailBitingCandidates ?? states, 1);
     const termination = blockTermination(this.code, given.termination);
-    this.#planner = new BlockPlanner(settings, termination, Math.min(candidates, states));
+    this.#jobs = new BlockJobs(settings, termination, Math.min(candidates, states));
   }
 
   get backend(): 'native' | 'typescript' {
-    return this.#planner.settings.backend.name;
+    return this.#jobs.settings.backend.name;
   }
 
   /** Undefined on the TypeScript back end. */
   get isa(): Isa | undefined {
-    return this.#planner.settings.backend.isa;
+    return this.#jobs.settings.backend.isa;
   }
 
   decode(symbols: Symbols, options?: DecodeOptions): DecodeResult {
     const given = options === undefined ? NO_OPTIONS : knownKeys(options, DECODE, 'decode');
-    const job = this.#planner.plan(symbols, given, false);
-    return { bits: job.bits, metric: this.#planner.engine.decode(job) };
+    const job = this.#jobs.make(symbols, given, false);
+    return { bits: job.bits, metric: this.#jobs.engine.decode(job) };
   }
 
   /** Decodes equal frames laid end to end, each as `decode` would. */
   decodeBatch(symbols: Symbols, options: BatchOptions): BatchResult {
-    const job = this.#planner.plan(symbols, knownKeys(options, BATCH, 'decodeBatch'), true);
-    this.#planner.engine.decode(job);
+    const job = this.#jobs.make(symbols, knownKeys(options, BATCH, 'decodeBatch'), true);
+    this.#jobs.engine.decode(job);
     return this.#batchResult(job);
   }
 
@@ -95,12 +95,12 @@ export class Decoder {
 
   /** Max-log-MAP likelihood ratios, for concatenated and iterative decoding. */
   decodeSoft(symbols: Symbols, options?: SoftOptions): SoftResult {
-    return decodeSoft(this.#planner, symbols, knownKeys(options, SOFT, 'decodeSoft'));
+    return decodeSoft(this.#jobs, symbols, knownKeys(options, SOFT, 'decodeSoft'));
   }
 
   /** The best messages in order of metric; with `accept`, only the first that it takes, if any. */
   decodeList(symbols: Symbols, options?: ListOptions): ListEntry[] {
-    return decodeList(this.#planner, symbols, knownKeys(options, LIST, 'decodeList'));
+    return decodeList(this.#jobs, symbols, knownKeys(options, LIST, 'decodeList'));
   }
 
   async #inBackground(
@@ -110,9 +110,9 @@ export class Decoder {
   ): Promise<BatchResult> {
     const signal = abortSignal(options.signal);
     signal?.throwIfAborted();
-    const planned = this.#planner.plan(symbols, options, batch);
+    const planned = this.#jobs.make(symbols, options, batch);
     const job = { ...planned, metrics: planned.metrics ?? new Float64Array(1) };
-    await this.#planner.engine.decodeAsync(job, signal);
+    await this.#jobs.engine.decodeAsync(job, signal);
     return this.#batchResult(job);
   }
 

@@ -9,7 +9,7 @@ import { badOption, integer } from '../support/check.js';
 import { Heap } from '../support/heap.js';
 import { finish } from '../support/sliced.js';
 import { packBits } from '../symbols/pack.js';
-import type { BlockPlanner, FrameOptions } from './blocks.js';
+import type { BlockJobs, FrameOptions } from './blocks.js';
 import { overLimit } from './settings.js';
 import { type Detour, SurvivorTree } from './survivor-tree.js';
 
@@ -55,13 +55,13 @@ class PathSearch {
   memory?: Uint8Array;
 
   constructor(
-    planner: BlockPlanner,
+    jobs: BlockJobs,
     private readonly job: BlockJob,
   ) {
-    const { registers } = planner.settings;
+    const { registers } = jobs.settings;
     const { termination, messageSteps: steps } = job;
     const { states, outputs } = registers;
-    this.engine = planner.engine;
+    this.engine = jobs.engine;
     this.registers = registers;
     this.symbols = new Int8Array(
       (steps + (termination === 'zero-tail' ? registers.tailSteps : 0)) * outputs,
@@ -154,24 +154,20 @@ class PathSearch {
   }
 }
 
-export function decodeList(
-  planner: BlockPlanner,
-  symbols: unknown,
-  options: ListOptions,
-): ListEntry[] {
+export function decodeList(jobs: BlockJobs, symbols: unknown, options: ListOptions): ListEntry[] {
   const { listSize = 8, accept } = options;
   integer('listSize', listSize, 1, MAX_LIST_SIZE);
   if (accept !== undefined && typeof accept !== 'function')
     throw badOption('accept', 'a function', accept);
-  const job = planner.planWithMetrics(symbols, options);
-  const { packed, registers, memoryLimit } = planner.settings;
+  const job = jobs.makeWithMetrics(symbols, options);
+  const { packed, registers, memoryLimit } = jobs.settings;
   const needed = listSize * job.messageSteps * registers.inputs;
   if (needed > memoryLimit)
     throw overLimit(`${listSize} messages`, needed, memoryLimit, 'Lower listSize');
   if (job.messageSteps === 0 && job.termination === 'tail-biting') job.termination = 'truncated';
   // A check could change the symbols while later start states still need them.
   const search = new PathSearch(
-    planner,
+    jobs,
     accept && job.termination === 'tail-biting' ? snapshot(job) : job,
   );
 

@@ -8,7 +8,7 @@ import { isScaled } from '../symbols/format.js';
 import { packBits } from '../symbols/pack.js';
 import { readFrame, roundWithin } from '../symbols/quantise.js';
 import { chooseScale } from '../symbols/scale.js';
-import type { BlockPlanner, FrameOptions } from './blocks.js';
+import type { BlockJobs, FrameOptions } from './blocks.js';
 
 export interface SoftOptions extends FrameOptions {
   /** What is known of each message bit beforehand, in the units and sign of `llrs`. */
@@ -45,15 +45,15 @@ function readPriors(priors: unknown, count: number, scale: number): Int16Array {
 }
 
 /** Fills `end` with each state's tail cost less the lowest, and returns that. */
-function chargeTail(planner: BlockPlanner, job: BlockJob, end: Float64Array): number {
-  const { registers } = planner.settings;
+function chargeTail(jobs: BlockJobs, job: BlockJob, end: Float64Array): number {
+  const { registers } = jobs.settings;
   const firstValue = registers.symbolsIn(job.messageSteps);
   const firstPosition = job.messageSteps * registers.outputs;
   const { values, erasures, scale } = job;
   const frameValues = job.frameValues - firstValue;
   const input = { values, erasures, firstValue, frames: 1, frameValues, firstPosition, scale };
   const positions = registers.tailSteps * registers.outputs;
-  const tail = finish(readFrame(planner.quantiser, registers.puncturing, input, 0, positions));
+  const tail = finish(readFrame(jobs.quantiser, registers.puncturing, input, 0, positions));
   finish(addTailCosts(registers, tail, 0, end));
   const least = end.reduce((a, b) => Math.min(a, b));
   for (let state = 0; state < end.length; state++) end[state] -= least;
@@ -83,16 +83,12 @@ function overAllStarts(engine: Engine, job: SoftJob): number {
   return best;
 }
 
-export function decodeSoft(
-  planner: BlockPlanner,
-  symbols: unknown,
-  options: SoftOptions,
-): SoftResult {
-  const block = planner.planWithMetrics(symbols, options);
-  const { engine, termination, settings } = planner;
+export function decodeSoft(jobs: BlockJobs, symbols: unknown, options: SoftOptions): SoftResult {
+  const block = jobs.makeWithMetrics(symbols, options);
+  const { engine, termination, settings } = jobs;
   const { states, inputs } = settings.registers;
   const count = block.messageSteps * inputs;
-  if (isScaled(planner.quantiser.format))
+  if (isScaled(jobs.quantiser.format))
     block.scale ||= chooseScale(block.values, 0, block.frameValues);
   block.scale ||= 1;
   const job: SoftJob = {
@@ -106,7 +102,7 @@ export function decodeSoft(
     ratios: allocate(Float32Array, count),
     bits: settings.packed ? new Uint8Array(count) : block.bits,
   };
-  const tail = termination === 'zero-tail' ? chargeTail(planner, block, job.end) : 0;
+  const tail = termination === 'zero-tail' ? chargeTail(jobs, block, job.end) : 0;
   const metric =
     termination === 'tail-biting' ? overAllStarts(engine, job) : engine.decodeSoft(job);
   const bits = settings.packed ? packBits(job.bits, block.bits) : job.bits;

@@ -1,6 +1,7 @@
+// The frames of a convolutional code: symbols in, message bits out.
 #pragma once
 
-#include "io/frames.h"
+#include "io/frame_io.h"
 #include "plan/code_plan.h"
 
 namespace viterbi {
@@ -17,10 +18,9 @@ struct MessageShape {
   }
 };
 
-class CodeFrames final : public Frames {
+class CodeIo final : public FrameIo {
  public:
-  CodeFrames(const CodePlan& plan, const SymbolInput& input, size_t stepCount,
-             MessageShape message);
+  CodeIo(const CodePlan& plan, const SymbolInput& input, size_t stepCount, MessageShape message);
 
   void read(size_t frame, size_t firstStep, size_t length, uint8_t* out) const override;
   // Charges each state for the zero tail that leads from it.

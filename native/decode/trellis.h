@@ -1,3 +1,4 @@
+// Decodes a trellis given by tables, from bits, costs or samples.
 #pragma once
 
 #include <optional>
@@ -11,7 +12,7 @@ namespace viterbi {
 // What a step's values are: a label's bits, the highest first; a cost per label; or one sample.
 enum class Evidence { kSoftBits, kCosts, kRealSamples, kComplexSamples };
 
-struct TrellisRequest {
+struct TrellisJob {
   Evidence evidence = Evidence::kSoftBits;
   Quantiser quantiser;  // Beyond soft bits only its format counts, which is kFloat32 or kFloat64.
   SymbolInput input;
@@ -24,7 +25,7 @@ struct TrellisRequest {
 size_t valuesPerStep(const TrellisPlan& plan, Evidence evidence);
 
 // Returns the metric, or nothing if a cost is negative or NaN.
-std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisRequest& request,
+std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisJob& job,
                                     const Context& context);
 
 }  // namespace viterbi

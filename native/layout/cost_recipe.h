@@ -1,3 +1,4 @@
+// Which branch costs a kernel needs per step, and where it finds each.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +11,7 @@ namespace viterbi {
 //
 // The labels that a kernel asks for span a space that can be far smaller than 2^outputs. The
 // table is indexed by the bits of its pivot outputs; every other output follows from those.
-class CostPlan {
+class CostRecipe {
  public:
   // Up to here the table holds every label, and kernels build it in registers.
   static constexpr int kMaxDirectOutputs = 3;
@@ -21,8 +22,8 @@ class CostPlan {
   };
 
   // `spanning` generates the labels asked for. A lane costs entry x as label x ^ laneLabels[lane].
-  CostPlan(int outputs, std::vector<uint32_t> spanning, const std::vector<uint32_t>& laneLabels,
-           int laneBytes);
+  CostRecipe(int outputs, std::vector<uint32_t> spanning, const std::vector<uint32_t>& laneLabels,
+             int laneBytes);
 
   size_t entries() const { return size_t{1} << pivots.size(); }
   uint32_t entryOf(uint32_t label) const;

@@ -1,21 +1,22 @@
+// Drives a kernel once: symbols in, forward, and back.
 #pragma once
 
 #include <array>
 
-#include "io/frames.h"
+#include "io/frame_io.h"
 #include "isa/kernel.h"
 #include "run/lane_metrics.h"
 #include "support/context.h"
 
 namespace viterbi {
 
-// One forward pass and traceback over as many frames as a kernel holds at once. The pass is made of
-// legs; metrics can be read or replaced between them, and the traceback stops at each.
-class Tile {
+// One forward pass and traceback over as many frames as a kernel holds at once. It may advance
+// twice; metrics can be read or replaced in between, and the traceback stops there too.
+class Pass {
  public:
   // Room for `frames` rows of `steps` steps, of which `keptSteps` keep their survivors.
   // All metrics start at 0. `firstStep` places the pass in a time-varying trellis.
-  Tile(const Kernel& kernel, const Context& context, size_t frames, size_t steps, size_t keptSteps,
+  Pass(const Kernel& kernel, const Context& context, size_t frames, size_t steps, size_t keptSteps,
        size_t firstStep);
 
   uint8_t* symbols(size_t frame) const { return symbols_[frame]; }
@@ -28,10 +29,10 @@ class Tile {
   void setMetrics(size_t frame, const Metric* metrics);
 
   Metric metric(size_t frame, uint32_t state) const {
-    return sweep_.removed[frame] + stored().get(frame, state);
+    return progress_.removed[frame] + stored().get(frame, state);
   }
   void readMetrics(size_t frame, Metric* metrics) const {
-    stored().read(frame, sweep_.removed[frame], metrics);
+    stored().read(frame, progress_.removed[frame], metrics);
   }
   // The lowest state with the lowest metric.
   uint32_t bestState(size_t frame);
@@ -42,29 +43,29 @@ class Tile {
   // starts with the present ones. For a kernel whose groups are single steps.
   void keepHistory(uint8_t* history);
 
-  // A leg whose survivors are dropped. It comes before the others.
+  // Steps whose survivors are dropped. They come before any `advance`.
   void warmUp(size_t steps);
   void advance(size_t steps);
 
-  void endIn(size_t frame, uint32_t state, const Frames& frames);
-  // Traces the last leg not yet traced.
-  void traceLeg();
+  void endIn(size_t frame, uint32_t state, const FrameIo& frames);
+  // Traces back over the latest `advance` that is not yet traced.
+  void traceLastAdvance();
   uint32_t tracedState(size_t frame) const { return layout_.stateAt(addresses_[frame]); }
 
  private:
-  LaneMetrics stored() const { return {layout_, sweep_.metrics}; }
+  LaneMetrics stored() const { return {layout_, progress_.metrics}; }
   void markOpening();
   size_t bytesOfColumns(size_t steps) const;
 
   const Kernel& kernel_;
   const Layout& layout_;
-  const Geometry& geometry_;
+  const Sizes& sizes_;
   const size_t frames_;
-  Sweep sweep_;
+  Progress progress_;
   Rows symbols_, nextSymbols_, paths_;
   uint8_t* columns_;
-  std::array<size_t, 2> legs_;
-  size_t legCount_ = 0, keptSteps_ = 0;
+  std::array<size_t, 2> advances_;
+  size_t advanceCount_ = 0, keptSteps_ = 0;
   std::array<uint32_t, kMaxLanes> addresses_, bestStates_;
   bool surveyed_ = false;  // Whether bestStates_ is current.
 };

@@ -1,25 +1,24 @@
-#include "decode/trellis_decode.h"
+#include "decode/trellis.h"
 
 #include <algorithm>
 
-#include "run/solve.h"
+#include "run/dispatch.h"
 
 namespace viterbi {
 namespace {
 
-class TrellisFrames final : public Frames {
+class TrellisIo final : public FrameIo {
  public:
-  TrellisFrames(const TrellisPlan& plan, const TrellisRequest& request)
-      : Frames(1, request.steps, request.steps),
+  TrellisIo(const TrellisPlan& plan, const TrellisJob& job)
+      : FrameIo(1, job.steps, job.steps),
         plan_(plan),
-        request_(request),
-        reader_(plan.isa, request.quantiser, unpunctured_, request.input) {}
+        job_(job),
+        reader_(plan.isa, job.quantiser, unpunctured_, job.input) {}
 
   void read(size_t, size_t first, size_t length, uint8_t* out) const override {
     int16_t* const costs = reinterpret_cast<int16_t*>(out);
-    if (request_.evidence == Evidence::kSoftBits) return priceBits(first, length, costs);
-    if (request_.quantiser.format == Format::kFloat32)
-      return priceReals<float>(first, length, costs);
+    if (job_.evidence == Evidence::kSoftBits) return priceBits(first, length, costs);
+    if (job_.quantiser.format == Format::kFloat32) return priceReals<float>(first, length, costs);
     priceReals<double>(first, length, costs);
   }
   void addEndCosts(size_t, Metric*) const override {}
@@ -59,10 +58,10 @@ class TrellisFrames final : public Frames {
   template <class Real>
   void priceReals(size_t first, size_t length, int16_t* costs) const {
     const size_t labels = plan_.labels;
-    const double scale = request_.input.scale;
-    const Real* values = static_cast<const Real*>(request_.input.values) +
-                         first * valuesPerStep(plan_, request_.evidence);
-    if (request_.evidence == Evidence::kCosts) {
+    const double scale = job_.input.scale;
+    const Real* values =
+        static_cast<const Real*>(job_.input.values) + first * valuesPerStep(plan_, job_.evidence);
+    if (job_.evidence == Evidence::kCosts) {
       int bad = 0;
       for (size_t i = 0; i < length * labels; ++i) {
         bad |= !(values[i] >= 0);
@@ -73,7 +72,7 @@ class TrellisFrames final : public Frames {
     }
 
     // A label at a time over many steps vectorises, however few the labels are.
-    const bool complex = request_.evidence == Evidence::kComplexSamples;
+    const bool complex = job_.evidence == Evidence::kComplexSamples;
     for (size_t done = 0; done < length; done += kPiece, costs += kPiece * labels) {
       const size_t steps = std::min(kPiece, length - done);
       double re[kPiece], im[kPiece];
@@ -82,7 +81,7 @@ class TrellisFrames final : public Frames {
         im[t] = complex ? *values++ : 0;
       }
       for (size_t label = 0; label < labels; ++label) {
-        const double* const point = request_.constellation + label;
+        const double* const point = job_.constellation + label;
         int16_t column[kPiece];
         plan_.isa.distances(re, im, steps, point[0], point[labels], scale, column);
         for (size_t t = 0; t < steps; ++t) costs[t * labels + label] = column[t];
@@ -91,7 +90,7 @@ class TrellisFrames final : public Frames {
   }
 
   const TrellisPlan& plan_;
-  const TrellisRequest& request_;
+  const TrellisJob& job_;
   const Puncturing unpunctured_{std::vector<uint8_t>()};
   const SymbolReader reader_;
   mutable std::atomic<bool> badCost_{false};
@@ -105,14 +104,14 @@ size_t valuesPerStep(const TrellisPlan& plan, Evidence evidence) {
   return evidence == Evidence::kComplexSamples ? 2 : 1;
 }
 
-std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisRequest& request,
+std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisJob& job,
                                     const Context& context) {
-  const TrellisFrames frames(plan, request);
-  Job job;
-  job.end = request.end;
-  job.message = request.inputs;
-  solve(plan, frames, &job, 1, limitThreads(plan, request.steps, context));
-  return frames.sawBadCost() ? std::nullopt : std::optional(job.metric);
+  const TrellisIo frames(plan, job);
+  Search search;
+  search.end = job.end;
+  search.message = job.inputs;
+  runSearches(plan, frames, &search, 1, limitThreads(plan, job.steps, context));
+  return frames.sawBadCost() ? std::nullopt : std::optional(search.metric);
 }
 
 }  // namespace viterbi

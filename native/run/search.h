@@ -1,15 +1,16 @@
+// The unit of work that dispatch.h shares out.
 #pragma once
 
 #include <cstdint>
 
-#include "io/frames.h"
+#include "io/frame_io.h"
 
 namespace viterbi {
 
 // The search for one frame's best path between a start and an end.
-struct Job {
+struct Search {
   static constexpr uint32_t kAnyState = ~0u;
-  static constexpr uint32_t kChargedEnd = ~1u;  // The best state after Frames::addEndCosts.
+  static constexpr uint32_t kChargedEnd = ~1u;  // The best state after FrameIo::addEndCosts.
 
   size_t frame = 0;
   uint32_t start = kAnyState;

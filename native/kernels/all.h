@@ -25,7 +25,7 @@ Kernel* newKernel(Layout& layout) {
   constexpr size_t kLaneBytes = sizeof(typename V::Lane);
   const bool cascade = std::holds_alternative<CascadeTables>(layout.tables);
   if constexpr (kLanes < V >> 1) {
-    if (cascade && layout.geometry.wide) return new CascadeKernel<V, true>(std::move(layout));
+    if (cascade && layout.sizes.framePerLane) return new CascadeKernel<V, true>(std::move(layout));
   }
   if constexpr (kLaneBytes == 2 || kLaneBytes == 4) {
     if (cascade) return new CascadeKernel<V, false>(std::move(layout));
@@ -39,7 +39,7 @@ Kernel* newKernel(Layout& layout) {
 template <class Lane, class... Wider>
 std::unique_ptr<Kernel> makeKernel(Layout&& layout) {
   if constexpr (sizeof...(Wider) > 0) {
-    if (layout.geometry.laneBytes != sizeof(Lane)) return makeKernel<Wider...>(std::move(layout));
+    if (layout.sizes.laneBytes != sizeof(Lane)) return makeKernel<Wider...>(std::move(layout));
   }
   return std::unique_ptr<Kernel>(newKernel<Vec<Lane>>(layout));
 }

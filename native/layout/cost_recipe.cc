@@ -1,4 +1,4 @@
-#include "layout/cost_plan.h"
+#include "layout/cost_recipe.h"
 
 #include <algorithm>
 
@@ -6,8 +6,8 @@
 
 namespace viterbi {
 
-CostPlan::CostPlan(int outputCount, std::vector<uint32_t> spanning,
-                   const std::vector<uint32_t>& laneLabels, int laneBytes)
+CostRecipe::CostRecipe(int outputCount, std::vector<uint32_t> spanning,
+                       const std::vector<uint32_t>& laneLabels, int laneBytes)
     : outputs(outputCount) {
   if (outputs <= kMaxDirectOutputs) {
     for (int i = 0; i < outputs; ++i) spanning.push_back(1u << i);
@@ -49,7 +49,7 @@ CostPlan::CostPlan(int outputCount, std::vector<uint32_t> spanning,
   }
 }
 
-uint32_t CostPlan::entryOf(uint32_t label) const {
+uint32_t CostRecipe::entryOf(uint32_t label) const {
   uint32_t entry = 0;
   for (size_t p = 0; p < pivots.size(); ++p) entry |= (label >> pivots[p] & 1) << p;
   return entry;

@@ -1,3 +1,4 @@
+// What a pass reads and writes, whatever the kind of trellis.
 #pragma once
 
 #include <cstddef>
@@ -9,11 +10,11 @@ namespace viterbi {
 
 // The equal frames of one call: where their symbols come from, and how a path becomes a message.
 // Everything that schedules work sees a trellis only through this and a Kernel.
-class Frames {
+class FrameIo {
  public:
-  Frames(size_t frameCount, size_t stepCount, size_t bytesPerMessage)
+  FrameIo(size_t frameCount, size_t stepCount, size_t bytesPerMessage)
       : count(frameCount), steps(stepCount), messageBytes(bytesPerMessage) {}
-  virtual ~Frames() = default;
+  virtual ~FrameIo() = default;
 
   // Writes the symbols of `length` steps, and may spoil kSlack bytes after them.
   virtual void read(size_t frame, size_t firstStep, size_t length, uint8_t* out) const = 0;

@@ -1,24 +1,24 @@
-#include "decode/code_frames.h"
+#include "decode/code_io.h"
 
 #include <cstdlib>
 
 namespace viterbi {
 
-CodeFrames::CodeFrames(const CodePlan& plan, const SymbolInput& input, size_t stepCount,
-                       MessageShape message)
-    : Frames(input.frames, stepCount, message.bytes(plan.code)),
+CodeIo::CodeIo(const CodePlan& plan, const SymbolInput& input, size_t stepCount,
+               MessageShape message)
+    : FrameIo(input.frames, stepCount, message.bytes(plan.code)),
       plan_(plan),
       reader_(plan.isa, plan.quantiser, plan.puncturing, input),
       message_(message) {}
 
-void CodeFrames::read(size_t frame, size_t firstStep, size_t length, uint8_t* out) const {
+void CodeIo::read(size_t frame, size_t firstStep, size_t length, uint8_t* out) const {
   const size_t outputs = plan_.code.outputs();
   reader_.read(frame, firstStep * outputs, length * outputs, reinterpret_cast<int8_t*>(out));
 }
 
 // Each bit of the tail is the parity of some of the end state's bits, so one Walsh-Hadamard
 // transform correlates the tail's symbols with the tails of all states.
-void CodeFrames::addEndCosts(size_t frame, Metric* metrics) const {
+void CodeIo::addEndCosts(size_t frame, Metric* metrics) const {
   const Code& code = plan_.code;
   int8_t tail[Code::kMaxMemory * Code::kMaxOutputs + kSlack];
   read(frame, steps, code.longestMemory(), reinterpret_cast<uint8_t*>(tail));
@@ -48,12 +48,11 @@ void CodeFrames::addEndCosts(size_t frame, Metric* metrics) const {
   for (size_t s = 0; s < correlation.size(); ++s) metrics[s] += (magnitude - correlation[s]) / 2;
 }
 
-void CodeFrames::seal(uint8_t* path, size_t length, uint32_t state) const {
+void CodeIo::seal(uint8_t* path, size_t length, uint32_t state) const {
   plan_.writer.seal(path, length, state);
 }
 
-void CodeFrames::emit(const uint8_t* path, size_t firstStep, size_t length,
-                      uint8_t* message) const {
+void CodeIo::emit(const uint8_t* path, size_t firstStep, size_t length, uint8_t* message) const {
   if (firstStep + length == steps) length = message_.steps - firstStep;
   const size_t firstBit = firstStep * plan_.code.inputs();
   plan_.writer.write(path, message_.lead, length, message_.packed,

@@ -1,0 +1,112 @@
+#include "run/dispatch.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "run/pass.h"
+#include "run/segments.h"
+#include "run/whole_frames.h"
+
+namespace viterbi {
+namespace {
+
+constexpr size_t kWholeFrameBytes = 20 << 20, kSegmentPassBytes = 1 << 20;
+constexpr double kCyclesPerThread = 400'000;
+
+const Kernel& fastestKernel(const Plan& plan) {
+  return plan.framePerLane ? *plan.framePerLane : *plan.statePerLane;
+}
+
+bool fitsLanesWhole(const Plan& plan, const FrameIo& frames) {
+  return plan.framePerLane && frames.steps <= stepsPerPass(*plan.framePerLane, kWholeFrameBytes);
+}
+
+// Steps per segment, in whole periods and whole bytes of a packed message; or 0 where
+// segments gain nothing.
+size_t segmentSteps(const Plan& plan, size_t steps, size_t threads) {
+  if (steps < 2 * plan.overlap) return 0;
+  const Kernel& kernel = fastestKernel(plan);
+  const size_t lanes = kernel.layout.sizes.frames(), room = steps - plan.overlap;
+  const size_t longest = std::max(24 * plan.overlap, stepsPerPass(kernel, kSegmentPassBytes));
+  const size_t passes =
+      roundUp(ceilDiv(room, lanes * std::min(longest, 256 * plan.overlap)), threads);
+  const size_t unit = std::lcm(size_t{8}, kernel.layout.sizes.sections.period);
+  const size_t each = room / (passes * lanes) / unit * unit;
+  if (!plan.framePerLane && steps > longest) return each;  // Bounds memory, whatever the time.
+  const double time = kernel.layout.stepTime * (each + 1.5 * plan.overlap) * passes / threads;
+  return time < plan.statePerLane->layout.stepTime * (each * passes * lanes) ? each : 0;
+}
+
+size_t runAlone(const Plan& plan, const FrameIo& frames, Search& search, const Context& context) {
+  const size_t prefix = std::min(frames.steps, plan.statePerLane->layout.sizes.sections.prefix);
+  size_t each = segmentSteps(plan, frames.steps - prefix, context.threads);
+  if (each == 0) {
+    runWhole(*plan.statePerLane, frames, 0, &search, 1, context);
+    return 0;
+  }
+
+  const Kernel& kernel = fastestKernel(plan);
+  const size_t lanes = kernel.layout.sizes.frames(), states = plan.states();
+  std::vector<Metric> entry(states,
+                            search.start == Search::kAnyState ? 0 : kernel.layout.sizes.penalty());
+  if (search.start != Search::kAnyState) entry[search.start] = 0;
+  Segments segments(plan, frames, search.frame, search.message, 0,
+                    search.startMetrics ? search.startMetrics : entry.data());
+  if (prefix > 0) segments.addBundle(*plan.statePerLane, 1, prefix);
+  while (each > 0) {
+    while (segments.end() + lanes * each + plan.overlap <= frames.steps) {
+      segments.addBundle(kernel, lanes, each);
+    }
+    each = segmentSteps(plan, frames.steps - segments.end(), 1);
+  }
+  segments.forward(context);
+
+  Search last = search;
+  last.start = Search::kAnyState;
+  std::vector<Metric> exit(states);
+  segments.readExit(exit.data());
+  last.startMetrics = exit.data();
+  runWhole(*plan.statePerLane, frames, segments.end(), &last, 1, context);
+  const Metric before = segments.cost();
+  for (size_t state = 0; search.endMetrics && state < states; ++state)
+    search.endMetrics[state] += before;
+  search.metric = before + last.metric;
+  search.lastState = last.lastState;
+  search.firstState = segments.join(last.firstState, context);
+  return segments.repairs();
+}
+
+}  // namespace
+
+size_t runSearches(const Plan& plan, const FrameIo& frames, Search* searches, size_t count,
+                   const Context& context) {
+  size_t done = 0, repairs = 0;
+  if (count > 1 && fitsLanesWhole(plan, frames)) {
+    const size_t lanes = plan.framePerLane->layout.sizes.lanes;
+    const bool segmentsPay = segmentSteps(plan, frames.steps, 1) > 0;
+    while (done < count) {
+      const size_t group = std::min(lanes, count - done);
+      if (segmentsPay ? 4 * group < 3 * lanes : !plan.framePerLanePays(group)) break;
+      runWhole(*plan.framePerLane, frames, 0, searches + done, group, context);
+      done += group;
+    }
+  }
+  for (; done < count; ++done) repairs += runAlone(plan, frames, searches[done], context);
+  return repairs;
+}
+
+size_t framesPerTask(const Plan& plan, const FrameIo& frames) {
+  if (!fitsLanesWhole(plan, frames)) return 1;
+  const size_t lanes = plan.framePerLane->layout.sizes.lanes;
+  return lanes * std::clamp<size_t>(1024 / (frames.steps + 1), 1, 16);
+}
+
+Context limitThreads(const Plan& plan, size_t steps, Context context) {
+  if (context.threads == 1) return context;
+  const Layout& layout = fastestKernel(plan).layout;
+  const double useful = layout.stepTime / layout.sizes.frames() * steps / kCyclesPerThread;
+  context.threads = static_cast<size_t>(std::clamp<double>(useful, 1, context.threads));
+  return context;
+}
+
+}  // namespace viterbi
