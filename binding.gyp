@@ -4,7 +4,7 @@
       "target_name": "viterbi",
       # Instruction sets are switched on inside native/simd/, so no file needs flags of its own.
       "sources": [
-        "<!@(node -p \"fs.readdirSync('native', { recursive: true }).map(f => 'native/' + f.split(path.sep).join('/')).filter(f => f.endsWith('.cc') && !f.startsWith('native/test/')).join(' ')\")"
+        "<!@(node -p \"fs.readdirSync('native').filter(d => d != 'test' && !d.includes('.')).flatMap(d => fs.readdirSync('native/' + d).map(f => 'native/' + d + '/' + f)).filter(f => f.endsWith('.cc')).join(' ')\")"
       ],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
@@ -20,6 +20,8 @@
       "xcode_settings": {
         "CLANG_CXX_LIBRARY": "libc++",
         "GCC_ENABLE_CPP_EXCEPTIONS": "YES",
+        # Node turns it off, and standard exceptions then miss their handlers.
+        "GCC_ENABLE_CPP_RTTI": "YES",
         "GCC_OPTIMIZATION_LEVEL": "3",
         "GCC_SYMBOLS_PRIVATE_EXTERN": "YES",
         "MACOSX_DEPLOYMENT_TARGET": "11.0",

@@ -28,7 +28,7 @@ export type { SoftOptions, SoftResult } from './decode/soft.js';
 export { StreamDecoder } from './decode/stream-decoder.js';
 export type { StreamOptions } from './decode/stream-settings.js';
 export { createDecodeStream, createEncodeStream, type DecodeStream } from './decode/transforms.js';
-export { type BackendInfo, backendInfo } from './engine/addon.js';
+export { type BackendInfo, backendInfo } from './engine/core/addon.js';
 export type { Isa } from './engine/engine.js';
 export { type ErrorCode, ViterbiError } from './support/errors.js';
 export type { SymbolFormat } from './symbols/format.js';

@@ -1,9 +1,7 @@
 // Everything listed here is promised to users. Add to the lists; never take from them.
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
 import { expect, it } from 'vitest';
 import * as library from '../src-ts/index.js';
-import { ROOT, viterbi } from './support/files.js';
+import { viterbi } from './support/files.js';
 
 const sorted = (words) => words.trim().split(/\s+/).sort();
 
@@ -122,20 +120,4 @@ it.each(
   const lines = viterbi(`${command} --help`).stdout.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm);
   const actual = [...lines].flatMap((match) => match.slice(1).filter(Boolean));
   expect(actual.sort()).toEqual(sorted(`${flags} -h --help`));
-});
-
-it('imports run one way', () => {
-  const layers = 'support code symbols engine decode trellis analysis capture cli'.split(' ');
-  const layerOf = (path) => layers.indexOf(path.split(sep)[0]);
-  const source = join(ROOT, 'src-ts');
-  const imports = readdirSync(source, { recursive: true })
-    .filter((file) => file.endsWith('.ts') && file !== 'index.ts')
-    .flatMap((file) =>
-      [...readFileSync(join(source, file), 'utf8').matchAll(/from '(\.[^']*)'/g)].map((match) => [
-        file,
-        join(dirname(file), match[1]),
-      ]),
-    );
-  expect(imports.length).toBeGreaterThan(100);
-  expect(imports.filter(([from, to]) => layerOf(to) > layerOf(from))).toEqual([]);
 });

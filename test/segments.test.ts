@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { registersOf } from '../src-ts/code/registers.js';
-import { loadAddon } from '../src-ts/engine/addon.js';
-import { NativeEngine } from '../src-ts/engine/native.js';
+import { loadAddon } from '../src-ts/engine/core/addon.js';
+import { CoreEngine } from '../src-ts/engine/core/engine.js';
 import { Decoder, defineCode } from '../src-ts/index.js';
 import { expectSameBits, join, K7, NATIVE, TERMINATIONS } from './support/helpers.js';
 import { SIGNALS, seeded } from './support/random.js';
@@ -67,7 +67,7 @@ describe.each(Object.entries(CODES))('%s', (_, spec) => {
     const termination = 'truncated';
     const serial = new Decoder(spec, { termination, backend: 'typescript' }).decode(values);
     const quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
-    const engine = new NativeEngine(loadAddon().addon, isa, registers, quantiser, 1);
+    const engine = new CoreEngine(loadAddon().addon, isa, registers, quantiser, 1);
     for (const threads of [1, 2]) {
       const bits = new Uint8Array(serial.bits.length);
       const input = {

@@ -1,94 +1,66 @@
-// The functions that src-ts/engine/addon.ts declares.
+// Node-API as a host of the core: the three functions of `Addon` in src-ts/engine/core/addon.ts.
 #include <napi.h>
 
 #include "addon/background.h"
-#include "addon/environment.h"
-#include "addon/failure.h"
-#include "addon/plans.h"
-#include "addon/requests.h"
-#include "addon/soft_calls.h"
-#include "addon/trellis_calls.h"
+#include "addon/values.h"
+#include "calls/session.h"
 
 namespace viterbi {
 namespace {
 
-// Returns the metric of a lone frame, or else how many segments were run again; or -1 if a level
-// is too large for its format.
-Napi::Value decode(const Napi::CallbackInfo& info) {
-  const BlockCall call(info);
-  if (!levelsFit(call.plan->quantiser, call.job.input)) return Napi::Number::New(info.Env(), -1);
-  const Environment::Lease lease(info.Env(), call.threads);
-  const auto repairs = static_cast<double>(decodeBlocks(*call.plan, call.job, lease.context()));
-  const bool lone = call.job.metrics == &call.onlyMetric;
-  return Napi::Number::New(info.Env(), lone ? call.onlyMetric : repairs);
+// One per JavaScript thread.
+struct Instance {
+  Session session;
+  size_t reportedBytes = 0;
+
+  // So that V8 collects garbage as if it owned that memory.
+  void reportMemory(napi_env env) {
+    const size_t held = session.heldBytes();
+    if (held == reportedBytes) return;
+    int64_t total;
+    napi_adjust_external_memory(env, static_cast<int64_t>(held - reportedBytes), &total);
+    reportedBytes = held;
+  }
+};
+
+// Plain Node-API, since a short frame would notice the wrapper.
+napi_value call(napi_env env, napi_callback_info info) noexcept {
+  napi_value values[GivenArguments::kMostValues], status = nullptr;
+  size_t count = GivenArguments::kMostValues;
+  void* data;
+  if (napi_get_cb_info(env, info, &count, values, nullptr, &data) != napi_ok) return nullptr;
+  Instance& instance = *static_cast<Instance*>(data);
+  const GivenArguments given(env, values, count);
+  napi_create_int32(env, static_cast<int32_t>(instance.session.call(given.get())), &status);
+  instance.reportMemory(env);
+  return status;
 }
 
-// (plan, numbers, symbols, message, carried, audits)
-Napi::Value decodeStreamWindows(const Napi::CallbackInfo& info) {
-  const CodePlan& plan = *codePlanOf(info[0]);
-  Numbers numbers(info[1]);
-  WindowJob job;
-  job.input = readSymbolInput(plan.quantiser, info[2], numbers);
-  require(job.input.frames == 1, "a stream is one frame");
-  const size_t threads = readThreads(numbers);
-  job.packed = numbers.flag();
-  job.lead = numbers.count();
-  job.windows = numbers.count(1 << 16);
-  job.windowSteps = numbers.count(1 << 24);
-  job.lookahead = numbers.count(1 << 24);
-  job.auditSteps = numbers.count();
-
-  const View<uint8_t> message = bytesOf(info[3]);
-  const MessageShape shape{job.windows * job.windowSteps, job.packed};
-  require(message.size >= shape.bytes(plan.code), "the output is too short");
-  job.message = message.data;
-  const View<double> carriedArray = carriedView(plan, info[4]);
-  std::vector<Metric> carried = readCarried(carriedArray);
-  job.carried = carried.data();
-  const View<uint32_t> audits = arrayOf<uint32_t>(info[5], napi_uint32_array);
-  require(audits.size >= 2 * job.windows, "expected room for two counts per window");
-  job.audits = audits.data;
-
-  const Environment::Lease lease(info.Env(), threads);
-  const size_t repairs = decodeWindows(plan, job, lease.context());
-  std::copy(carried.begin(), carried.end(), carriedArray.data);
-  return Napi::Number::New(info.Env(), static_cast<double>(repairs));
-}
-
-// (bytes, softBits)
-Napi::Value allLevelsFit(const Napi::CallbackInfo& info) {
-  const View<uint8_t> values = bytesOf(info[0]);
-  require(info[1].IsNumber(), "expected a number of bits");
-  const uint32_t softBits = info[1].As<Napi::Number>();
-  require(softBits <= 8, "softBits is at most 8");
-  return Napi::Boolean::New(info.Env(), levelsFit(values.data, values.size, softBits));
-}
-
-template <Napi::Value (*Function)(const Napi::CallbackInfo&)>
-Napi::Value guarded(const Napi::CallbackInfo& info) {
+Napi::Value start(const Napi::CallbackInfo& info) {
   try {
-    return Function(info);
+    return startInBackground(info, info.Env().GetInstanceData<Instance>()->session);
   } catch (const Napi::Error&) {
-    throw;
+    throw;  // The wrapper makes it a JavaScript exception.
   } catch (...) {
-    throw Failure::current().toError(info.Env());
+    return Napi::Number::New(info.Env(), static_cast<int>(Status::kOutOfMemory));
   }
 }
 
+Napi::Value reason(const Napi::CallbackInfo& info) {
+  return Napi::String::New(info.Env(), info.Env().GetInstanceData<Instance>()->session.reason());
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
-  env.SetInstanceData(new Environment());
-  exports["isas"] = Napi::Function::New<guarded<isas>>(env);
-  exports["planCode"] = Napi::Function::New<guarded<planCode>>(env);
-  exports["decode"] = Napi::Function::New<guarded<decode>>(env);
-  exports["decodeAsync"] = Napi::Function::New<guarded<decodeAsync>>(env);
-  exports["decodeWindows"] = Napi::Function::New<guarded<decodeStreamWindows>>(env);
-  exports["levelsFit"] = Napi::Function::New<guarded<allLevelsFit>>(env);
-  exports["decodeSoft"] = Napi::Function::New<guarded<softOutput>>(env);
-  exports["historyLayout"] = Napi::Function::New<guarded<historyLayout>>(env);
-  exports["history"] = Napi::Function::New<guarded<history>>(env);
-  exports["trunk"] = Napi::Function::New<guarded<trunk>>(env);
-  exports["planTrellis"] = Napi::Function::New<guarded<planTrellis>>(env);
-  exports["decodeTrellis"] = Napi::Function::New<guarded<trellisPath>>(env);
+  Instance* const instance = new (std::nothrow) Instance();
+  napi_value function;
+  if (!instance) throw Napi::Error::New(env, "out of memory");
+  env.SetInstanceData(instance);
+  if (napi_create_function(env, "call", NAPI_AUTO_LENGTH, call, instance, &function) != napi_ok) {
+    throw Napi::Error::New(env);
+  }
+  exports["call"] = function;
+  exports["start"] = Napi::Function::New<start>(env);
+  exports["reason"] = Napi::Function::New<reason>(env);
   return exports;
 }
 

@@ -1,99 +1,96 @@
 #include "addon/background.h"
 
-#include "addon/failure.h"
-#include "addon/requests.h"
+#include "addon/values.h"
 
 namespace viterbi {
 namespace {
 
-constexpr size_t kMessagesIndex = 3, kMetricsIndex = 4, kCallbackIndex = 7;
-
-const uint8_t* copyInto(Buffer& buffer, const void* from, size_t bytes) {
-  uint8_t* to = buffer.reserve(bytes);
-  std::copy_n(static_cast<const uint8_t*>(from), bytes, to);
-  return to;
-}
-
 // Works on copies and touches JavaScript's memory only from JavaScript's thread, so no script can
-// change or detach a buffer under a running decode.
-class BackgroundDecode final : public Napi::AsyncWorker {
+// change or detach a buffer under a running call.
+class BackgroundCall final : public Napi::AsyncWorker {
  public:
-  BackgroundDecode(const Napi::CallbackInfo& info, const BlockCall& call,
-                   std::shared_ptr<std::atomic<bool>> cancelled)
-      : Napi::AsyncWorker(info[kCallbackIndex].As<Napi::Function>(), "viterbi.decode"),
-        plan_(call.plan),
-        job_(call.job),
-        threads_(call.threads),
-        cancelled_(std::move(cancelled)),
-        messagesArray_(Napi::Persistent(info[kMessagesIndex].As<Napi::Object>())),
-        metricsArray_(Napi::Persistent(info[kMetricsIndex].As<Napi::Object>())),
-        metrics_(job_.input.frames) {
-    SymbolInput& input = job_.input;
-    const size_t values = input.firstValue + input.frames * input.frameValues;
-    input.values =
-        copyInto(values_, input.values, ceilDiv(values * bitsPerValue(plan_->quantiser.format), 8));
-    if (input.erasures) input.erasures = copyInto(erasures_, input.erasures, values);
-    messageBytes_ = input.frames * job_.message.bytes(plan_->code);
-    job_.messages = messages_.reserve(messageBytes_);
-    job_.metrics = metrics_.data();
-    Napi::MemoryManagement::AdjustExternalMemory(Env(), heldBytes());
+  BackgroundCall(const Napi::Function& done, std::shared_ptr<Session> session,
+                 const Arguments& arguments, const napi_value* arrayValues)
+      : Napi::AsyncWorker(done, "viterbi.decode"),
+        session_(std::move(session)),
+        numbers_(arguments.numbers.begin(), arguments.numbers.end()),
+        arrays_(arguments.arrays.begin(), arguments.arrays.end()) {
+    for (size_t i = 0; i < arrays_.size(); ++i) {
+      Array& array = arrays_[i];
+      const auto* const original = static_cast<const uint8_t*>(array.data);
+      if (!array.read && !array.written) continue;
+      uint8_t* const copy = copies_[i].reserve(array.bytes());
+      if (array.read) std::copy_n(original, array.bytes(), copy);
+      if (array.written) outputs_[i] = Napi::Persistent(Napi::Object(Env(), arrayValues[i]));
+      array.data = copy;
+      heldBytes_ += static_cast<int64_t>(array.bytes());
+    }
+    Napi::MemoryManagement::AdjustExternalMemory(Env(), heldBytes_);
   }
 
  private:
-  int64_t heldBytes() const { return values_.capacity() + erasures_.capacity() + messageBytes_; }
-
   void Execute() override {
-    try {
-      std::vector<Workspace> workspaces(threads_);
-      decodeBlocks(*plan_, job_, {workspaces.data(), threads_, cancelled_.get()});
-    } catch (...) {
-      failure_ = Failure::current();
-    }
+    status_ =
+        session_->call({{numbers_.data(), numbers_.size()}, {arrays_.data(), arrays_.size()}});
   }
 
-  void deliver() {
-    const View<uint8_t> messages = bytesOf(messagesArray_.Value());
-    const View<double> metrics = arrayOf<double>(metricsArray_.Value(), napi_float64_array);
-    require(messages.size >= messageBytes_ && metrics.size >= metrics_.size(),
-            "the output was detached or shrunk during the call");
-    std::copy_n(job_.messages, messageBytes_, messages.data);
-    std::copy(metrics_.begin(), metrics_.end(), metrics.data);
+  bool deliver() const {
+    for (size_t i = 0; i < arrays_.size(); ++i) {
+      if (outputs_[i].IsEmpty()) continue;
+      const Array to = arrayOf(Env(), outputs_[i].Value());
+      if (to.size < arrays_[i].size) return false;
+      std::copy_n(static_cast<const uint8_t*>(arrays_[i].data), arrays_[i].bytes(),
+                  static_cast<uint8_t*>(to.data));
+    }
+    return true;
   }
 
   void OnOK() override {
-    Napi::MemoryManagement::AdjustExternalMemory(Env(), -heldBytes());
-    try {
-      if (!failure_) deliver();
-    } catch (const std::invalid_argument&) {
-      failure_ = Failure::current();
+    Napi::MemoryManagement::AdjustExternalMemory(Env(), -heldBytes_);
+    const char* reason = session_->reason();
+    if (status_ == Status::kOk && !deliver()) {
+      status_ = Status::kBadArgument;
+      reason = "the output was detached or shrunk during the call";
     }
-    Callback().Call({failure_ ? failure_->toError(Env()).Value() : Env().Undefined()});
+    Callback().Call(
+        {Napi::Number::New(Env(), static_cast<int>(status_)), Napi::String::New(Env(), reason)});
   }
 
-  const std::shared_ptr<const CodePlan> plan_;
-  BlockJob job_;
-  const size_t threads_;
-  const std::shared_ptr<std::atomic<bool>> cancelled_;
-  const Napi::ObjectReference messagesArray_, metricsArray_;
-  Buffer values_, erasures_, messages_;
-  std::vector<double> metrics_;
-  size_t messageBytes_;
-  std::optional<Failure> failure_;
+  const std::shared_ptr<Session> session_;
+  std::vector<double> numbers_;
+  std::vector<Array> arrays_;
+  Buffer copies_[Arguments::kMostArrays];
+  Napi::ObjectReference outputs_[Arguments::kMostArrays];
+  int64_t heldBytes_ = 0;
+  Status status_ = Status::kInternal;
 };
 
 }  // namespace
 
-Napi::Value decodeAsync(const Napi::CallbackInfo& info) {
-  const BlockCall call(info);
-  require(info[kMetricsIndex].IsTypedArray(), "expected an array for the metrics");
-  require(info[kCallbackIndex].IsFunction(), "expected a callback");
-  require(call.carried.empty(), "a stream cannot end in the background");
-  if (!levelsFit(call.plan->quantiser, call.job.input)) return Napi::Number::New(info.Env(), -1);
+Napi::Value startInBackground(const Napi::CallbackInfo& info, Session& session) {
+  const Napi::Env env = info.Env();
+  const auto refusal = [&](Status status) {
+    return Napi::Number::New(env, static_cast<int>(status));
+  };
+  std::vector<napi_value> values;
+  for (size_t i = 0; i < info.Length(); ++i) values.push_back(info[i]);
+  if (values.empty() || !Napi::Value(env, values.front()).IsFunction())
+    return refusal(Status::kBadArgument);
+  const Napi::Function done(env, values.front());
+  const napi_value *const numbers = values.data() + 1, *const arrays =
+                                                           numbers + (values.size() > 1);
 
-  const std::shared_ptr<std::atomic<bool>> cancelled = std::make_unique<std::atomic<bool>>(false);
-  const Napi::Function cancel = Napi::Function::New(
-      info.Env(), [cancelled](const Napi::CallbackInfo&) { *cancelled = true; });
-  auto work = std::make_unique<BackgroundDecode>(info, call, cancelled);
+  const GivenArguments given(env, numbers, values.size() - 1);
+  std::shared_ptr<Session> own = std::make_unique<Session>();
+  const Status status = session.delegate(given.get(), *own);
+  if (status != Status::kOk) return refusal(status);
+
+  // Held weakly, so that the call's scratch memory does not wait for the garbage collector.
+  const Napi::Function cancel =
+      Napi::Function::New(env, [running = std::weak_ptr(own)](const Napi::CallbackInfo&) {
+        if (const auto stillRunning = running.lock()) stillRunning->cancel();
+      });
+  auto work = std::make_unique<BackgroundCall>(done, std::move(own), given.get(), arrays);
   work->Queue();
   work.release();  // An AsyncWorker deletes itself when it completes.
   return cancel;

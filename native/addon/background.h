@@ -1,11 +1,14 @@
+// Makes any call on libuv's thread pool.
 #pragma once
 
 #include <napi.h>
 
+#include "calls/session.h"
+
 namespace viterbi {
 
-// Takes the seven arguments of `decode`, with `metrics` given, and then callback(error?).
-// Returns a function that cancels, or -1 if a level is too large for its format.
-Napi::Value decodeAsync(const Napi::CallbackInfo& info);
+// Takes (done, numbers, ...arrays), and later calls done(status, reason). Returns a function that
+// cancels, or a status if the call could not start. Only arrays carry results back.
+Napi::Value startInBackground(const Napi::CallbackInfo& info, Session& session);
 
 }  // namespace viterbi

@@ -1,6 +1,6 @@
 #include "code/code.h"
 
-#include "support/require.h"
+#include "support/failure.h"
 
 namespace viterbi {
 

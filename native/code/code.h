@@ -25,7 +25,7 @@ class Code {
  public:
   static constexpr int kMaxInputs = 8, kMaxOutputs = 16, kMaxMemory = 24;
 
-  // Throws std::invalid_argument past the limits.
+  // Fails past the limits.
   Code(std::vector<Register> registers, uint32_t inverted);
 
   int inputs() const { return static_cast<int>(registers_.size()); }

@@ -4,7 +4,7 @@
 
 #include "decode/tail_biting.h"
 #include "run/dispatch.h"
-#include "support/require.h"
+#include "support/failure.h"
 
 namespace viterbi {
 

@@ -10,7 +10,7 @@ enum class Termination { kZeroTail, kTruncated, kTailBiting, kContinuous };
 
 struct BlockJob {
   SymbolInput input;
-  MessageShape message;
+  MessageShape message{};
   Termination termination = Termination::kZeroTail;
   size_t candidates = ~size_t{0};        // Start states to try when tail-biting.
   const Metric* startMetrics = nullptr;  // For the end of a stream; replaces the start rule.

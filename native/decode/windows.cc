@@ -4,7 +4,7 @@
 
 #include "run/dispatch.h"
 #include "run/segments.h"
-#include "support/require.h"
+#include "support/failure.h"
 
 namespace viterbi {
 namespace {

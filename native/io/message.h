@@ -5,7 +5,7 @@
 
 #include "code/code.h"
 #include "isa/isa.h"
-#include "support/require.h"
+#include "support/failure.h"
 
 namespace viterbi {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "io/scale.h"
-#include "support/require.h"
+#include "support/failure.h"
 
 namespace viterbi {
 namespace {

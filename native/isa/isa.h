@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <string_view>
 #include <vector>
 
 #include "isa/kernel.h"
@@ -11,8 +10,10 @@
 
 namespace viterbi {
 
+enum class IsaName { kAvx512, kAvx2, kSse41, kNeon, kScalar };
+
 struct Isa {
-  std::string_view name;
+  IsaName name;
   int vectorBytes;  // 0 for scalar code.
   std::unique_ptr<Kernel> (*makeKernel)(Layout&&);
   std::unique_ptr<SoftKernel> (*makeSoftKernel)(SoftLayout&&);

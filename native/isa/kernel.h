@@ -2,18 +2,16 @@
 #pragma once
 
 #include <atomic>
-#include <exception>
 
 #include "layout/layout.h"
 #include "support/buffer.h"
+#include "support/failure.h"
 
 namespace viterbi {
 
 constexpr int kMaxVectorBytes = 64, kMaxLanes = kMaxVectorBytes;
 // Symbols become vectors this many steps at a time: a multiple of every group length.
 constexpr size_t kChunkSteps = 48;
-
-struct Cancelled : std::exception {};
 
 // How far a forward pass has come, and the memory that it works in.
 struct Progress {

@@ -53,7 +53,7 @@ std::unique_ptr<SoftKernel> makeSoftKernel(SoftLayout&& layout) {
 }
 
 template <class... Lanes>
-Isa describeIsa(std::string_view name) {
+Isa describeIsa(IsaName name) {
   using V = Vec<uint32_t>;
   return {name,
           kLanes<V> == 1 ? 0 : V::kBytes,

@@ -55,8 +55,9 @@ class ForwardKernel : public Kernel {
     V* const vectors = reinterpret_cast<V*>(progress.symbolVectors);
 
     for (size_t done = 0; done < steps; done += kChunkSteps) {
-      if (progress.cancelled && progress.cancelled->load(std::memory_order_relaxed))
-        throw Cancelled();
+      if (progress.cancelled && progress.cancelled->load(std::memory_order_relaxed)) {
+        fail(Status::kCancelled, "cancelled");
+      }
       const size_t chunk = std::min(kChunkSteps, steps - done);
       const Rows rest{symbols.first + done * sizes.stepBytes(), symbols.stride};
       if (sizes.symbolBytes == 1) {

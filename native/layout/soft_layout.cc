@@ -1,6 +1,6 @@
 #include "layout/soft_layout.h"
 
-#include <stdexcept>
+#include "support/failure.h"
 
 namespace viterbi {
 
@@ -14,7 +14,7 @@ Metric largestSoftStepCost(const Code& code, int laneBytes) {
 SoftLayout softLayout(const Code& code, int laneBytes, int vectorBytes) {
   const int lanes = std::max(1, vectorBytes / laneBytes), inputs = code.inputs();
   const uint32_t vector = lanes * laneBytes, fan = 1u << inputs;
-  if (code.memory() + inputs > 26) throw std::length_error("too many branches for soft output");
+  if (code.memory() + inputs > 26) fail(Status::kOutOfMemory, "too many branches for soft output");
   const auto labelOf = [&](uint32_t state, uint32_t decision) {
     return code.label(state, decision) | code.input(state, decision) << code.outputs();
   };

@@ -1,6 +1,6 @@
 #include "plan/trellis_plan.h"
 
-#include "support/require.h"
+#include "support/failure.h"
 
 namespace viterbi {
 namespace {

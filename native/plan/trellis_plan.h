@@ -18,7 +18,7 @@ struct TrellisTables {
 };
 
 struct TrellisPlan : Plan {
-  // Throws std::invalid_argument for tables that point outside themselves.
+  // Fails for tables that point outside themselves.
   TrellisPlan(const TrellisTables& tables, Isa isa);
 
   const Isa isa;

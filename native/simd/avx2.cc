@@ -104,5 +104,5 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 
 VITERBI_TARGET_END
 
-viterbi::Isa viterbi::avx2Isa() { return describeIsa<uint8_t, uint16_t, uint32_t>("avx2"); }
+viterbi::Isa viterbi::avx2Isa() { return describeIsa<uint8_t, uint16_t, uint32_t>(IsaName::kAvx2); }
 #endif

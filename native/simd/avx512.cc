@@ -3,7 +3,7 @@
 
 #ifdef VITERBI_X64
 #ifdef VITERBI_EMULATE_AVX512
-#include "test/avx512_emulation.h"
+#include "simd/avx512_emulation.h"
 VITERBI_TARGET_BEGIN("sse2")
 #else
 #if defined(__GNUC__) && !defined(__clang__)
@@ -110,7 +110,7 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 VITERBI_TARGET_END
 
 viterbi::Isa viterbi::avx512Isa() {
-  Isa isa = describeIsa<uint8_t, uint16_t, uint32_t>("avx512");
+  Isa isa = describeIsa<uint8_t, uint16_t, uint32_t>(IsaName::kAvx512);
 #ifndef VITERBI_EMULATE_AVX512
   isa.narrower = avx2Isa;
 #endif

@@ -98,5 +98,5 @@ void unpackWord(uint64_t bits, uint8_t* to) {
 
 #include "kernels/all.h"
 
-viterbi::Isa viterbi::neonIsa() { return describeIsa<uint8_t, uint16_t, uint32_t>("neon"); }
+viterbi::Isa viterbi::neonIsa() { return describeIsa<uint8_t, uint16_t, uint32_t>(IsaName::kNeon); }
 #endif

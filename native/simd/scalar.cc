@@ -51,4 +51,4 @@ void unpackWord(uint64_t bits, uint8_t* to) {
 
 #include "kernels/all.h"
 
-viterbi::Isa viterbi::scalarIsa() { return describeIsa<uint32_t, uint64_t>("scalar"); }
+viterbi::Isa viterbi::scalarIsa() { return describeIsa<uint32_t, uint64_t>(IsaName::kScalar); }

@@ -95,5 +95,7 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 
 VITERBI_TARGET_END
 
-viterbi::Isa viterbi::sse41Isa() { return describeIsa<uint8_t, uint16_t, uint32_t>("sse41"); }
+viterbi::Isa viterbi::sse41Isa() {
+  return describeIsa<uint8_t, uint16_t, uint32_t>(IsaName::kSse41);
+}
 #endif

@@ -23,7 +23,7 @@ void runOnThreads(const Context& context, size_t tasks,
   helpers.reserve(count);
   try {
     for (size_t thread = 1; thread < count; ++thread) helpers.emplace_back(work, thread);
-  } catch (const std::exception&) {
+  } catch (...) {
     // The system refused a thread. Those that did start share its work.
   }
   work(0);

@@ -9,6 +9,8 @@
 
 namespace viterbi {
 
+constexpr size_t kMostThreads = 256;
+
 // One thread's scratch memory.
 struct Workspace {
   Buffer forward, symbols, survivors, paths, metrics;

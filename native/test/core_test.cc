@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <random>
-#include <string>
+#include <stdexcept>
 
 #include "decode/blocks.h"
 #include "decode/history.h"
@@ -203,7 +203,7 @@ int main(int argc, char** argv) {
                  first = argc > 2 ? std::atoi(argv[2]) : 1;
   std::vector<Isa> isas = availableIsas();
 #ifdef VITERBI_EMULATE_AVX512
-  if (isas[0].name != "avx512") isas.push_back(avx512Isa());
+  if (isas[0].name != IsaName::kAvx512) isas.push_back(avx512Isa());
 #endif
   int passed = 0, failed = 0;
   for (unsigned seed = first; seed < first + rounds; ++seed) {
@@ -212,11 +212,11 @@ int main(int argc, char** argv) {
       for (const Isa& isa : isas) {
         const bool same = run(seed, isa, 1 + seed % 3).numbers == expected.numbers;
         ++(same ? passed : failed);
-        if (!same) std::printf("seed %u differs on %s\n", seed, std::string(isa.name).c_str());
+        if (!same) std::printf("seed %u differs on set %d\n", seed, static_cast<int>(isa.name));
       }
     }
   }
-  for (const Isa& isa : isas) std::printf("%s ", std::string(isa.name).c_str());
+  std::printf("%zu instruction sets", isas.size());
   std::printf("\ncore: %d passed, %d failed\n", passed, failed);
   return failed > 0;
 }

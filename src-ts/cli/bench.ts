@@ -4,7 +4,7 @@ import { noisyFrames } from '../analysis/workload.js';
 import { defineCode } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
 import { Decoder, type DecoderOptions } from '../decode/decoder.js';
-import { backendInfo } from '../engine/addon.js';
+import { backendInfo } from '../engine/core/addon.js';
 import { integer, positive } from '../support/check.js';
 import {
   addCodeFlags,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { backendInfo } from '../engine/addon.js';
+import { backendInfo } from '../engine/core/addon.js';
 import { selectBackend } from '../engine/select.js';
 
 export const { version }: { version: string } = require('../../package.json');

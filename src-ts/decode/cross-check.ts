@@ -1,5 +1,5 @@
 import type { CodeLike } from '../code/define.js';
-import { backendInfo } from '../engine/addon.js';
+import { backendInfo } from '../engine/core/addon.js';
 import type { Isa } from '../engine/engine.js';
 import { knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';

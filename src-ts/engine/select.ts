@@ -3,10 +3,10 @@ import { RecentCache } from '../support/cache.js';
 import { oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Quantiser } from '../symbols/format.js';
-import { type Addon, loadAddon } from './addon.js';
+import { type Addon, loadAddon } from './core/addon.js';
+import { CoreEngine } from './core/engine.js';
+import { coreTrellisEngine } from './core/trellis.js';
 import { type Engine, ISAS, type Isa } from './engine.js';
-import { NativeEngine } from './native.js';
-import { nativeTrellisEngine } from './native-trellis.js';
 import type { TrellisEngine, UnrolledTrellis } from './trellis.js';
 import { TypeScriptEngine } from './typescript/engine.js';
 import { typeScriptTrellisEngine } from './typescript/trellis.js';
@@ -66,12 +66,12 @@ export function engineFor(backend: Backend, registers: Registers, quantiser: Qua
   const { format, softBits, clip, negate } = quantiser;
   return cache.get(
     `${backend.isa} ${format} ${softBits} ${clip} ${negate}`,
-    () => new NativeEngine(backend.addon, backend.isa, registers, quantiser),
+    () => new CoreEngine(backend.addon, backend.isa, registers, quantiser),
   );
 }
 
 export function trellisEngineFor(backend: Backend, trellis: UnrolledTrellis): TrellisEngine {
   return backend.name === 'native'
-    ? nativeTrellisEngine(backend.addon, backend.isa, trellis)
+    ? coreTrellisEngine(backend.addon, backend.isa, trellis)
     : typeScriptTrellisEngine(trellis);
 }

@@ -14,8 +14,7 @@ export interface UnrolledTrellis {
   branches: Uint32Array;
 }
 
-export const EVIDENCE = ['softBits', 'costs', 'realSamples', 'complexSamples'] as const;
-export type Evidence = (typeof EVIDENCE)[number];
+export type Evidence = 'soft-bits' | 'costs' | 'real-samples' | 'complex-samples';
 
 export const LARGEST_COST = 32767;
 
@@ -33,10 +32,10 @@ export interface TrellisJob {
   inputs: Uint8Array;
 }
 
-/** Returns the metric, or −1 if a level is too large or a cost is negative or NaN. */
-export type TrellisEngine = (job: TrellisJob) => number;
+/** Returns the metric, or nothing if a level is too large or a cost is negative or NaN. */
+export type TrellisEngine = (job: TrellisJob) => number | undefined;
 
 export function valuesPerStep(labels: number, evidence: Evidence): number {
-  if (evidence === 'softBits') return Math.max(1, Math.ceil(Math.log2(labels)));
-  return evidence === 'costs' ? labels : evidence === 'complexSamples' ? 2 : 1;
+  if (evidence === 'soft-bits') return Math.max(1, Math.ceil(Math.log2(labels)));
+  return evidence === 'costs' ? labels : evidence === 'complex-samples' ? 2 : 1;
 }

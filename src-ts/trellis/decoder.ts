@@ -99,7 +99,7 @@ export class TrellisDecoder {
     const scale = isScaled(format)
       ? this.#symbols.scale || chooseScale(values, 0, values.length)
       : 0;
-    return this.#run('softBits', values, scale || 1, quantiserFor(this.#symbols, format));
+    return this.#run('soft-bits', values, scale || 1, quantiserFor(this.#symbols, format));
   }
 
   /**
@@ -125,7 +125,7 @@ export class TrellisDecoder {
       this.#symbols.scale ||
       positive("The constellation's size", WIDEST_COST / (this.#widest() || 1));
     return this.#run(
-      complex ? 'complexSamples' : 'realSamples',
+      complex ? 'complex-samples' : 'real-samples',
       toReals('samples', samples),
       this.#sampleScale,
     );
@@ -191,8 +191,8 @@ export class TrellisDecoder {
       threads: this.#threads,
       inputs,
     });
-    if (metric >= 0) return { inputs, metric };
-    if (evidence === 'softBits') throw levelError(values, quantiser);
+    if (metric !== undefined) return { inputs, metric };
+    if (evidence === 'soft-bits') throw levelError(values, quantiser);
     const at = values.findIndex((cost) => !(cost >= 0));
     throw new ViterbiError(
       'INVALID_INPUT',

@@ -14,7 +14,7 @@ function pricer(job: TrellisJob, costs: Int32Array): (step: number) => void {
   const { evidence, values, scale, points } = job;
   const labels = costs.length;
   const width = valuesPerStep(labels, evidence);
-  if (evidence === 'softBits') {
+  if (evidence === 'soft-bits') {
     const symbols = allocate(Int8Array, job.inputs.length * width);
     quantise(job.quantiser, scale, values, 0, symbols);
     return (step) => {
@@ -46,8 +46,8 @@ export function typeScriptTrellisEngine(trellis: UnrolledTrellis): TrellisEngine
 
   return (job) => {
     const { quantiser, values, inputs } = job;
-    if (hasLevels(quantiser) && !levelsFit(values, quantiser.softBits)) return -1;
-    if (job.evidence === 'costs' && values.some((cost) => !(cost >= 0))) return -1;
+    if (hasLevels(quantiser) && !levelsFit(values, quantiser.softBits)) return undefined;
+    if (job.evidence === 'costs' && values.some((cost) => !(cost >= 0))) return undefined;
     const costs = new Int32Array(labels);
     const price = pricer(job, costs);
     const decisions = allocate(Uint8Array, inputs.length * states);

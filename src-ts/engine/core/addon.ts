@@ -1,82 +1,18 @@
-// Finds and loads the binary. native/addon/ checks every argument again, so that no value can
-// crash the process.
+// Finds and loads the binary.
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Values } from '../symbols/format.js';
-import type { Isa } from './engine.js';
+import type { Isa } from '../engine.js';
+import type { CallArray, Status } from './calls.js';
+import { type Host, isasOf } from './host.js';
 
-/** An opaque handle. */
-export type Plan = object;
-
-/** `numbers` are the scalar arguments, in the order in which the addon reads them. */
-export interface Addon {
-  isas(): Isa[];
-  planCode(isa: Isa, numbers: Float64Array, puncture: Uint8Array): Plan;
-  decode(
-    plan: Plan,
+/** What native/addon/addon.cc exports. */
+export interface Addon extends Host {
+  /** Makes a call on the thread pool. Returns how to cancel it, or why it did not start. */
+  start(
+    done: (status: Status, reason: string) => void,
     numbers: Float64Array,
-    symbols: Values,
-    bits: Uint8Array,
-    metrics?: Float64Array,
-    erasures?: Uint8Array,
-    carried?: Float64Array,
-  ): number;
-  decodeAsync(
-    plan: Plan,
-    numbers: Float64Array,
-    symbols: Values,
-    bits: Uint8Array,
-    metrics: Float64Array,
-    erasures: Uint8Array | undefined,
-    carried: undefined,
-    done: (error?: Error) => void,
-  ): (() => void) | -1;
-  decodeWindows(
-    plan: Plan,
-    numbers: Float64Array,
-    symbols: Values,
-    bits: Uint8Array,
-    carried: Float64Array,
-    audits: Uint32Array,
-  ): number;
-  decodeSoft(
-    plan: Plan,
-    numbers: Float64Array,
-    symbols: Values,
-    erasures: Uint8Array | undefined,
-    priors: Int16Array | undefined,
-    start: Float64Array,
-    end: Float64Array,
-    ratios: Float32Array,
-    bits: Uint8Array,
-  ): number;
-  historyLayout(plan: Plan, addresses: Uint32Array): Uint32Array;
-  history(
-    plan: Plan,
-    numbers: Float64Array,
-    symbols: Values,
-    erasures: Uint8Array | undefined,
-    history: Uint8Array,
-    quantised: Int8Array,
-  ): number;
-  trunk(
-    plan: Plan,
-    numbers: Float64Array,
-    history: Uint8Array,
-    quantised: Int8Array,
-    states: Int32Array,
-    extras: Int32Array,
-    bits: Uint8Array,
-  ): number;
-  planTrellis(isa: Isa, numbers: Float64Array, branches: Uint32Array): Plan;
-  decodeTrellis(
-    plan: Plan,
-    numbers: Float64Array,
-    values: Values,
-    constellation: Float64Array,
-    inputs: Uint8Array,
-  ): number;
-  levelsFit(bytes: Values, softBits: number): boolean;
+    ...arrays: (CallArray | undefined)[]
+  ): (() => void) | Status;
 }
 
 export interface BackendInfo {
@@ -104,7 +40,7 @@ function refuseTruncated(path: string): void {
 }
 
 function load(): Addon {
-  const root = join(__dirname, '..', '..');
+  const root = join(__dirname, '..', '..', '..');
   // In a bundle this folder is somebody else's, and so would its binary be.
   const manifest: { name?: string } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   if (manifest.name !== 'viterbi-simd')
@@ -126,7 +62,7 @@ export function loadAddon(): Loaded {
   if (loaded === undefined) {
     try {
       const addon = load();
-      loaded = { addon, isas: addon.isas() };
+      loaded = { addon, isas: isasOf(addon) };
     } catch (error) {
       const loadError = (error instanceof Error ? error.message : String(error)).trim();
       loaded = { isas: [], loadError: loadError.replace(/\s+/g, ' ') };

@@ -1,0 +1,75 @@
+#include "calls/checks.h"
+
+#include <algorithm>
+
+namespace viterbi {
+namespace {
+
+bool holds(Element element, Format format) {
+  switch (format) {
+    case Format::kInt16:
+      return element == Element::kInt16;
+    case Format::kFloat32:
+      return element == Element::kFloat32;
+    case Format::kFloat64:
+      return element == Element::kFloat64;
+    default:
+      return bytesOf(element) == 1;
+  }
+}
+
+}  // namespace
+
+Quantiser quantiserOf(const QuantiserFields& fields) {
+  const Quantiser quantiser{fields.format, fields.softBits, fields.clip, fields.negate};
+  checkQuantiser(quantiser);
+  return quantiser;
+}
+
+size_t countValues(const Array& values, Format format) {
+  require(holds(values.element, format), "the symbols are not of the stated format");
+  return format == Format::kPacked ? 8 * values.size : values.size;
+}
+
+SymbolInput symbolsOf(const SymbolFields& fields, const Quantiser& quantiser) {
+  const auto covers = [&](size_t size) {
+    return fields.firstValue <= size &&
+           fits(fields.frames, fields.frameValues, size - fields.firstValue);
+  };
+  require(covers(countValues(fields.values, quantiser.format)), "the frames run past the symbols");
+  require(!fields.erasures || covers(fields.erasures->size), "expected an erasure flag per symbol");
+  SymbolInput input;
+  input.values = fields.values.data;
+  input.erasures = fields.erasures ? fields.erasures->data : nullptr;
+  input.firstValue = fields.firstValue;
+  input.frames = fields.frames;
+  input.frameValues = fields.frameValues;
+  input.firstPosition = fields.firstPosition;
+  input.scale = fields.scale;
+  return input;
+}
+
+SymbolInput oneFrameOf(const SymbolFields& fields, const Quantiser& quantiser) {
+  require(fields.frames == 1, "expected one frame");
+  return symbolsOf(fields, quantiser);
+}
+
+bool levelsFit(const Quantiser& quantiser, const SymbolInput& input) {
+  return quantiser.format != Format::kOffsetBinary || quantiser.softBits == 8 ||
+         levelsFit(static_cast<const uint8_t*>(input.values) + input.firstValue,
+                   input.frames * input.frameValues, quantiser.softBits);
+}
+
+std::vector<Metric> metricsOf(const Plan& plan, View<const double> values) {
+  require(values.size == plan.states(), "expected a metric per state");
+  std::vector<Metric> metrics(values.size);
+  std::transform(values.begin(), values.end(), metrics.begin(), [](double metric) {
+    require(metric >= 0 && metric < 1e15, "a state's metric is out of range");
+    return static_cast<Metric>(metric);
+  });
+  const Metric lowest = *std::min_element(metrics.begin(), metrics.end());
+  for (Metric& metric : metrics) metric -= lowest;
+  return metrics;
+}
+
+}  // namespace viterbi

@@ -1,0 +1,194 @@
+// Every call into the core, and its fields. This is their only declaration: `npm run generate`
+// writes src-ts/engine/core/calls.ts from it, and reads one field per line.
+//
+// To add a call, declare its struct and its `run` here, list it in `Calls`, and define `run` beside
+// its kind in this folder. Results come after a call's other numbers.
+#pragma once
+
+#include <tuple>
+
+#include "calls/field_reader.h"
+#include "decode/blocks.h"
+#include "decode/trellis.h"
+
+namespace viterbi {
+
+class Session;
+
+// Equal frames of values, end to end.
+struct SymbolFields : FieldReader {
+  using FieldReader::FieldReader;
+  Array values = anyInput();
+  std::optional<View<const uint8_t>> erasures = optionalInput<uint8_t>();
+  size_t firstValue = count();
+  size_t frames = count();
+  size_t frameValues = count();
+  size_t firstPosition = count();
+  double scale = real();
+};
+
+struct QuantiserFields : FieldReader {
+  using FieldReader::FieldReader;
+  Format format = choice(Format::kFloat64);
+  int softBits = small(8);
+  int clip = small(127);
+  bool negate = flag();
+};
+
+struct ListIsas : FieldReader {
+  using FieldReader::FieldReader;
+  View<uint8_t> names = output<uint8_t>();  // Each an IsaName, the widest first.
+  double& found = result();
+};
+
+struct PlanCode : QuantiserFields {
+  using QuantiserFields::QuantiserFields;
+  IsaName isa = choice(IsaName::kScalar);
+  size_t overlap = count(1 << 16);
+  int inverted = small(lowBits(Code::kMaxOutputs));
+  View<const int32_t> memories = input<int32_t>();
+  View<const int32_t> feedback = input<int32_t>();
+  View<const int32_t> generators = input<int32_t>();  // A row per register.
+  View<const uint8_t> puncture = input<uint8_t>();
+  double& plan = result();
+};
+
+struct PlanTrellis : FieldReader {
+  using FieldReader::FieldReader;
+  IsaName isa = choice(IsaName::kScalar);
+  int states = small(TrellisTables::kMaxStates);
+  int fanIn = small(TrellisTables::kMaxFanIn);
+  int labels = small(TrellisTables::kMaxLabels);
+  size_t prefix = count(1 << 24);
+  size_t period = count(1 << 24);
+  int mixingSteps = small(1 << 16);
+  View<const uint32_t> branches = input<uint32_t>();
+  double& plan = result();
+};
+
+struct DropPlan : FieldReader {
+  using FieldReader::FieldReader;
+  size_t handle = count();
+};
+
+// Ends in kLevelTooLarge unless every value fits.
+struct CheckLevels : FieldReader {
+  using FieldReader::FieldReader;
+  Array values = anyInput();
+  int softBits = small(8);
+};
+
+struct DecodeBlocks : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t threads = count(kMostThreads);
+  bool packed = flag();
+  size_t lead = count();
+  size_t messageSteps = count();
+  Termination termination = choice(Termination::kContinuous);
+  size_t candidates = count();
+  View<uint8_t> bits = output<uint8_t>();
+  std::optional<View<double>> metrics = optionalOutput<double>();  // One frame needs none.
+  std::optional<View<const double>> carried = optionalInput<double>();
+  double& metric = result();  // The first frame's.
+  double& repairs = result();
+};
+
+struct DecodeWindows : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t threads = count(kMostThreads);
+  bool packed = flag();
+  size_t lead = count();
+  size_t windows = count(1 << 16);
+  size_t windowSteps = count(1 << 24);
+  size_t lookahead = count(1 << 24);
+  size_t auditSteps = count();
+  View<uint8_t> bits = output<uint8_t>();
+  View<double> carried = inOut<double>();
+  View<uint32_t> audits = output<uint32_t>();
+};
+
+struct DecodeSoft : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t steps = count();
+  double unit = real();
+  std::optional<View<const int16_t>> priors = optionalInput<int16_t>();
+  View<const double> start = input<double>();
+  View<const double> end = input<double>();
+  View<float> ratios = output<float>();
+  View<uint8_t> bits = output<uint8_t>();
+  double& metric = result();
+};
+
+struct DescribeHistory : FieldReader {
+  using FieldReader::FieldReader;
+  const CodePlan& plan = codePlan();
+  View<uint32_t> addresses = output<uint32_t>();
+  double& metricBytes = result();
+  double& stride = result();
+  double& shift = result();
+};
+
+struct RecordHistory : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t steps = count(1 << 30);
+  bool anyStart = flag();
+  size_t start = count(plan.states() - 1);
+  View<uint8_t> history = output<uint8_t>();
+  View<int8_t> symbols = output<int8_t>();
+  double& offset = result();
+};
+
+struct TraceTrunk : FieldReader {
+  using FieldReader::FieldReader;
+  const CodePlan& plan = codePlan();
+  size_t offset = count(kSlack);
+  size_t end = count(1 << 30);
+  size_t first = count(end);
+  size_t state = count(plan.states() - 1);
+  View<const uint8_t> history = input<uint8_t>();
+  View<const int8_t> symbols = input<int8_t>();
+  View<int32_t> states = inOut<int32_t>();
+  View<int32_t> extras = output<int32_t>();
+  View<uint8_t> bits = output<uint8_t>();
+  double& cost = result();
+};
+
+struct DecodeTrellis : QuantiserFields {
+  using QuantiserFields::QuantiserFields;
+  const TrellisPlan& plan = trellisPlan();
+  Array values = anyInput();
+  double scale = real();
+  size_t threads = count(kMostThreads);
+  Evidence evidence = choice(Evidence::kComplexSamples);
+  size_t steps = count();
+  bool anyEnd = flag();
+  size_t end = count(plan.states() - 1);
+  View<const double> points = input<double>();
+  View<uint8_t> inputs = output<uint8_t>();
+  double& metric = result();
+};
+
+// A call's place here is its number.
+using Calls =
+    std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, DecodeBlocks, DecodeWindows,
+               DecodeSoft, DescribeHistory, RecordHistory, TraceTrunk, DecodeTrellis>;
+
+// Each checks every length against its array before the core sees it.
+Status run(const ListIsas& call, Session& session);
+Status run(const PlanCode& call, Session& session);
+Status run(const PlanTrellis& call, Session& session);
+Status run(const DropPlan& call, Session& session);
+Status run(const CheckLevels& call, Session& session);
+Status run(const DecodeBlocks& call, Session& session);
+Status run(const DecodeWindows& call, Session& session);
+Status run(const DecodeSoft& call, Session& session);
+Status run(const DescribeHistory& call, Session& session);
+Status run(const RecordHistory& call, Session& session);
+Status run(const TraceTrunk& call, Session& session);
+Status run(const DecodeTrellis& call, Session& session);
+
+}  // namespace viterbi

@@ -1,0 +1,75 @@
+// The calls that make and drop plans.
+#include "calls/checks.h"
+#include "calls/session.h"
+
+namespace viterbi {
+namespace {
+
+Isa isaNamed(IsaName name) {
+  for (const Isa& isa : availableIsas()) {
+    if (isa.name == name) return isa;
+  }
+  fail(Status::kBadArgument, "this CPU lacks that instruction set");
+}
+
+size_t bytesOf(const Plan& plan, size_t tableBytes) {
+  const Kernel& kernel = plan.framePerLane ? *plan.framePerLane : *plan.statePerLane;
+  return 4096 + 32 * kernel.layout.sizes.vectors + tableBytes;
+}
+
+Code codeOf(const PlanCode& call) {
+  const size_t inputs = call.memories.size;
+  require(inputs >= 1 && inputs <= Code::kMaxInputs && call.feedback.size == inputs &&
+              call.generators.size % inputs == 0,
+          "expected a memory, a feedback and a row of generators per input");
+  const size_t outputs = call.generators.size / inputs;
+  std::vector<Register> registers;
+  for (size_t j = 0; j < inputs; ++j) {
+    const int32_t* const row = call.generators.data + j * outputs;
+    registers.push_back({call.memories.data[j], static_cast<uint32_t>(call.feedback.data[j]),
+                         std::vector<uint32_t>(row, row + outputs)});
+  }
+  return Code(std::move(registers), call.inverted);
+}
+
+}  // namespace
+
+Status run(const ListIsas& call, Session&) {
+  const std::vector<Isa> isas = availableIsas();
+  require(call.names.size > static_cast<size_t>(IsaName::kScalar), "expected room for every name");
+  uint8_t* name = call.names.data;
+  for (const Isa& isa : isas) *name++ = static_cast<uint8_t>(isa.name);
+  call.found = static_cast<double>(isas.size());
+  return Status::kOk;
+}
+
+Status run(const PlanCode& call, Session& session) {
+  require(call.puncture.size <= 1 << 24, "the puncture pattern is too long");
+  const std::vector<uint8_t> puncture(call.puncture.begin(), call.puncture.end());
+  auto plan = std::make_unique<const CodePlan>(codeOf(call), puncture, quantiserOf(call),
+                                               isaNamed(call.isa), call.overlap);
+  const size_t bytes = bytesOf(*plan, 28 * puncture.size());
+  call.plan = static_cast<double>(session.plans().add({std::move(plan), nullptr, bytes}));
+  return Status::kOk;
+}
+
+Status run(const PlanTrellis& call, Session& session) {
+  TrellisTables tables;
+  tables.states = call.states;
+  tables.fanIn = call.fanIn;
+  tables.labels = call.labels;
+  tables.sections = {call.prefix, call.period};
+  tables.mixingSteps = call.mixingSteps;
+  tables.branches.assign(call.branches.begin(), call.branches.end());
+  auto plan = std::make_unique<const TrellisPlan>(tables, isaNamed(call.isa));
+  const size_t bytes = bytesOf(*plan, 24 * call.branches.size);
+  call.plan = static_cast<double>(session.plans().add({nullptr, std::move(plan), bytes}));
+  return Status::kOk;
+}
+
+Status run(const DropPlan& call, Session& session) {
+  session.plans().drop(call.handle);
+  return Status::kOk;
+}
+
+}  // namespace viterbi

@@ -1,0 +1,426 @@
+// Written by `npm run generate` from native/calls/fields.h. Edit that file, not this one.
+// A call's results are properties of its object, valid until it runs again.
+import type { Values } from '../../symbols/format.js';
+
+export const STATUS = {
+  ok: 0,
+  badArgument: 1,
+  outOfMemory: 2,
+  cancelled: 3,
+  levelTooLarge: 4,
+  badCost: 5,
+  internal: 6,
+} as const;
+export type Status = (typeof STATUS)[keyof typeof STATUS];
+
+export type CallArray = Values | Int32Array | Uint32Array;
+
+export interface Caller {
+  call(numbers: Float64Array, ...arrays: (CallArray | undefined)[]): Status;
+}
+
+export const FORMAT_CHOICES = [
+  'offset-binary',
+  'packed',
+  'int8',
+  'int16',
+  'float32',
+  'float64',
+] as const;
+export const ISA_NAME_CHOICES = ['avx512', 'avx2', 'sse41', 'neon', 'scalar'] as const;
+export const TERMINATION_CHOICES = ['zero-tail', 'truncated', 'tail-biting', 'continuous'] as const;
+export const EVIDENCE_CHOICES = ['soft-bits', 'costs', 'real-samples', 'complex-samples'] as const;
+
+// One array crosses the boundary faster than ten numbers do.
+const numbers = new Float64Array(15);
+
+export interface ListIsasFields {
+  names: Uint8Array;
+}
+
+export const listIsas = {
+  found: 0,
+  run(host: Caller, fields: ListIsasFields): Status {
+    let at = 0;
+    numbers[at++] = 0;
+
+    const status = host.call(numbers, fields.names);
+    this.found = numbers[at++];
+    return status;
+  },
+};
+
+export interface PlanCodeFields {
+  format: (typeof FORMAT_CHOICES)[number];
+  softBits: number;
+  clip: number;
+  negate: boolean;
+  isa: (typeof ISA_NAME_CHOICES)[number];
+  overlap: number;
+  inverted: number;
+  memories: Int32Array;
+  feedback: Int32Array;
+  generators: Int32Array;
+  puncture: Uint8Array;
+}
+
+export const planCode = {
+  plan: 0,
+  run(host: Caller, fields: PlanCodeFields): Status {
+    let at = 0;
+    numbers[at++] = 1;
+    numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
+    numbers[at++] = fields.softBits;
+    numbers[at++] = fields.clip;
+    numbers[at++] = fields.negate ? 1 : 0;
+    numbers[at++] = ISA_NAME_CHOICES.indexOf(fields.isa);
+    numbers[at++] = fields.overlap;
+    numbers[at++] = fields.inverted;
+    const status = host.call(
+      numbers,
+      fields.memories,
+      fields.feedback,
+      fields.generators,
+      fields.puncture,
+    );
+    this.plan = numbers[at++];
+    return status;
+  },
+};
+
+export interface PlanTrellisFields {
+  isa: (typeof ISA_NAME_CHOICES)[number];
+  states: number;
+  fanIn: number;
+  labels: number;
+  prefix: number;
+  period: number;
+  mixingSteps: number;
+  branches: Uint32Array;
+}
+
+export const planTrellis = {
+  plan: 0,
+  run(host: Caller, fields: PlanTrellisFields): Status {
+    let at = 0;
+    numbers[at++] = 2;
+    numbers[at++] = ISA_NAME_CHOICES.indexOf(fields.isa);
+    numbers[at++] = fields.states;
+    numbers[at++] = fields.fanIn;
+    numbers[at++] = fields.labels;
+    numbers[at++] = fields.prefix;
+    numbers[at++] = fields.period;
+    numbers[at++] = fields.mixingSteps;
+    const status = host.call(numbers, fields.branches);
+    this.plan = numbers[at++];
+    return status;
+  },
+};
+
+export interface DropPlanFields {
+  handle: number;
+}
+
+export const dropPlan = {
+  run(host: Caller, fields: DropPlanFields): Status {
+    let at = 0;
+    numbers[at++] = 3;
+    numbers[at++] = fields.handle;
+    const status = host.call(numbers);
+    return status;
+  },
+};
+
+export interface CheckLevelsFields {
+  values: Values;
+  softBits: number;
+}
+
+export const checkLevels = {
+  run(host: Caller, fields: CheckLevelsFields): Status {
+    let at = 0;
+    numbers[at++] = 4;
+    numbers[at++] = fields.softBits;
+    const status = host.call(numbers, fields.values);
+    return status;
+  },
+};
+
+export interface DecodeBlocksFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  threads: number;
+  packed: boolean;
+  lead: number;
+  messageSteps: number;
+  termination: (typeof TERMINATION_CHOICES)[number];
+  candidates: number;
+  bits: Uint8Array;
+  metrics?: Float64Array;
+  carried?: Float64Array;
+}
+
+export const decodeBlocks = {
+  metric: 0,
+  repairs: 0,
+  run(host: Caller, plan: number, fields: DecodeBlocksFields): Status {
+    let at = 0;
+    numbers[at++] = 5;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.packed ? 1 : 0;
+    numbers[at++] = fields.lead;
+    numbers[at++] = fields.messageSteps;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
+    numbers[at++] = fields.candidates;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.erasures,
+      fields.bits,
+      fields.metrics,
+      fields.carried,
+    );
+    this.metric = numbers[at++];
+    this.repairs = numbers[at++];
+    return status;
+  },
+};
+
+export interface DecodeWindowsFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  threads: number;
+  packed: boolean;
+  lead: number;
+  windows: number;
+  windowSteps: number;
+  lookahead: number;
+  auditSteps: number;
+  bits: Uint8Array;
+  carried: Float64Array;
+  audits: Uint32Array;
+}
+
+export const decodeWindows = {
+  run(host: Caller, plan: number, fields: DecodeWindowsFields): Status {
+    let at = 0;
+    numbers[at++] = 6;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.packed ? 1 : 0;
+    numbers[at++] = fields.lead;
+    numbers[at++] = fields.windows;
+    numbers[at++] = fields.windowSteps;
+    numbers[at++] = fields.lookahead;
+    numbers[at++] = fields.auditSteps;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.erasures,
+      fields.bits,
+      fields.carried,
+      fields.audits,
+    );
+    return status;
+  },
+};
+
+export interface DecodeSoftFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  steps: number;
+  unit: number;
+  priors?: Int16Array;
+  start: Float64Array;
+  end: Float64Array;
+  ratios: Float32Array;
+  bits: Uint8Array;
+}
+
+export const decodeSoft = {
+  metric: 0,
+  run(host: Caller, plan: number, fields: DecodeSoftFields): Status {
+    let at = 0;
+    numbers[at++] = 7;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.steps;
+    numbers[at++] = fields.unit;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.erasures,
+      fields.priors,
+      fields.start,
+      fields.end,
+      fields.ratios,
+      fields.bits,
+    );
+    this.metric = numbers[at++];
+    return status;
+  },
+};
+
+export interface DescribeHistoryFields {
+  addresses: Uint32Array;
+}
+
+export const describeHistory = {
+  metricBytes: 0,
+  stride: 0,
+  shift: 0,
+  run(host: Caller, plan: number, fields: DescribeHistoryFields): Status {
+    let at = 0;
+    numbers[at++] = 8;
+    numbers[at++] = plan;
+    const status = host.call(numbers, fields.addresses);
+    this.metricBytes = numbers[at++];
+    this.stride = numbers[at++];
+    this.shift = numbers[at++];
+    return status;
+  },
+};
+
+export interface RecordHistoryFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  steps: number;
+  anyStart: boolean;
+  start: number;
+  history: Uint8Array;
+  symbols: Int8Array;
+}
+
+export const recordHistory = {
+  offset: 0,
+  run(host: Caller, plan: number, fields: RecordHistoryFields): Status {
+    let at = 0;
+    numbers[at++] = 9;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.steps;
+    numbers[at++] = fields.anyStart ? 1 : 0;
+    numbers[at++] = fields.start;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.erasures,
+      fields.history,
+      fields.symbols,
+    );
+    this.offset = numbers[at++];
+    return status;
+  },
+};
+
+export interface TraceTrunkFields {
+  offset: number;
+  end: number;
+  first: number;
+  state: number;
+  history: Uint8Array;
+  symbols: Int8Array;
+  states: Int32Array;
+  extras: Int32Array;
+  bits: Uint8Array;
+}
+
+export const traceTrunk = {
+  cost: 0,
+  run(host: Caller, plan: number, fields: TraceTrunkFields): Status {
+    let at = 0;
+    numbers[at++] = 10;
+    numbers[at++] = plan;
+    numbers[at++] = fields.offset;
+    numbers[at++] = fields.end;
+    numbers[at++] = fields.first;
+    numbers[at++] = fields.state;
+    const status = host.call(
+      numbers,
+      fields.history,
+      fields.symbols,
+      fields.states,
+      fields.extras,
+      fields.bits,
+    );
+    this.cost = numbers[at++];
+    return status;
+  },
+};
+
+export interface DecodeTrellisFields {
+  format: (typeof FORMAT_CHOICES)[number];
+  softBits: number;
+  clip: number;
+  negate: boolean;
+  values: Values;
+  scale: number;
+  threads: number;
+  evidence: (typeof EVIDENCE_CHOICES)[number];
+  steps: number;
+  anyEnd: boolean;
+  end: number;
+  points: Float64Array;
+  inputs: Uint8Array;
+}
+
+export const decodeTrellis = {
+  metric: 0,
+  run(host: Caller, plan: number, fields: DecodeTrellisFields): Status {
+    let at = 0;
+    numbers[at++] = 11;
+    numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
+    numbers[at++] = fields.softBits;
+    numbers[at++] = fields.clip;
+    numbers[at++] = fields.negate ? 1 : 0;
+    numbers[at++] = plan;
+    numbers[at++] = fields.scale;
+    numbers[at++] = fields.threads;
+    numbers[at++] = EVIDENCE_CHOICES.indexOf(fields.evidence);
+    numbers[at++] = fields.steps;
+    numbers[at++] = fields.anyEnd ? 1 : 0;
+    numbers[at++] = fields.end;
+    const status = host.call(numbers, fields.values, fields.points, fields.inputs);
+    this.metric = numbers[at++];
+    return status;
+  },
+};
