@@ -37,12 +37,14 @@ napi_value call(napi_env env, napi_callback_info info) noexcept {
 }
 
 Napi::Value start(const Napi::CallbackInfo& info) {
+  Session& session = info.Env().GetInstanceData<Instance>()->session;
   try {
-    return startInBackground(info, info.Env().GetInstanceData<Instance>()->session);
+    return startInBackground(info, session);
   } catch (const Napi::Error&) {
     throw;  // The wrapper makes it a JavaScript exception.
   } catch (...) {
-    return Napi::Number::New(info.Env(), static_cast<int>(Status::kOutOfMemory));
+    return Napi::Number::New(
+        info.Env(), static_cast<int>(session.refuse({Status::kOutOfMemory, "out of memory"})));
   }
 }
 

@@ -30,6 +30,10 @@ class BackgroundCall final : public Napi::AsyncWorker {
 
  private:
   void Execute() override {
+    // An output may be longer than what the call writes, and all of it is copied back.
+    for (const Array& array : arrays_) {
+      if (array.written && !array.read) std::memset(array.data, 0, array.bytes());
+    }
     status_ =
         session_->call({{numbers_.data(), numbers_.size()}, {arrays_.data(), arrays_.size()}});
   }
@@ -75,7 +79,7 @@ Napi::Value startInBackground(const Napi::CallbackInfo& info, Session& session) 
   std::vector<napi_value> values;
   for (size_t i = 0; i < info.Length(); ++i) values.push_back(info[i]);
   if (values.empty() || !Napi::Value(env, values.front()).IsFunction())
-    return refusal(Status::kBadArgument);
+    return refusal(session.refuse({Status::kBadArgument, "expected a callback"}));
   const Napi::Function done(env, values.front());
   const napi_value *const numbers = values.data() + 1, *const arrays =
                                                            numbers + (values.size() > 1);

@@ -1,4 +1,4 @@
-// Makes any call on libuv's thread pool.
+// Makes a decoding call on libuv's thread pool, in a session of its own.
 #pragma once
 
 #include <napi.h>

@@ -44,6 +44,7 @@ Status run(const DecodeWindows& call, Session& session) {
   job.lead = call.lead;
   job.packed = call.packed;
   job.auditSteps = call.auditSteps;
+  require(fits(call.windows, call.windowSteps, SIZE_MAX / 32), "the windows are too long");
   const MessageShape shape{call.windows * call.windowSteps, call.packed};
   require(call.bits.size >= shape.bytes(plan.code), "the output is too short");
   job.message = call.bits.data;
@@ -62,13 +63,15 @@ Status run(const DecodeTrellis& call, Session& session) {
   TrellisJob job;
   job.evidence = call.evidence;
   job.quantiser = quantiserOf(call);
-  require(call.evidence == Evidence::kSoftBits || bitsPerValue(call.format) >= 32,
+  require(call.evidence == Evidence::kSoftBits || call.format == Format::kFloat32 ||
+              call.format == Format::kFloat64,
           "costs and samples are floating point");
   job.input.values = call.values.data;
   job.input.frameValues = call.steps * valuesPerStep(plan, call.evidence);
   job.input.scale = call.scale;
-  require(job.input.frameValues <= countValues(call.values, call.format),
-          "the steps run past the values");
+  require(
+      fits(call.steps, valuesPerStep(plan, call.evidence), countValues(call.values, call.format)),
+      "the steps run past the values");
   require(call.points.size == 2 * plan.labels, "expected a point per label");
   job.constellation = call.points.data;
   job.steps = call.steps;

@@ -22,7 +22,7 @@ class FieldReader {
   PlanTable::Handle planHandle() const { return handle_; }
 
  protected:
-  // Counts stay so far below SIZE_MAX that multiplying by a code's sizes cannot overflow.
+  // A count times a code's inputs or outputs cannot overflow. Larger products go through `fits`.
   static constexpr size_t kMostCount = size_t{1} << (sizeof(size_t) > 4 ? 44 : 27);
 
   double real() {
@@ -47,7 +47,7 @@ class FieldReader {
   const TrellisPlan& trellisPlan() { return present(plans_.at(handle_ = count()).trellis); }
   double& result() { return nextNumber(); }
 
-  // Symbols, whose element type follows from a format.
+  // Values, whose element type follows from a format.
   Array anyInput() { return nextArray(true, false); }
   template <class T>
   View<const T> input() {

@@ -36,8 +36,7 @@ Status Session::guarded(const Work& work) noexcept {
   } catch (...) {
     failure = {Status::kInternal, "an unexpected exception"};
   }
-  reason_ = failure.reason;
-  return failure.status;
+  return refuse(failure);
 }
 
 Status Session::call(const Arguments& arguments) noexcept {

@@ -17,9 +17,14 @@ class Session {
   // Readies `other` to make this call on another thread, and marks what the call does with each
   // array.
   Status delegate(const Arguments& arguments, Session& other) noexcept;
+  // For a failure that the host meets by itself.
+  Status refuse(Failure failure) {
+    reason_ = failure.reason;
+    return failure.status;
+  }
   // Why the last call that failed did so.
   const char* reason() const { return reason_; }
-  // From any thread. The running call and all later ones end in kCancelled.
+  // From any thread. A search for a best path, running or still to come, ends in kCancelled.
   void cancel() { cancelled_ = true; }
   // What plans and scratch memory take between calls.
   size_t heldBytes() const { return plans_.bytes() + scratchBytes_; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/bits.h"
+#include "support/failure.h"
 
 namespace viterbi {
 namespace {
@@ -51,6 +52,7 @@ double scaleOf(const Value* values, size_t count) {
 double chooseScale(Format format, const void* values, size_t first, size_t count) {
   if (format == Format::kInt16) return scaleOf(static_cast<const int16_t*>(values) + first, count);
   if (format == Format::kFloat32) return scaleOf(static_cast<const float*>(values) + first, count);
+  require(format == Format::kFloat64, "this format has no scale");
   return scaleOf(static_cast<const double*>(values) + first, count);
 }
 

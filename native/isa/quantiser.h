@@ -5,6 +5,7 @@
 
 namespace viterbi {
 
+// calls/fields.h takes the last member as the limit.
 enum class Format { kOffsetBinary, kPacked, kInt8, kInt16, kFloat32, kFloat64 };
 
 struct Quantiser {

@@ -24,7 +24,7 @@ template <class V>
 Kernel* newKernel(Layout& layout) {
   constexpr size_t kLaneBytes = sizeof(typename V::Lane);
   const bool cascade = std::holds_alternative<CascadeTables>(layout.tables);
-  if constexpr (kLanes < V >> 1) {
+  if constexpr (kHasLanes<V>) {
     if (cascade && layout.sizes.framePerLane) return new CascadeKernel<V, true>(std::move(layout));
   }
   if constexpr (kLaneBytes == 2 || kLaneBytes == 4) {

@@ -5,20 +5,20 @@
 // other, and with no others, for Steps steps. They form a block, which is loaded once, taken
 // through Steps rounds of butterflies, and stored once.
 //
-// With 8 states and Steps = 2, block k holds the states [k b a]; u and then w are the inputs:
+// With 8 states and Steps = 2, block j holds the states [j b a]:
 //
 //   vector   holds    tag     after step 1   after step 2   is stored as
-//   v[0]     [k 0 0]  00      [0 k 0]        [0 0 k]        state k
-//   v[1]     [k 0 1]  01      [1 k 0]        [0 1 k]        state k + 2
-//   v[2]     [k 1 0]  10      [0 k 1]        [1 0 k]        state k + 4
-//   v[3]     [k 1 1]  11      [1 k 1]        [1 1 k]        state k + 6
+//   v[0]     [j 0 0]  00      [0 j 0]        [0 0 j]        state j
+//   v[1]     [j 0 1]  01      [1 j 0]        [0 1 j]        state j + 2
+//   v[2]     [j 1 0]  10      [0 j 1]        [1 0 j]        state j + 4
+//   v[3]     [j 1 1]  11      [1 j 1]        [1 1 j]        state j + 6
 //
 // Step 1 pairs v[0] with v[1] and v[2] with v[3]; step 2 pairs v[0] with v[2] and v[1] with v[3].
 // A vector's first index, [b a], is the decisions of every path that starts in it. It is added to
 // the metric's low bits once, as its tag, and each minimum carries the winner's tag along.
 //
 // With a frame per lane a vector is one state of many frames. With a state per lane, the low bits
-// of k pick the lane, and `loadDealt` sorts a run of consecutive states into the block's vectors:
+// of j pick the lane, and `loadDealt` sorts a run of consecutive states into the block's vectors:
 //
 //   in memory   0 1 2 3 4 5 6 7      v[0] = 0 4   v[1] = 1 5   v[2] = 2 6   v[3] = 3 7
 #pragma once

@@ -119,7 +119,7 @@ VITERBI_NOINLINE V costAnyLabels(const CostRecipe& recipe, const V* symbols, int
   return costByDoubling(recipe, symbols, tagBits, table);
 }
 
-// Outputs is the plans' if known when compiling, and 0 if not.
+// Outputs is the recipes' if known when compiling, and 0 if not.
 template <class V, int Steps, int Outputs>
 VITERBI_INLINE V buildCostsFor(const CostRecipe* recipes, const V* symbols, int tagBits, V* table) {
   V offset = splat<V>(0);

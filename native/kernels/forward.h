@@ -142,7 +142,7 @@ class ForwardKernel : public Kernel {
   }
 };
 
-// Makes a pass's output the next one's input.
+// Makes the metrics just written the next ones to be read.
 VITERBI_INLINE void turn(uint8_t*& in, uint8_t*& out, size_t historyStride) {
   uint8_t* const next = historyStride ? out + historyStride : in;
   in = out;

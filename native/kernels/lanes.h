@@ -8,6 +8,9 @@ template <class V>
 constexpr int kLanes = V::kBytes / sizeof(typename V::Lane);
 
 template <class V>
+constexpr bool kHasLanes = kLanes<V> != 1;
+// Shuffles stay within the 16-byte blocks of a vector.
+template <class V>
 constexpr int kBlockLanes = 16 / sizeof(typename V::Lane);
 
 template <class V, class Number>
@@ -84,7 +87,7 @@ void transposeRows(Rows rows, size_t count, V* out) {
 // A vector per symbol: each lane's own with a frame per lane, or the first row's in every lane.
 template <class V, class Symbol>
 void symbolsToVectors(Rows rows, size_t count, bool framePerLane, V* out) {
-  if constexpr (kLanes < V >> 1) {
+  if constexpr (kHasLanes<V>) {
     if (framePerLane) return transposeRows<V, Symbol>(rows, count, out);
   }
   for (size_t i = 0; i < count; ++i) {

@@ -32,7 +32,8 @@ class TagCollector {
 };
 
 // Method has `step<FanIn, Last>(section, in, costs, bias, out, column)`, where bias[d] is added to
-// decision d's branches and a FanIn of 0 is any; `costPlan()`; `fanIn()`; and `walker(steps)`.
+// decision d's branches and a FanIn of 0 is any; `costRecipe()`; `fanIn()`; `walker(steps,
+// endStep)`; and `kWalkedTogether`, how many frames its walker takes at a time.
 template <class V, class Method>
 class StepwiseKernel : public ForwardKernel<V, Method> {
  public:

@@ -34,7 +34,7 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
   const double rate = code.inputs() / (code.outputs() * puncturing.sentShare());
   const double usual = 8 * std::max(code.longestMemory(), 2) / std::max(1 - rate, 1.0 / 16);
   if (overlapSteps == 0) overlapSteps = roundUp(static_cast<size_t>(usual), 12);
-  // The last piece of a block is this long at least, and must hold the whole tail.
+  // The last segment of a frame is this long at least, and must hold the whole tail.
   overlap = std::max<size_t>(overlapSteps, code.longestMemory());
 }
 

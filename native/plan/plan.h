@@ -10,7 +10,7 @@ namespace viterbi {
 // The kernels for one trellis, range of symbols and instruction set. Immutable, so calls and
 // threads share it freely.
 struct Plan {
-  std::unique_ptr<Kernel> statePerLane;  // One frame at a time.
+  std::unique_ptr<Kernel> statePerLane;  // For a table trellis it is scalar code: one lane.
   std::unique_ptr<Kernel> framePerLane;  // Absent for large trellises.
   // Steps after which survivors have nearly always merged. It steers speed, never results.
   size_t overlap = 0;

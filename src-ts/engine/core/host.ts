@@ -20,6 +20,7 @@ export interface Host extends Caller {
 
 export function errorOf(status: Status, reason: string): Error {
   if (status === STATUS.outOfMemory) return outOfMemory(new Error(reason));
+  if (status === STATUS.internal) return new Error(`A fault in viterbi-simd: ${reason}.`);
   return new ViterbiError('INVALID_INPUT', `The native decoder refused its input: ${reason}.`);
 }
 
