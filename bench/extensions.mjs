@@ -7,7 +7,7 @@ import {
   TrellisDecoder,
   ungerboeck8psk,
 } from 'viterbi-simd';
-import { Random } from '../dist/analysis/random.js';
+import { Random } from '../dist/support/random.js';
 import {
   bestSeconds,
   figure,

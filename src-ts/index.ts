@@ -9,7 +9,6 @@ export {
 export { decodeFile, type FilesReport } from './capture/decode-file.js';
 export type { FileOptions } from './capture/options.js';
 export type { FileReport } from './capture/report.js';
-export { type DetectOptions, detect, type Guess } from './capture/search/detect.js';
 export type { Code } from './code/code.js';
 export { type CodeLike, defineCode, fromReversedPolynomials } from './code/define.js';
 export { type EncodeOptions, encode, StreamEncoder } from './code/encode.js';
@@ -30,6 +29,7 @@ export type { StreamOptions } from './decode/stream-settings.js';
 export { createDecodeStream, createEncodeStream, type DecodeStream } from './decode/transforms.js';
 export { type BackendInfo, backendInfo } from './engine/core/addon.js';
 export type { Isa } from './engine/engine.js';
+export { type DetectOptions, detect, type Guess } from './receiver/search/detect.js';
 export { type ErrorCode, ViterbiError } from './support/errors.js';
 export type { SymbolFormat } from './symbols/format.js';
 export type { Symbols } from './symbols/input.js';

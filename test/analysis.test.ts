@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { Channel } from '../src-ts/analysis/channel.js';
-import { Random } from '../src-ts/analysis/random.js';
 import { gaussianTail } from '../src-ts/analysis/statistics.js';
 import { presets } from '../src-ts/code/presets.js';
 import {
@@ -12,6 +11,7 @@ import {
   simulate,
   unionBound,
 } from '../src-ts/index.js';
+import { Random } from '../src-ts/support/random.js';
 import { errorsBetween, expectError, K7 } from './support/helpers.js';
 import { awgn, randomCode, seeded } from './support/random.js';
 import { referenceEncode, tailOf } from './support/reference.js';

@@ -1,8 +1,8 @@
 // Each of these faults has been reported against another decoder.
 import { describe, expect, it } from 'vitest';
 import { Channel } from '../src-ts/analysis/channel.js';
-import { Random } from '../src-ts/analysis/random.js';
 import { Decoder, defineCode, encode } from '../src-ts/index.js';
+import { Random } from '../src-ts/support/random.js';
 import {
   bitsOf,
   ENGINES,

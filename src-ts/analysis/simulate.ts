@@ -6,9 +6,9 @@ import { blockTermination } from '../code/termination.js';
 import { Decoder, type DecoderOptions } from '../decode/decoder.js';
 import { badOption, integer, knownKeys, oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
+import { Random } from '../support/random.js';
 import { CHANNELS, type ChannelName, readEbn0, symbolErrorRate } from './bound.js';
 import { Channel } from './channel.js';
-import { Random } from './random.js';
 import { confidenceInterval } from './statistics.js';
 import { countErrors, randomFrames } from './workload.js';
 

@@ -1,8 +1,8 @@
 import { type CodeLike, defineCode } from '../code/define.js';
 import { encode } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
+import { Random } from '../support/random.js';
 import { Channel } from './channel.js';
-import { Random } from './random.js';
 
 export interface Workload {
   message: Uint8Array;

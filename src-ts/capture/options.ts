@@ -3,14 +3,14 @@ import { TERMINATIONS } from '../code/spec.js';
 import { MAX_THREADS } from '../decode/settings.js';
 import { STREAM_OPTIONS, type StreamOptions } from '../decode/stream-settings.js';
 import { selectBackend } from '../engine/select.js';
+import { Marker } from '../receiver/frames/marker.js';
+import type { Alignment } from '../receiver/search/alignment.js';
 import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions } from '../symbols/format.js';
 import { FILE_FORMATS, type ReadOptions } from './read/capture.js';
 import type { FileReport } from './report.js';
-import type { Alignment } from './search/alignment.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
-import { Marker } from './write/marker.js';
 
 export interface FileOptions
   extends Omit<StreamOptions, 'format' | 'output'>,

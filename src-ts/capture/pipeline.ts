@@ -2,22 +2,22 @@
 import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { selectBackend } from '../engine/select.js';
+import { AlignedStage } from '../receiver/align.js';
+import { FramesStage } from '../receiver/blocks.js';
+import type { SymbolChunks } from '../receiver/front.js';
+import { oneComponent, signed } from '../receiver/front.js';
+import { AutoStage } from '../receiver/lock.js';
+import { DifferentialDecoder } from '../receiver/nrzm.js';
+import { FitWatcher } from '../receiver/search/fit.js';
+import type { Stage, StageOptions } from '../receiver/stage.js';
+import { StreamStage } from '../receiver/stream.js';
 import { ViterbiError } from '../support/errors.js';
 import type { SymbolFormat } from '../symbols/format.js';
-import { AlignedStage } from './aligned-stage.js';
-import { AutoStage } from './auto-stage.js';
-import { FramesStage } from './frames-stage.js';
 import type { FileOptions } from './options.js';
 import { accessError, badFile } from './read/bytes.js';
 import { type Capture, openCapture } from './read/capture.js';
-import type { SymbolChunks } from './read/meaning.js';
 import type { FileReport } from './report.js';
 import { Results } from './results.js';
-import { FitWatcher } from './search/fit.js';
-import { oneComponent, signed } from './signed.js';
-import type { Stage, StageOptions } from './stage.js';
-import { StreamStage } from './stream-stage.js';
-import { DifferentialDecoder } from './write/differential.js';
 import type { Output } from './write/output.js';
 
 /** The capture's symbols as the stages need them, and the options that describe them then. */

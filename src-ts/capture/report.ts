@@ -1,16 +1,6 @@
 import type { Isa } from '../engine/engine.js';
-import type { Guess } from './search/detect.js';
-
-export interface LockEvent {
-  /**
-   * - `'realigned'`: a slip or a phase jump was followed.
-   * - `'lost'`, `'regained'`: the code could not be seen for a while.
-   * - `'inverted'`: the sync word changed polarity.
-   */
-  kind: 'realigned' | 'lost' | 'regained' | 'inverted';
-  /** About where, in symbols from the start of the input. */
-  symbol: number;
-}
+import type { Guess } from '../receiver/search/detect.js';
+import type { LockEvent } from '../receiver/stage.js';
 
 export interface FileReport {
   input: string;

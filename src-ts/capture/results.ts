@@ -1,11 +1,12 @@
 // Takes a stage's bits through NRZ-M and framing to the output's bytes, and fills in the report.
+
+import { Framer } from '../receiver/frames/framer.js';
+import { Marker, type Match } from '../receiver/frames/marker.js';
+import { DifferentialDecoder } from '../receiver/nrzm.js';
+import type { LockEvent, StageSink } from '../receiver/stage.js';
 import type { FileOptions } from './options.js';
-import type { FileReport, LockEvent } from './report.js';
-import type { StageSink } from './stage.js';
+import type { FileReport } from './report.js';
 import { BitWriter } from './write/bit-writer.js';
-import { DifferentialDecoder } from './write/differential.js';
-import { Framer } from './write/framer.js';
-import { Marker, type Match } from './write/marker.js';
 
 const MOST_EVENTS = 1000;
 const MOST_POSITIONS = 10_000;

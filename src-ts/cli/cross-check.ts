@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { noisyFrames } from '../analysis/workload.js';
-import { Backlog } from '../capture/chunks.js';
 import { type FileOptions, readFileOptions } from '../capture/options.js';
 import { prepare, withCapture } from '../capture/pipeline.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type CrossCheckResult, crossCheck } from '../decode/cross-check.js';
 import { selectBackend } from '../engine/select.js';
+import { Backlog } from '../receiver/backlog.js';
 import type { Values } from '../symbols/format.js';
 import {
   addCodeFlags,

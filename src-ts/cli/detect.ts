@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import { expandInputs } from '../capture/inputs.js';
 import { type FileFailure, type FileOptions, readFileOptions } from '../capture/options.js';
 import { prepare, withCapture } from '../capture/pipeline.js';
-import type { Guess } from '../capture/search/detect.js';
-import { Hunt, noCodeFound } from '../capture/search/hunt.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
+import type { Guess } from '../receiver/search/detect.js';
+import { Hunt, noCodeFound } from '../receiver/search/hunt.js';
 import { ViterbiError } from '../support/errors.js';
 import { quantiserFor, readSymbolOptions } from '../symbols/format.js';
 import {

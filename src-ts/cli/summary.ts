@@ -1,7 +1,8 @@
 // What the commands say of a file.
 import type { FileFailure } from '../capture/options.js';
-import type { FileReport, LockEvent } from '../capture/report.js';
-import type { Guess } from '../capture/search/detect.js';
+import type { FileReport } from '../capture/report.js';
+import type { Guess } from '../receiver/search/detect.js';
+import type { LockEvent } from '../receiver/stage.js';
 import { figure } from './table.js';
 import { inFlagTerms } from './terminal.js';
 

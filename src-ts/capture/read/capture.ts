@@ -1,9 +1,10 @@
 // Opens a capture of any supported kind as chunks of symbols.
 import { extname } from 'node:path';
+import type { SymbolChunks } from '../../receiver/front.js';
 import { FORMATS, type SymbolFormat, type Values } from '../../symbols/format.js';
 import { accessError, badFile, type OpenBytes, openBytes } from './bytes.js';
 import { type Element, elementOf, formatHolding, readElements } from './elements.js';
-import { interpret, type SymbolChunks } from './meaning.js';
+import { interpret } from './meaning.js';
 import { NPY_MAGIC, readNpyHeader } from './npy.js';
 import { readRecording, SIGMF_NAME, withoutGaps } from './sigmf.js';
 import { readText } from './text.js';

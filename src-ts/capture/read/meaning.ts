@@ -1,13 +1,9 @@
 // Text and NumPy files hold numbers without saying whether those are bits, levels or signed symbols.
-import { ARRAY_OF, type SymbolFormat, type Values } from '../../symbols/format.js';
-import { concatenate } from '../chunks.js';
-import { badFile } from './bytes.js';
 
-export interface SymbolChunks {
-  format: SymbolFormat;
-  /** Each is valid until the next is asked for. */
-  chunks: AsyncIterable<Values>;
-}
+import { concatenate } from '../../receiver/backlog.js';
+import type { SymbolChunks } from '../../receiver/front.js';
+import { ARRAY_OF, type SymbolFormat, type Values } from '../../symbols/format.js';
+import { badFile } from './bytes.js';
 
 const SAMPLE_VALUES = 1 << 15;
 

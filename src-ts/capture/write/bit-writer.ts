@@ -1,5 +1,5 @@
+import { concatenate } from '../../receiver/backlog.js';
 import { packBits } from '../../symbols/pack.js';
-import { concatenate } from '../chunks.js';
 
 export const OUTPUT_FORMATS = ['packed', 'bits', 'text'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];

@@ -1,5 +1,5 @@
 import type { Values } from '../../symbols/format.js';
-import { sameKind } from '../chunks.js';
+import { sameKind } from '../backlog.js';
 
 /** What undoes a demodulator's ambiguities. The steps apply in the order of the fields. */
 export interface Alignment {

@@ -3,7 +3,7 @@ import { encode } from '../code/encode.js';
 import { Decoder, type DecoderOptions } from '../decode/decoder.js';
 import { type Quantiser, quantiserFor, readSymbolOptions, type Values } from '../symbols/format.js';
 import { unpackBits } from '../symbols/pack.js';
-import { Backlog } from './chunks.js';
+import { Backlog } from './backlog.js';
 import { toSymbols } from './search/probe.js';
 import type { Stage, StageOptions, StageSink } from './stage.js';
 

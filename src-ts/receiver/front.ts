@@ -8,8 +8,7 @@ import {
 } from '../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../symbols/input.js';
 import { quantise } from '../symbols/quantise.js';
-import { sameKind } from './chunks.js';
-import type { SymbolChunks } from './read/meaning.js';
+import { sameKind } from './backlog.js';
 
 /** Bits and levels become 'i8'; other formats are signed already. */
 export function signed(source: SymbolChunks, softBits: number | undefined): SymbolChunks {
@@ -41,4 +40,10 @@ export function oneComponent(source: SymbolChunks, component: 'i' | 'q'): Symbol
     }
   }
   return { format: source.format, chunks: chunks() };
+}
+
+export interface SymbolChunks {
+  format: SymbolFormat;
+  /** Each is valid until the next is asked for. */
+  chunks: AsyncIterable<Values>;
 }

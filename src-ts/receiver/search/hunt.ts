@@ -1,6 +1,6 @@
 import { ViterbiError } from '../../support/errors.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
-import { Backlog } from '../chunks.js';
+import { Backlog } from '../backlog.js';
 import { type DetectOptions, type Guess, Search } from './detect.js';
 
 const BLOCK_SYMBOLS = 1 << 19;

@@ -1,6 +1,16 @@
 import type { CommonOptions } from '../decode/settings.js';
 import type { Values } from '../symbols/format.js';
-import type { LockEvent } from './report.js';
+
+export interface LockEvent {
+  /**
+   * - `'realigned'`: a slip or a phase jump was followed.
+   * - `'lost'`, `'regained'`: the code could not be seen for a while.
+   * - `'inverted'`: the sync word changed polarity.
+   */
+  kind: 'realigned' | 'lost' | 'regained' | 'inverted';
+  /** About where, in symbols from the start of the input. */
+  symbol: number;
+}
 
 /** Where a decoding stage puts its results. */
 export interface StageSink {

@@ -1,5 +1,5 @@
 // Cuts decoded bits into frames that begin with a marker and do not overlap.
-import { Backlog } from '../chunks.js';
+import { Backlog } from '../backlog.js';
 import type { Marker, Match } from './marker.js';
 
 export interface FrameSink {

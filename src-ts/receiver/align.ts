@@ -1,5 +1,5 @@
 import type { Values } from '../symbols/format.js';
-import { Backlog } from './chunks.js';
+import { Backlog } from './backlog.js';
 import { type Alignment, orient } from './search/alignment.js';
 import type { Stage } from './stage.js';
 

@@ -1,8 +1,9 @@
 // How well a stretch of symbols fits a hypothesis, against noise of the same magnitudes.
-import { Random } from '../../analysis/random.js';
+
 import type { Code } from '../../code/code.js';
 import { type BatchResult, Decoder } from '../../decode/decoder.js';
 import type { BackendOptions } from '../../engine/select.js';
+import { Random } from '../../support/random.js';
 import { isScaled, type Quantiser, type Values } from '../../symbols/format.js';
 import { quantise } from '../../symbols/quantise.js';
 import { chooseScale } from '../../symbols/scale.js';

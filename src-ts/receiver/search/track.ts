@@ -1,7 +1,7 @@
 // Follows a signal through slips and phase jumps. Every span is checked at its far end before it is
 // decoded, so a change is found while the symbols around it are still at hand.
 import type { Quantiser, Values } from '../../symbols/format.js';
-import type { Backlog } from '../chunks.js';
+import type { Backlog } from '../backlog.js';
 import type { Alignment } from './alignment.js';
 import { alignmentsOf, type Hypothesis, periodOf } from './hypotheses.js';
 import { magnitude, Prober, toSymbols } from './probe.js';

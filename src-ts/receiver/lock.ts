@@ -4,9 +4,9 @@ import { orient } from './search/alignment.js';
 import type { DetectOptions, Guess } from './search/detect.js';
 import { Hunt, noCodeFound } from './search/hunt.js';
 import { periodStart } from './search/hypotheses.js';
-import { Lock } from './search/lock.js';
+import { Lock } from './search/track.js';
 import type { Stage, StageOptions, StageSink } from './stage.js';
-import { StreamStage } from './stream-stage.js';
+import { StreamStage } from './stream.js';
 
 /** Finds the code, and then decodes while it keeps lock. The values must be signed. */
 export class AutoStage implements Stage {

@@ -18,8 +18,8 @@ import {
   type Symbols,
   toValues,
 } from '../../symbols/input.js';
-import { DifferentialDecoder } from '../write/differential.js';
-import { Marker } from '../write/marker.js';
+import { Marker } from '../frames/marker.js';
+import { DifferentialDecoder } from '../nrzm.js';
 import { type Alignment, alignmentFlags } from './alignment.js';
 import {
   type Hypothesis,
