@@ -71,6 +71,11 @@ const VALID = {
   planTrellis: () => [trellisFields()],
   dropPlan: () => [{ handle: planned(calls.planTrellis, trellisFields()) }],
   checkLevels: () => [{ values: new Uint8Array(0), softBits: 1 }],
+  quantise: () => [codePlan, { ...symbols(), symbols: new Int8Array(200) }],
+  countChecks: () => [
+    codePlan,
+    { ...symbols(), threads: 1, checks: Int32Array.of(2, 96, 2, 0, 9), counts: new Int16Array(1) },
+  ],
   decodeBlocks: () => [
     codePlan,
     {

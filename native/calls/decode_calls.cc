@@ -5,12 +5,6 @@
 
 namespace viterbi {
 
-Status run(const CheckLevels& call, Session&) {
-  const size_t count = countValues(call.values, Format::kOffsetBinary);
-  const bool fit = levelsFit(static_cast<const uint8_t*>(call.values.data), count, call.softBits);
-  return fit ? Status::kOk : Status::kLevelTooLarge;
-}
-
 Status run(const DecodeBlocks& call, Session& session) {
   const CodePlan& plan = call.plan;
   BlockJob job{symbolsOf(call, plan.quantiser)};

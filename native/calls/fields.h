@@ -78,6 +78,20 @@ struct CheckLevels : FieldReader {
   int softBits = small(8);
 };
 
+struct Quantise : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  View<int8_t> symbols = output<int8_t>();
+};
+
+struct CountChecks : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t threads = count(kMostThreads);
+  View<const int32_t> checks = input<int32_t>();  // Each is stride, repeats, weight and its taps.
+  View<int16_t> counts = output<int16_t>();
+};
+
 struct DecodeBlocks : SymbolFields {
   using SymbolFields::SymbolFields;
   const CodePlan& plan = codePlan();
@@ -173,9 +187,9 @@ struct DecodeTrellis : QuantiserFields {
 };
 
 // A call's place here is its number.
-using Calls =
-    std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, DecodeBlocks, DecodeWindows,
-               DecodeSoft, DescribeHistory, RecordHistory, TraceTrunk, DecodeTrellis>;
+using Calls = std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise,
+                         CountChecks, DecodeBlocks, DecodeWindows, DecodeSoft, DescribeHistory,
+                         RecordHistory, TraceTrunk, DecodeTrellis>;
 
 // Each checks every length against its array before the core sees it.
 Status run(const ListIsas& call, Session& session);
@@ -183,6 +197,8 @@ Status run(const PlanCode& call, Session& session);
 Status run(const PlanTrellis& call, Session& session);
 Status run(const DropPlan& call, Session& session);
 Status run(const CheckLevels& call, Session& session);
+Status run(const Quantise& call, Session& session);
+Status run(const CountChecks& call, Session& session);
 Status run(const DecodeBlocks& call, Session& session);
 Status run(const DecodeWindows& call, Session& session);
 Status run(const DecodeSoft& call, Session& session);

@@ -12,6 +12,14 @@ namespace viterbi {
 
 enum class IsaName { kAvx512, kAvx2, kSse41, kNeon, kScalar };
 
+// Whether an odd number of the signs at `taps` are negative, asked every `stride` symbols.
+struct ParityCheck {
+  static constexpr int kPlanes = 13;  // The bits of a count.
+
+  size_t stride, repeats;  // Repeats come in eights.
+  std::vector<uint32_t> taps;
+};
+
 struct Isa {
   IsaName name;
   int vectorBytes;  // 0 for scalar code.
@@ -26,6 +34,9 @@ struct Isa {
                      int8_t* out);
   // Writes `count` bits of a stream, a bit per byte.
   void (*unpack)(const uint8_t* stream, size_t firstBit, size_t count, uint8_t* out);
+  // These two are described in kernels/checks.h. `count` is even, and both rows have slack.
+  void (*markSigns)(const int8_t* symbols, size_t count, uint8_t bit, uint8_t* marks);
+  void (*countCheck)(const uint8_t* signs, const ParityCheck& check, uint8_t* planes);
   // A set with shorter vectors and quicker shuffles, which every CPU with this one has.
   Isa (*narrower)() = nullptr;
 };

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/cascade.h"
+#include "kernels/checks.h"
 #include "kernels/edges.h"
 #include "kernels/quantise.h"
 #include "kernels/soft.h"
@@ -62,7 +63,9 @@ Isa describeIsa(IsaName name) {
           quantise,
           distances,
           depuncture,
-          unpack};
+          unpack,
+          markSigns,
+          countCheck};
 }
 
 }  // namespace

@@ -81,6 +81,18 @@ export interface Trunk {
   bits: Uint8Array;
 }
 
+/**
+ * Parity checks on signs, in each frame alone. A sign is whether a symbol lies below the mean of its
+ * frame's even or odd symbols, rounded toward 0, so an offset does not show.
+ */
+export interface CheckJob extends SymbolInput {
+  threads: number;
+  /** End to end, each check's stride, repeats (in eights), weight and taps. */
+  checks: Int32Array;
+  /** Out, per frame and check: how many repeats are odd. */
+  counts: Int16Array;
+}
+
 /** A carried metric for a state in which a stream cannot start. */
 export const UNREACHABLE = 2 ** 28;
 
@@ -97,6 +109,9 @@ export interface Engine {
   decodeAsync(job: BlockJob & { metrics: Float64Array }, signal?: AbortSignal): Promise<void>;
   /** The methods below trust that this holds. */
   levelsFit(values: Values): boolean;
+  /** Takes one frame of a code without puncturing to `symbols`. */
+  quantise(job: SymbolInput & { symbols: Int8Array }): void;
+  countChecks(job: CheckJob): void;
   decodeWindows(job: WindowJob): void;
   /** Returns the best path's metric. */
   decodeSoft(job: SoftJob): number;

@@ -1,4 +1,5 @@
-import type { Registers } from '../code/registers.js';
+import { defineCode } from '../code/define.js';
+import { type Registers, registersOf } from '../code/registers.js';
 import { RecentCache } from '../support/cache.js';
 import { oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
@@ -67,6 +68,15 @@ export function engineFor(backend: Backend, registers: Registers, quantiser: Qua
   return cache.get(
     `${backend.isa} ${format} ${softBits} ${clip} ${negate}`,
     () => new CoreEngine(backend.addon, backend.isa, registers, quantiser),
+  );
+}
+
+/** For work on symbols that involves no code. */
+export function symbolEngineFor(backend: Backend, quantiser: Quantiser): Engine {
+  return engineFor(
+    backend,
+    registersOf(defineCode({ constraintLength: 1, generators: [1] })),
+    quantiser,
   );
 }
 

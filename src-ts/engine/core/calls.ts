@@ -146,6 +146,61 @@ export const checkLevels = {
   },
 };
 
+export interface QuantiseFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  symbols: Int8Array;
+}
+
+export const quantise = {
+  run(host: Caller, plan: number, fields: QuantiseFields): Status {
+    let at = 0;
+    numbers[at++] = 5;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    const status = host.call(numbers, fields.values, fields.erasures, fields.symbols);
+    return status;
+  },
+};
+
+export interface CountChecksFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  threads: number;
+  checks: Int32Array;
+  counts: Int16Array;
+}
+
+export const countChecks = {
+  run(host: Caller, plan: number, fields: CountChecksFields): Status {
+    let at = 0;
+    numbers[at++] = 6;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.threads;
+    const status = host.call(numbers, fields.values, fields.erasures, fields.checks, fields.counts);
+    return status;
+  },
+};
+
 export interface DecodeBlocksFields {
   values: Values;
   erasures?: Uint8Array;
@@ -170,7 +225,7 @@ export const decodeBlocks = {
   repairs: 0,
   run(host: Caller, plan: number, fields: DecodeBlocksFields): Status {
     let at = 0;
-    numbers[at++] = 5;
+    numbers[at++] = 7;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -220,7 +275,7 @@ export interface DecodeWindowsFields {
 export const decodeWindows = {
   run(host: Caller, plan: number, fields: DecodeWindowsFields): Status {
     let at = 0;
-    numbers[at++] = 6;
+    numbers[at++] = 8;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -267,7 +322,7 @@ export const decodeSoft = {
   metric: 0,
   run(host: Caller, plan: number, fields: DecodeSoftFields): Status {
     let at = 0;
-    numbers[at++] = 7;
+    numbers[at++] = 9;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -301,7 +356,7 @@ export const describeHistory = {
   shift: 0,
   run(host: Caller, plan: number, fields: DescribeHistoryFields): Status {
     let at = 0;
-    numbers[at++] = 8;
+    numbers[at++] = 10;
     numbers[at++] = plan;
     const status = host.call(numbers, fields.addresses);
     this.metricBytes = numbers[at++];
@@ -330,7 +385,7 @@ export const recordHistory = {
   offset: 0,
   run(host: Caller, plan: number, fields: RecordHistoryFields): Status {
     let at = 0;
-    numbers[at++] = 9;
+    numbers[at++] = 11;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -368,7 +423,7 @@ export const traceTrunk = {
   cost: 0,
   run(host: Caller, plan: number, fields: TraceTrunkFields): Status {
     let at = 0;
-    numbers[at++] = 10;
+    numbers[at++] = 12;
     numbers[at++] = plan;
     numbers[at++] = fields.offset;
     numbers[at++] = fields.end;
@@ -407,7 +462,7 @@ export const decodeTrellis = {
   metric: 0,
   run(host: Caller, plan: number, fields: DecodeTrellisFields): Status {
     let at = 0;
-    numbers[at++] = 11;
+    numbers[at++] = 13;
     numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
     numbers[at++] = fields.softBits;
     numbers[at++] = fields.clip;

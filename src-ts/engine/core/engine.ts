@@ -4,6 +4,7 @@ import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError } from '../../symbols/input.js';
 import {
   type BlockJob,
+  type CheckJob,
   type Engine,
   type History,
   type HistoryJob,
@@ -79,6 +80,14 @@ export class CoreEngine implements Engine {
     const held = pool.hasRoom ? job : snapshot(job);
     const run = (caller: calls.Caller): calls.Status => decodeBlocks.run(caller, this.plan, held);
     await pool.run(() => startCall(host, run, signal), signal);
+  }
+
+  quantise(job: calls.QuantiseFields): void {
+    check(this.host, calls.quantise.run(this.host, this.plan, job));
+  }
+
+  countChecks(job: CheckJob): void {
+    check(this.host, calls.countChecks.run(this.host, this.plan, job));
   }
 
   decodeWindows(job: WindowJob): void {

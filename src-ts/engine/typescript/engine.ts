@@ -8,6 +8,7 @@ import { packBits } from '../../symbols/pack.js';
 import { readFrame, type SymbolInput } from '../../symbols/quantise.js';
 import {
   type BlockJob,
+  type CheckJob,
   type Engine,
   type History,
   type HistoryJob,
@@ -16,6 +17,7 @@ import {
   type WindowJob,
 } from '../engine.js';
 import { TaskQueue } from '../queue.js';
+import { countOddChecks } from './checks.js';
 import { addTailCosts } from './costs.js';
 import { ForwardPass } from './forward.js';
 import { maxLogMap } from './soft.js';
@@ -113,6 +115,17 @@ export class TypeScriptEngine implements Engine {
       yield* traceback.message(state, steps, bits);
     }
     return best.metric;
+  }
+
+  quantise(job: SymbolInput & { symbols: Int8Array }): void {
+    job.symbols.set(this.symbolsOf(job, job.frameValues));
+  }
+
+  countChecks(job: CheckJob): void {
+    const { puncturing } = this.registers;
+    countOddChecks(job, (cell) =>
+      finish(readFrame(this.quantiser, puncturing, job, cell, job.frameValues)),
+    );
   }
 
   decodeSoft(job: SoftJob): number {
