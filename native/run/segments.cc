@@ -96,7 +96,7 @@ void Segments::run(Bundle& bundle, bool exactEntry, uint32_t lastState, const Co
   // Survivors merge later on a poor channel, and a longer overlap is cheaper than repairs.
   size_t failed = 0;
   for (size_t i = 1; i < count; ++i) failed += !(bundle.soundSeams >> i & 1);
-  if (failed * 8 > count && overlap * 6 <= steps) {
+  if (failed * 16 > count && overlap * 4 <= steps) {
     overlap_.store(2 * overlap, std::memory_order_relaxed);
   }
 }
