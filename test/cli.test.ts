@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { decodeFile, encode } from '../src-ts/index.js';
 import { CLI, hexBits, scratch, unpack, viterbi } from './support/files.js';
@@ -199,26 +198,6 @@ describe('outputs', () => {
       /is an input/,
     );
     expect(readFileSync(input)).toHaveLength(32_000);
-  });
-
-  it('Ctrl-C leaves nothing behind', async () => {
-    const { folder, path } = scratch();
-    const child = spawn(process.execPath, [
-      CLI,
-      'decode',
-      '-',
-      '--format',
-      'i8',
-      '--code',
-      'ccsds',
-      '-o',
-      path('out'),
-    ]);
-    child.stdin.write(signedBytes);
-    while (readdirSync(folder).length === 0) await setTimeout(10);
-    child.kill('SIGINT');
-    expect(await once(child, 'exit')).toEqual([130, null]);
-    expect(readdirSync(folder)).toEqual([]);
   });
 
   it.runIf(existsSync('/dev/full'))('a full disk is named', () => {

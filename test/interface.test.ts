@@ -65,12 +65,12 @@ it.each([
     (options) => library.decodeFile('in.s8', 'out.bin', 'ccsds', options),
     `${COMMON} tracebackDepth windowSteps skip pairOffset swapIq rotate byteOrder headerLines decimal
       columns auto component frameSymbols messageBits tailBitingCandidates differential syncWord
-      frameBits syncErrors force signal onProgress onFile`,
+      frameBits syncErrors force signal onProgress onFile offset onStopped`,
   ],
   [
     'detect',
     (options) => library.detect(none, options),
-    'code syncWord format softBits clip backend isa',
+    'code syncWord frameBits format softBits clip backend isa',
   ],
   [
     'defineTrellis',
@@ -103,11 +103,11 @@ const OUTPUT = '-o --output --output-format --force';
 it.each(
   Object.entries({
     decode: `${CODE} ${INPUT} ${OUTPUT} --auto --termination --negate --scale --swap-iq --rotate
-      --pair-offset --differential --sync-word --frame-bits --sync-errors --frame-symbols
+      --pair-offset --offset --differential --sync-word --frame-bits --sync-errors --frame-symbols
       --message-bits --json --backend --isa --threads --traceback-depth --window-steps
       --tail-biting-candidates --memory-limit`,
     encode: `${CODE} ${OUTPUT} --termination --format`,
-    detect: `${CODE} ${INPUT} --sync-word --json --backend --isa`,
+    detect: `${CODE} ${INPUT} --sync-word --frame-bits --json --backend --isa`,
     codes: '--json',
     info: '--json',
     analyze: `${CODE} --terms --ebn0 --json`,

@@ -87,8 +87,9 @@ export async function decodeFile(
   const protectedFiles = await identitiesOf(wanted.map(({ path }) => path));
   const run = (one: Input): Promise<FileReport> => {
     const target = targets.get(one) as string;
-    return withOutput(openOutput(target, options.force === true, protectedFiles), (opened) =>
-      decodeOne(one.path, target, opened, stated, options),
+    return withOutput(
+      openOutput(target, options.force === true, protectedFiles, options.signal),
+      (opened) => decodeOne(one.path, target, opened, stated, options),
     );
   };
   if (typeof input === 'string' && !folders) return run(inputs[0]);

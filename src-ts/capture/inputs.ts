@@ -39,6 +39,10 @@ async function* walk(
     if (entry.name.startsWith('.') || describedElsewhere) continue;
     if (entry.isDirectory()) {
       if ((await realpath(path)) !== outputs) yield* walk(path, name, anyExtension, outputs);
+    } else if (!entry.isFile() && (await stat(path).catch(() => undefined))?.isFile() === false) {
+      const why =
+        'It is not a regular file, and reading it could wait for ever. To decode it, name it.';
+      yield failed(path, new ViterbiError('INVALID_FILE', why), true);
     } else if (hasKnownExtension(path) || (anyExtension && !/\.(json|md)$/i.test(path))) {
       yield { path, name };
     } else {

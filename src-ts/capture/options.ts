@@ -15,7 +15,9 @@ import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
 export interface FileOptions
   extends Omit<StreamOptions, 'format' | 'output'>,
     ReadOptions,
-    Partial<Alignment> {
+    Partial<Omit<Alignment, 'offset'>> {
+  /** Subtracted from every signed value, or from the even and the odd ones, before all else. */
+  offset?: number | readonly [number, number];
   /** Default `'packed'`. Frames start at a whole byte, or on a line of their own. */
   output?: OutputFormat;
   /** Finds the given code's order, inversion and alignment, and keeps lock on it. */
@@ -29,16 +31,18 @@ export interface FileOptions
   tailBitingCandidates?: number;
   /** Undoes NRZ-M after decoding. */
   differential?: boolean;
-  /** Writes only frames that begin with this marker, in hexadecimal digits. */
+  /** Writes only frames that begin with this marker, in hexadecimal digits; or with several in turn: '53,9A,C6'. */
   syncWord?: string;
   /** A frame's length with its marker. Without it, a frame runs to the next marker. */
   frameBits?: number;
-  /** How many of the marker's bits may be wrong. Default: a tenth. */
+  /** How many of the marker's bits may be wrong. Default: a tenth, and more in a row of frames. */
   syncErrors?: number;
   /** Replaces existing outputs. */
   force?: boolean;
   /** `total` is unknown for a pipe. Both count stored bytes. */
   onProgress?: (progress: { input: string; done: number; total?: number }) => void;
+  /** Asks that what a pipe gave be kept if `signal` aborts, and hears under what name. */
+  onStopped?: (path: string) => void;
   /** Hears of each file of several as it ends. */
   onFile?: (result: FileReport | FileFailure) => void;
 }
@@ -46,11 +50,11 @@ export interface FileOptions
 export interface FileFailure {
   input: string;
   error: ViterbiError;
-  /** It was only found in a folder, and has no known extension. This is no failure. */
+  /** It was only found in a folder, and is no file of a known kind. This is no failure. */
   skipped: boolean;
 }
 
-const ALIGNMENT = ['skip', 'pairOffset', 'swapIq', 'rotate', 'negate'] as const;
+const ALIGNMENT = ['skip', 'offset', 'pairOffset', 'swapIq', 'rotate', 'negate'] as const;
 const KNOWN = [
   ...new Set([...STREAM_OPTIONS, ...ALIGNMENT]),
   ...[
@@ -73,6 +77,7 @@ const KNOWN = [
     'signal',
     'onProgress',
     'onFile',
+    'onStopped',
   ],
 ];
 
@@ -99,10 +104,11 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
   };
   for (const [name, list] of Object.entries(choices))
     check(name as keyof typeof choices, (_, value) => oneOf(name, value, list));
-  for (const name of ['auto', 'swapIq', 'differential', 'force'] as const) check(name, flag);
+  for (const name of ['auto', 'negate', 'swapIq', 'differential', 'force'] as const)
+    check(name, flag);
   for (const name of ['skip', 'headerLines', 'messageBits'] as const)
     check(name, (_, value) => integer(name, value, 0));
-  for (const name of ['onProgress', 'onFile'] as const) {
+  for (const name of ['onProgress', 'onFile', 'onStopped'] as const) {
     if (given[name] !== undefined && typeof given[name] !== 'function')
       throw badOption(name, 'a function', given[name]);
   }
@@ -115,13 +121,19 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
   );
   if (![0, 90, 180, 270].includes(given.rotate ?? 0))
     throw badOption('rotate', '0, 90, 180 or 270', given.rotate);
+  check('offset', (name, value) => {
+    const fine = Array.isArray(value)
+      ? value.length === 2 && value.every(Number.isFinite)
+      : Number.isFinite(value);
+    if (!fine) throw badOption(name, 'a number, or one for I and one for Q', value);
+  });
   abortSignal(given.signal);
   selectBackend(given);
   readSymbolOptions({ ...given, format: given.format === 'text' ? undefined : given.format });
 
   if (given.syncWord !== undefined) {
     const marker = new Marker(given.syncWord, given.syncErrors);
-    check('frameBits', (name, value) => integer(name, value, marker.bits.length, 1 << 26));
+    check('frameBits', (_, value) => marker.checkFrameBits(value));
   } else if (given.frameBits !== undefined || given.syncErrors !== undefined) {
     conflict(
       '--frame-bits and --sync-errors need --sync-word. For terminated frames, use --frame-symbols.',

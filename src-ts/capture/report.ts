@@ -1,5 +1,5 @@
 import type { Isa } from '../engine/engine.js';
-import type { Guess } from '../receiver/search/detect.js';
+import type { Guess } from '../receiver/search/guess.js';
 import type { LockEvent } from '../receiver/stage.js';
 
 export interface FileReport {
@@ -9,7 +9,7 @@ export interface FileReport {
   symbols: number;
   /** Decoded; with a sync word, not all are written. */
   bits: number;
-  /** The estimated share of symbols with the wrong sign; NaN if there were none to judge. */
+  /** The estimated share of symbols with the wrong sign, noise between signals aside; NaN if there were none to judge. */
   symbolErrorRate: number;
   seconds: number;
   backend: 'native' | 'typescript';
@@ -18,6 +18,8 @@ export interface FileReport {
   frames?: number;
   /** Where the first 10,000 frames with a sync word start, in decoded bits. */
   framePositions?: number[];
+  /** How many of those frames were placed by their neighbours, their own marker being too damaged. */
+  damagedMarkers?: number;
   /** What `auto` found. */
   detected?: Guess;
   /** The first 1,000. */

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { noisyFrames } from '../analysis/workload.js';
 import { type FileOptions, readFileOptions } from '../capture/options.js';
-import { prepare, withCapture } from '../capture/pipeline.js';
+import { withCapture } from '../capture/pipeline.js';
+import { frontOf, symbolOptionsOf } from '../capture/stages.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type CrossCheckResult, crossCheck } from '../decode/cross-check.js';
 import { selectBackend } from '../engine/select.js';
@@ -21,10 +22,11 @@ import {
 function checkFile(input: string, code: CodeLike, options: FileOptions): Promise<CrossCheckResult> {
   const { messageBits, termination = defineCode(code).termination ?? 'continuous' } = options;
   return withCapture(input, options, console.error, async (capture) => {
-    const { source, common } = prepare(capture, options);
-    const { backend: _, isa: __, ...shared } = common;
+    const { chain, quantiser } = frontOf(capture.format, options);
+    const shared = { ...symbolOptionsOf(quantiser, options), negate: options.negate };
     const all = new Backlog<Values>();
-    for await (const values of source.chunks) all.append(values);
+    for await (const chunk of capture.chunks)
+      for (const values of chain.push(chunk)) all.append(values);
     return crossCheck(code, all.view(options.skip), { ...shared, termination, messageBits });
   });
 }

@@ -16,6 +16,7 @@ import {
   takeCode,
   terminationFlag,
   toNumber,
+  toNumbers,
   usage,
   withExamples,
 } from './flags.js';
@@ -27,6 +28,11 @@ type Flags = CodeFlags &
 
 /** Larger trellises would keep the user waiting for the check alone. */
 const MOST_CHECKED_NODES = 1 << 20;
+
+function toOffset(text: string): number | number[] {
+  const values = toNumbers(text);
+  return values.length === 1 ? values[0] : values;
+}
 
 function warnIfCatastrophic(code: CodeLike): void {
   const { states, puncture } = defineCode(code);
@@ -55,6 +61,7 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
     output: outputFormat,
     signal: interruption(),
     onProgress: ({ input, done, total }) => total && progress.show(input, done / total),
+    onStopped: (path) => console.error(`viterbi: stopped. What was decoded is in ${path}.`),
     onFile: (result) => {
       progress.clear();
       if ('error' in result) say(json ? failureJson(result) : describeFailure(result));
@@ -73,18 +80,30 @@ export function addDecode(program: Command): void {
     .option('--auto', 'find the code and its alignment, and keep lock')
     .addOption(terminationFlag());
   addSymbolFlags(addInputFlags(command))
+    .option(
+      '--offset <value>',
+      'subtract it from every value, or one from I and one from Q',
+      toOffset,
+    )
     .option('--swap-iq', 'swap the symbols of each pair')
     .option('--rotate <degrees>', 'then turn each pair by 90, 180 or 270', toNumber)
     .option('--pair-offset <0|1>', 'pairs start at odd positions', toNumber)
     .optionsGroup('Frames:')
     .option('--differential', 'undo NRZ-M after decoding')
-    .option('--sync-word <hex>', 'write only frames that begin with this marker')
+    .option(
+      '--sync-word <hex>',
+      'write only frames that begin with this marker, or these in turn: 53,9A,C6',
+    )
     .option(
       '--frame-bits <bits>',
       'their length with the marker; default: to the next one',
       toNumber,
     )
-    .option('--sync-errors <bits>', 'wrong marker bits allowed; default: a tenth', toNumber)
+    .option(
+      '--sync-errors <bits>',
+      'wrong marker bits allowed; default: a tenth, and more in a row of frames',
+      toNumber,
+    )
     .option('--frame-symbols <count>', 'the input is terminated frames of this length', toNumber)
     .option(
       '--message-bits <bits>',

@@ -1,20 +1,23 @@
 import type { Command } from 'commander';
 import { expandInputs } from '../capture/inputs.js';
 import { type FileFailure, type FileOptions, readFileOptions } from '../capture/options.js';
-import { prepare, withCapture } from '../capture/pipeline.js';
+import { withCapture } from '../capture/pipeline.js';
+import { frontOf, lockOf } from '../capture/stages.js';
+import { uncodedMarker } from '../capture/warnings.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
-import type { Guess } from '../receiver/search/detect.js';
-import { Hunt, noCodeFound } from '../receiver/search/hunt.js';
+import { Marker } from '../receiver/frames/marker.js';
+import { drainUntilFound, noCodeFound } from '../receiver/search/detect.js';
+import { type Guess, guessesOf } from '../receiver/search/guess.js';
 import { ViterbiError } from '../support/errors.js';
-import { quantiserFor, readSymbolOptions } from '../symbols/format.js';
 import {
   addCodeFlags,
   addEngineFlags,
   addInputFlags,
   type CodeFlags,
   takeCode,
+  toNumber,
   withExamples,
 } from './flags.js';
 import { describeFailure, doubts, failureJson } from './summary.js';
@@ -22,32 +25,29 @@ import { describeFailure, doubts, failureJson } from './summary.js';
 function search(input: string, code: CodeLike | undefined, options: FileOptions): Promise<Guess[]> {
   const warn = (message: string): void => console.error(`${input}: warning: ${message}`);
   return withCapture(input, options, warn, async (capture) => {
-    const { source, common } = prepare(capture, options);
-    const { syncWord, backend, isa, skip = 0 } = options;
-    const hunt = new Hunt(
-      quantiserFor(readSymbolOptions(common), common.format),
-      { code, syncWord, backend, isa },
-      skip,
-    );
-    for await (const values of source.chunks) {
-      hunt.backlog.append(values);
-      const guesses = hunt.advance(false);
-      if (guesses.length > 0) return guesses;
+    const front = frontOf(capture.format, options);
+    const lock = lockOf(front, code, options);
+    const chain = front.chain.pipe(lock);
+    for await (const values of capture.chunks) {
+      drainUntilFound(lock, chain.push(values));
+      if (lock.finding) break;
     }
-    const guesses = hunt.advance(true);
-    if (guesses.length === 0) throw noCodeFound();
-    return guesses;
+    if (!lock.finding) drainUntilFound(lock, chain.finish());
+    if (lock.finding)
+      return guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin);
+    throw noCodeFound(options.syncWord && uncodedMarker(front, new Marker(options.syncWord)));
   });
 }
 
-function describe(input: string, [best, ...others]: Guess[]): string {
+function describe(input: string, [best, ...others]: Guess[], markerGiven: boolean): string {
   const twins = (Object.keys(presets) as PresetName[]).filter(
     (name) => name !== best.preset && registersOf(defineCode(name)) === registersOf(best.code),
   );
   const notes = [
     `${best.score.toFixed(0)} standard deviations from noise, at symbol ${best.position}`,
     ...(twins.length > 0 ? [`the same code as ${twins.join(', ')}`] : []),
-    ...doubts(best),
+    ...doubts(best, markerGiven),
+    ...(best.ambiguous ? ['several alignments fit equally well, and give different bits'] : []),
     ...others.map(({ flags, score }) => `also fits (${score.toFixed(0)}): ${flags}`),
   ];
   return [`${input}: ${best.flags}`, ...notes.map((note) => `  ${note}`)].join('\n');
@@ -70,7 +70,11 @@ async function detect(
         fail(failure);
       } else {
         const guesses = await search(input, code, options);
-        console.log(json ? JSON.stringify({ input, guesses }) : describe(input, guesses));
+        console.log(
+          json
+            ? JSON.stringify({ input, guesses })
+            : describe(input, guesses, options.syncWord !== undefined),
+        );
       }
     } catch (error) {
       if (!(error instanceof ViterbiError)) throw error;
@@ -85,6 +89,7 @@ export function addDetect(program: Command): void {
     .description('find the code, alignment and polarity of captures')
     .argument('<inputs...>', 'files, folders, or - for standard input')
     .option('--sync-word <hex>', 'a marker in the decoded bits, which settles polarity and NRZ-M')
+    .option('--frame-bits <bits>', 'how far apart those markers are, if known', toNumber)
     .option('--json', 'a line of JSON per file');
   addEngineFlags(addInputFlags(addCodeFlags(command)));
   withExamples(

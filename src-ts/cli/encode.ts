@@ -1,17 +1,19 @@
 import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import type { Command } from 'commander';
 import { identitiesOf } from '../capture/decode-file.js';
 import { withCapture } from '../capture/pipeline.js';
 import { accessError } from '../capture/read/bytes.js';
 import { byExtension } from '../capture/read/capture.js';
-import { BitWriter, type OutputFormat } from '../capture/write/bit-writer.js';
+import { openPipe } from '../capture/read/pipes.js';
+import { BitWriter, gather, type OutputFormat } from '../capture/write/bit-writer.js';
 import { openOutput, withOutput } from '../capture/write/output.js';
 import { defineCode } from '../code/define.js';
 import { encode, readBits, StreamEncoder } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
 import type { Values } from '../symbols/format.js';
-import { unpackBits } from '../symbols/pack.js';
+import { packBits, unpackBits } from '../symbols/pack.js';
 import {
   addCodeFlags,
   addOutputFlags,
@@ -43,18 +45,22 @@ async function run(input: string, flags: Flags): Promise<void> {
     termination === 'tail-biting' ? undefined : new StreamEncoder(code, { termination });
   const writer = new BitWriter(outputFormat);
 
-  await withOutput(openOutput(output ?? '-', force, await identitiesOf([input])), (opened) =>
-    withMessage(input, format, interruption(), async (chunks) => {
-      const held: Uint8Array[] = [];
-      for await (const bits of chunks) {
-        if (stream) writer.bits(stream.push(bits));
-        else held.push(new Uint8Array(bits));
-        await opened.write(writer.take());
-      }
-      writer.bits(stream?.flush() ?? encode(code, Buffer.concat(held), { termination }));
-      writer.end();
-      await opened.write(writer.take());
-    }),
+  const signal = interruption();
+  const bytesOf = (bits: Uint8Array, ends = false): Uint8Array =>
+    gather(writer.push({ bytes: packBits(bits), count: bits.length, ends }));
+  await withOutput(
+    openOutput(output ?? '-', force, await identitiesOf([input]), signal),
+    (opened) =>
+      withMessage(input, format, signal, async (chunks) => {
+        const held: Uint8Array[] = [];
+        for await (const bits of chunks) {
+          if (stream) await opened.write(bytesOf(stream.push(bits)));
+          else held.push(new Uint8Array(bits));
+        }
+        await opened.write(
+          bytesOf(stream?.flush() ?? encode(code, Buffer.concat(held), { termination }), true),
+        );
+      }),
   );
 }
 
@@ -73,7 +79,14 @@ async function withMessage(
     return withCapture(input, { format, signal }, console.error, ({ chunks }) =>
       use(bitsOf(chunks)),
     );
-  const bytes = addAbortSignal(signal, input === '-' ? process.stdin : createReadStream(input));
+  const isPipe = (await stat(input).catch(() => undefined))?.isFIFO();
+  const source =
+    input === '-'
+      ? process.stdin
+      : isPipe
+        ? await openPipe(input, 'read')
+        : createReadStream(input);
+  const bytes = addAbortSignal(signal, source);
   return use(bitsOf(bytes)).catch((error: unknown) => {
     signal.throwIfAborted();
     throw accessError('read', input, error);

@@ -1,26 +1,29 @@
 // What the commands say of a file.
 import type { FileFailure } from '../capture/options.js';
 import type { FileReport } from '../capture/report.js';
-import type { Guess } from '../receiver/search/detect.js';
+import type { Guess } from '../receiver/search/guess.js';
 import type { LockEvent } from '../receiver/stage.js';
 import { figure } from './table.js';
 import { inFlagTerms } from './terminal.js';
 
 const EVENTS: Record<LockEvent['kind'], string> = {
   realigned: 'slip or phase jump, lock recovered',
+  recoded: 'the code changed',
   lost: 'lock lost',
   regained: 'lock regained',
   inverted: 'phase flip, frames inverted back',
 };
 
-export function doubts({ polarityKnown, differential }: Guess): string[] {
+export function doubts({ polarityKnown, differential }: Guess, markerGiven: boolean): string[] {
   const open = [
     polarityKnown ? [] : 'polarity (--negate)',
     differential === undefined ? 'NRZ-M (--differential)' : [],
   ].flat();
   return open.length === 0
     ? []
-    : [`the code alone cannot tell ${open.join(' or ')}; a --sync-word that occurs settles that`];
+    : [
+        `the code alone cannot tell ${open.join(' or ')}; ${markerGiven ? 'the sync word was not seen' : 'a --sync-word that occurs settles that'}`,
+      ];
 }
 
 export function describeFailure({ input, error, skipped }: FileFailure): string {
@@ -39,13 +42,18 @@ export function describeReport(report: FileReport): string {
   const { input, bits, frames, symbolErrorRate, seconds, detected } = report;
   const facts = [
     `${bits} bits`,
-    frames === undefined ? [] : `${frames} frames`,
+    frames === undefined
+      ? []
+      : `${frames} frames${report.damagedMarkers ? ` (${report.damagedMarkers} with a damaged marker)` : ''}`,
     Number.isNaN(symbolErrorRate) ? [] : `channel errors ${(100 * symbolErrorRate).toFixed(2)}%`,
     `${figure(bits / seconds / 1e6)} Mbit/s on ${report.isa ?? report.backend}`,
   ];
   const notes = [
-    ...(detected ? [`detected ${detected.flags}`, ...doubts(detected)] : []),
-    ...report.events.map(({ kind, symbol }) => `${EVENTS[kind]}, near symbol ${symbol}`),
+    ...(detected ? [`detected ${detected.flags}`, ...doubts(detected, frames !== undefined)] : []),
+    ...report.events.map(
+      ({ kind, symbol, flags }) =>
+        `${EVENTS[kind]}${flags ? ` to ${flags}` : ''}, near symbol ${symbol}`,
+    ),
     ...report.warnings.map((warning) => `warning: ${warning}`),
   ];
   return [`${input}: ${facts.flat().join(', ')}`, ...notes.map((note) => `  ${note}`)].join('\n');

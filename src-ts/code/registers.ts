@@ -105,7 +105,8 @@ export class Registers {
   }
 }
 
-function keyOf({ constraintLength, generators, feedback, invert, puncture }: Code): string {
+/** Equal for codes that differ only in their usual termination. */
+export function keyOf({ constraintLength, generators, feedback, invert, puncture }: Code): string {
   return [constraintLength, generators, feedback, invert, puncture?.join('')].join(' ');
 }
 

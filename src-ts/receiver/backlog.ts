@@ -15,37 +15,49 @@ export function concatenate<T extends Values>(first: T, second: T): T {
   return both;
 }
 
-/** Gathers values in one reused array, and knows their positions in the whole input. */
-export class Backlog<T extends Values> {
-  private store?: T;
-  private length = 0;
-  start = 0;
+/** The values at positions [start, end) of a longer input. */
+export interface Held {
+  readonly values: Values;
+  readonly start: number;
+  readonly end: number;
+}
 
-  get end(): number {
-    return this.start + this.length;
+/** Gathers values in one reused array, and knows their positions in the whole input. */
+export class Backlog<T extends Values> implements Held {
+  private store?: T;
+  /** Where `start` lies in the store. */
+  private first = 0;
+  start = 0;
+  end = 0;
+
+  get values(): T {
+    return this.view();
   }
 
   append(values: T): void {
-    const length = this.length + values.length;
-    if (this.store === undefined || length > this.store.length) {
-      const larger = sameKind(values, Math.ceil(1.5 * length));
-      if (this.store) larger.set(this.store.subarray(0, this.length));
-      this.store = larger;
+    const { store, first } = this;
+    const held = this.end - this.start;
+    if (store === undefined || first + held + values.length > store.length) {
+      const needed = held + values.length;
+      const roomy = store !== undefined && 1.2 * needed <= store.length;
+      this.store = roomy ? store : sameKind(values, Math.ceil(1.5 * needed));
+      if (store) this.store.set(store.subarray(first, first + held));
+      this.first = 0;
     }
-    this.store.set(values, this.length);
-    this.length = length;
+    this.store?.set(values, this.first + held);
+    this.end += values.length;
   }
 
-  /** Valid until the next change. */
+  /** Valid until the next `append`. */
   view(from = this.start, to = this.end): T {
-    const end = Math.min(to, this.end) - this.start;
-    return (this.store?.subarray(from - this.start, end) ?? new Uint8Array(0)) as T;
+    const shift = this.first - this.start;
+    return (this.store?.subarray(from + shift, Math.min(to, this.end) + shift) ??
+      new Uint8Array(0)) as T;
   }
 
   dropBefore(position: number): void {
-    const count = Math.max(0, Math.min(position - this.start, this.length));
-    this.store?.copyWithin(0, count, this.length);
-    this.length -= count;
-    this.start += count;
+    const start = Math.max(this.start, Math.min(position, this.end));
+    this.first += start - this.start;
+    this.start = start;
   }
 }

@@ -1,91 +1,255 @@
-import type { StreamOptions } from '../decode/stream-settings.js';
-import { type Quantiser, quantiserFor, readSymbolOptions, type Values } from '../symbols/format.js';
-import { orient } from './search/alignment.js';
-import type { DetectOptions, Guess } from './search/detect.js';
-import { Hunt, noCodeFound } from './search/hunt.js';
-import { periodStart } from './search/hypotheses.js';
-import { Lock } from './search/track.js';
-import type { Stage, StageOptions, StageSink } from './stage.js';
-import { StreamStage } from './stream.js';
+// Finds the code, and follows it through slips, phase jumps, fades and changes of rate. Symbols go out
+// only once they are judged, so a change is found while those around it are still at hand.
+import type { Values } from '../symbols/format.js';
+import { Aligner } from './align.js';
+import { Backlog } from './backlog.js';
+import type { Marker } from './frames/marker.js';
+import { USUAL_CELL } from './search/cells.js';
+import { guessesOf, type Settled, settle } from './search/guess.js';
+import { Hunt, type Sighting } from './search/hunt.js';
+import { Family, fingerprint, type Hypothesis, periodStart } from './search/hypotheses.js';
+import type { Prober } from './search/probe.js';
+import { Track } from './search/track.js';
+import {
+  type LockEvent,
+  MORE,
+  MOST_EVENTS,
+  type Span,
+  type Stage,
+  untilItWaits,
+  type Waiting,
+} from './stage.js';
 
-/** Finds the code, and then decodes while it keeps lock. The values must be signed. */
-export class AutoStage implements Stage {
+export interface LockSettings {
+  families: Family[];
+  skip: number;
+  /** Settles polarity, NRZ-M and alignments that fit alike. */
+  marker?: Marker;
+  frameBits?: number;
+  /** NRZ-M, whatever the marker says. */
+  differential: boolean;
+}
+
+/** The first signal. Decoding begins at `origin`. */
+export interface Finding {
+  settled: Settled[];
+  position: number;
+  origin: number;
+}
+
+/** A signal found this soon is decoded from the input's start, so that bits keep their places. */
+const LEAD_IN = 3 << 19;
+/** How far back a later signal can be followed from where it was seen. */
+const HINDSIGHT = 80 * USUAL_CELL;
+/** An edge is known to about this many symbols. */
+const MARGIN = 512;
+/** Marker evidence, in bits, that needs no more input; and the least that counts at all. */
+const DECISIVE = 12;
+const SUGGESTIVE = 3;
+const LONGEST_SETTLING = 1 << 18;
+
+interface Locked {
+  track: Track;
+  aligner: Aligner;
+  family: Family;
+  differential?: boolean;
+  /** Where its signal was last seen to end. */
+  end: number;
+}
+
+/** The values must be signed. */
+export class LockStage implements Stage<Values, Span> {
+  finding?: Finding;
+  readonly events: LockEvent[] = [];
+  private readonly backlog = new Backlog<Values>();
   private readonly hunt: Hunt;
-  private readonly quantiser: Quantiser;
-  private locked?: { lock: Lock; stream: StreamStage; seenAt: number };
-  /** Symbols before `judged` have a known alignment, and those before `fed` are with the decoder. */
-  private judged = 0;
-  private fed = 0;
-  private lost = false;
+  private readonly work = this.follow();
+  private locked?: Locked;
+  private ended = false;
 
   constructor(
-    private readonly options: StageOptions & StreamOptions,
-    search: DetectOptions,
-    skip: number,
-    private readonly sink: StageSink,
-    private readonly onGuess: (guess: Guess) => void,
+    private readonly prober: Prober,
+    private readonly settings: LockSettings,
   ) {
-    this.quantiser = quantiserFor(readSymbolOptions(options), options.format);
-    this.hunt = new Hunt(this.quantiser, search, skip);
+    this.hunt = new Hunt(prober, settings.families, settings.skip);
   }
 
-  push(values: Values): void {
-    this.hunt.backlog.append(values);
-    this.advance(false);
+  push(values: Values): Iterable<Span> {
+    this.backlog.append(values);
+    return untilItWaits(this.work);
   }
 
-  finish(): void {
-    this.advance(true);
-    if (this.locked === undefined) throw noCodeFound();
-    this.feed(this.hunt.backlog.end);
-    this.locked.stream.finish();
+  finish(): Iterable<Span> {
+    this.ended = true;
+    return untilItWaits(this.work);
   }
 
-  private advance(final: boolean): void {
-    const { hunt } = this;
-    if (this.locked === undefined) {
-      const [guess] = hunt.advance(final);
-      if (guess === undefined) return;
-      const lock = new Lock(hunt.search.prober, this.quantiser, hunt.backlog, {
-        code: guess.code,
-        alignment: guess,
-      });
-      this.locked = { lock, stream: this.restart(lock, hunt.kept), seenAt: guess.position };
-      this.onGuess(guess);
+  private *follow(): Waiting<void, Span> {
+    for (let sighting = yield* this.search(); sighting; sighting = yield* this.search()) {
+      const locked = yield* this.takeUp(sighting);
+      locked.end = yield* this.hold(locked, sighting.position);
+      this.hunt.resume(Math.max(locked.end, sighting.position + 1), locked.family);
     }
-    const { locked } = this;
-    const { lock } = locked;
-    for (let before = lock.current; ; before = lock.current) {
-      const verdict = lock.check(this.judged, final);
-      if (verdict === undefined) break;
-      if (verdict.kind === 'changed') {
-        this.feed(verdict.end, before);
-        locked.stream.finish();
-        locked.stream = this.restart(lock, verdict.end);
-        this.sink.event({ kind: 'realigned', symbol: verdict.end });
-      } else if (this.lost !== (verdict.kind === 'lost') && this.judged > locked.seenAt) {
-        this.sink.event({ kind: this.lost ? 'regained' : 'lost', symbol: verdict.end });
+    const { locked, backlog } = this;
+    if (locked === undefined) return;
+    const lost = backlog.end - locked.end > locked.track.probeSymbols / 2;
+    if (lost) this.report({ kind: 'lost', symbol: locked.end });
+    yield* this.pass(lost ? locked.end : backlog.end, backlog.end);
+  }
+
+  private report(event: LockEvent): void {
+    if (this.events.length < MOST_EVENTS) this.events.push(event);
+  }
+
+  private *has(end: number): Waiting<boolean> {
+    while (this.backlog.end < end && !this.ended) yield MORE;
+    return this.backlog.end >= end;
+  }
+
+  /** Gives out signal up to `signalEnd`, and then noise up to `end`. */
+  private *pass(signalEnd: number, end = signalEnd): Generator<Span> {
+    const { backlog, locked } = this;
+    if (locked === undefined) return;
+    yield* locked.aligner.upTo(backlog, Math.min(signalEnd, end, backlog.end), true);
+    yield* locked.aligner.upTo(backlog, Math.min(end, backlog.end), false);
+    backlog.dropBefore(locked.aligner.position - 1);
+  }
+
+  private *search(): Waiting<Sighting | undefined, Span> {
+    const { hunt, backlog, locked } = this;
+    for (;;) {
+      if (backlog.end < hunt.needs && !this.ended) {
+        const { position } = hunt;
+        if (locked === undefined) {
+          backlog.dropBefore(Math.max(this.settings.skip, position - LEAD_IN) - 1);
+        } else if (position > locked.end + 10 * USUAL_CELL) {
+          // Enough noise follows the signal to push its last bits through the decoder.
+          yield* this.pass(locked.end, Math.max(locked.end + 4 * USUAL_CELL, position - HINDSIGHT));
+        }
+        yield MORE;
+      } else if (hunt.canLook(backlog)) {
+        const sighting = hunt.look(backlog);
+        if (sighting) return sighting;
+      } else {
+        return locked ? undefined : hunt.lookAgain(backlog);
       }
-      this.lost = verdict.kind === 'lost' && this.judged > locked.seenAt;
-      this.judged = Math.max(this.judged + 1, verdict.end);
     }
-    this.feed(Math.min(this.judged, hunt.backlog.end - 1));
-    hunt.backlog.dropBefore(Math.min(this.judged, this.fed) - 1);
   }
 
-  /** Starts a stream at the first period that begins at or after `position`. */
-  private restart({ current }: Lock, position: number): StreamStage {
-    this.judged = position;
-    this.fed = periodStart(current, position);
-    return new StreamStage(current.code, this.options, this.sink);
+  /** Ends the last signal, and begins the one that was seen. */
+  private *takeUp(sighting: Sighting): Waiting<Locked, Span> {
+    const { backlog, prober, locked: old, settings } = this;
+    const { position, ranked } = sighting;
+    const same = old && ranked.find((one) => describe(one) === describe(old.track.hypothesis));
+    const floor = old
+      ? Math.max(old.aligner.position, old.end - MARGIN, position - HINDSIGHT + 4 * USUAL_CELL)
+      : Math.max(settings.skip, position - LEAD_IN + 4 * USUAL_CELL);
+    const scout = new Track(prober, same ?? ranked[0], backlog, position);
+    const begin = scout.begin(backlog, position, floor);
+    const recoded = old !== undefined && old.track.hypothesis.code.rate !== ranked[0].code.rate;
+    const known = old?.differential !== undefined && ranked.length === 1 && !recoded;
+    const settled = known
+      ? [{ ...ranked[0], differential: old.differential }]
+      : yield* this.settle(sighting, Math.max(floor, begin - MARGIN));
+    const chosen: Settled =
+      settled.find((one) => old && describe(one) === describe(old.track.hypothesis)) ?? settled[0];
+    const track = new Track(prober, chosen, backlog, position);
+    yield* this.has(begin + track.probeSymbols);
+    track.calibrate(backlog, begin);
+
+    const stays =
+      old &&
+      describe(chosen) === describe(old.track.hypothesis) &&
+      !chosen.differential === !old.differential;
+    const faded = old !== undefined && begin - old.end > (stays ? track.probeSymbols : 2 * MARGIN);
+    // After a slip both edges estimate the same point.
+    let cut = Math.max(floor, begin - MARGIN);
+    if (old === undefined && position - settings.skip < LEAD_IN - 4 * USUAL_CELL)
+      cut = settings.skip;
+    if (old && !faded) cut = Math.max(floor, Math.round((old.end + begin) / 2));
+    if (old) yield* this.pass(faded ? old.end : cut, cut);
+    if (old && faded) this.report({ kind: 'lost', symbol: old.end });
+    const symbol = faded ? begin : cut;
+    if (recoded)
+      this.report({ kind: 'recoded', symbol, flags: guessesOf([chosen], position, cut)[0].flags });
+    else if (old && (faded || !stays))
+      this.report({ kind: stays ? 'regained' : 'realigned', symbol });
+
+    const { code, preset, differential } = chosen;
+    const alignment = { ...chosen.alignment, skip: periodStart(chosen, cut) };
+    this.finding ??= { settled, position, origin: cut };
+    this.locked = {
+      track,
+      aligner: stays
+        ? old.aligner
+        : new Aligner(code, alignment, settings.differential || differential === true),
+      family:
+        old?.track.hypothesis.code === code ? old.family : new Family([{ code, preset }], 'none'),
+      differential: differential ?? (stays ? old.differential : undefined),
+      end: begin,
+    };
+    if (faded || (old === undefined && begin - cut > 2 * MARGIN))
+      yield* this.pass(0, begin - MARGIN / 4);
+    return this.locked;
   }
 
-  private feed(end: number, hypothesis = this.locked?.lock.current): void {
-    const { backlog } = this.hunt;
-    if (hypothesis === undefined || end <= this.fed) return;
-    this.locked?.stream.push(
-      orient(backlog.view(), backlog.start, hypothesis.alignment, this.fed, end),
+  /** Decodes more and more from `from` on, until the marker shows. */
+  private *settle({ ranked }: Sighting, from: number): Waiting<Settled[]> {
+    const { marker, frameBits } = this.settings;
+    if (marker === undefined) return ranked;
+    const longest = Math.max(
+      LONGEST_SETTLING,
+      Math.min(1 << 21, (4 * (frameBits ?? 0)) / ranked[0].code.rate),
     );
-    this.fed = end;
+    let best: Settled[] = [];
+    const attempt = (length: number, spacing?: number): boolean => {
+      const settled = settle(
+        this.prober,
+        ranked,
+        this.prober.read(this.backlog, from, from + length),
+        marker,
+        spacing,
+      );
+      if (evidenceOf(settled[0]) > evidenceOf(best[0])) best = settled;
+      return evidenceOf(best[0]) >= DECISIVE;
+    };
+    for (let length = 1 << 13; ; length *= 2) {
+      const more = (yield* this.has(from + length)) && length < longest;
+      if (attempt(length, frameBits)) break;
+      if (more) continue;
+      // The stated length may be wrong.
+      if (frameBits && evidenceOf(best[0]) < SUGGESTIVE) attempt(length);
+      break;
+    }
+    const top = evidenceOf(best[0]);
+    return top < SUGGESTIVE
+      ? ranked
+      : best.filter((one) => evidenceOf(one) >= Math.max(SUGGESTIVE, top - DECISIVE / 2));
+  }
+
+  /** Gives out the signal for as long as it lasts, and returns where it ends. */
+  private *hold({ track }: Locked, seenAt: number): Waiting<number, Span> {
+    const { backlog } = this;
+    const { cells, probeSymbols } = track;
+    // Parity checks vouch for a strong signal. The decoder is asked only where they do not.
+    let held = Math.max(seenAt, backlog.start + 1);
+    let at = cells.next(held + 1);
+    for (;;) {
+      if (at + cells.length <= backlog.end && track.vouches(backlog, at)) {
+        [held, at] = [at, at + cells.length];
+      } else if (at + Math.max(cells.length, probeSymbols) > backlog.end && !this.ended) {
+        yield* this.pass(held - MARGIN);
+        yield MORE;
+      } else if (at + probeSymbols <= backlog.end && track.fits(backlog, at)) {
+        [held, at] = [at, at + 2 * cells.length];
+      } else {
+        return track.edge(backlog, held, at + probeSymbols, 'end');
+      }
+    }
   }
 }
+
+const evidenceOf = (one: Settled | undefined): number => one?.evidence ?? -Infinity;
+
+/** Equal for hypotheses that give the same bits, or their inverse. */
+const describe = (one: Hypothesis): string => `${fingerprint(one)} ${one.alignment.offset}`;

@@ -1,33 +1,108 @@
-import type { CommonOptions } from '../decode/settings.js';
+// A receiver is a list of stages, each with one input and one output. None knows its neighbours.
+import type { Code } from '../code/code.js';
 import type { Values } from '../symbols/format.js';
+
+/** What a stage gives is valid until its next output is asked for. */
+export interface Stage<In, Out> {
+  push(input: In): Iterable<Out>;
+  finish(): Iterable<Out>;
+}
+
+/** Stages end to end. */
+export class Chain<In, Out> implements Stage<In, Out> {
+  constructor(
+    readonly push: (input: In) => Iterable<Out>,
+    readonly finish: () => Iterable<Out>,
+  ) {}
+
+  static of<T>(): Chain<T, T> {
+    return new Chain(
+      (input) => [input],
+      () => [],
+    );
+  }
+
+  pipe<Next>(next: Stage<Out, Next>): Chain<In, Next> {
+    const { push, finish } = this;
+    return new Chain(
+      function* (input) {
+        for (const item of push(input)) yield* next.push(item);
+      },
+      function* () {
+        for (const item of finish()) yield* next.push(item);
+        yield* next.finish();
+      },
+    );
+  }
+
+  /** For a stage that may be left out. */
+  maybe(next: Stage<Out, Out> | undefined): Chain<In, Out> {
+    return next ? this.pipe(next) : this;
+  }
+}
+
+/** Symbols that one decoder takes without a break. A slip or another code begins a new run. */
+export interface Run {
+  readonly code: Code;
+  /** Left to the decoder, which does it for nothing. */
+  readonly negate: boolean;
+  readonly differential: boolean;
+  /** Its position in the input. */
+  readonly firstSymbol: number;
+}
+
+/** A run's next values, turned the right way. */
+export interface Span {
+  run: Run;
+  values: Values;
+  /** False where the code was looked for and not seen. */
+  signal: boolean;
+}
+
+/** Eight bits to a byte, the first highest, and zeros after the last. */
+export interface Packed {
+  bytes: Uint8Array;
+  count: number;
+}
+
+/** A run's next bits. */
+export interface Bits extends Packed {
+  run: Run;
+  signal: boolean;
+  /** If set, these are terminated frames of this many bits, each from a whole byte. */
+  frameBits?: number;
+}
+
+/** Terminated frames one by one; other bits as they are. */
+export function* piecesOf(bits: Packed & Pick<Bits, 'frameBits'>): Generator<Packed> {
+  const { bytes, count, frameBits } = bits;
+  if (!frameBits) return yield bits;
+  const size = Math.ceil(frameBits / 8);
+  for (let i = 0; i * frameBits < count; i++)
+    yield { bytes: bytes.subarray(i * size, (i + 1) * size), count: frameBits };
+}
+
+/** A stage may be written as one loop over all its input, which yields this to wait for more. */
+export const MORE = Symbol('more');
+export type Waiting<Result, Out = never> = Generator<Out | typeof MORE, Result, void>;
+
+export function* untilItWaits<Out>(work: Waiting<void, Out>): Generator<Out> {
+  for (let next = work.next(); !next.done && next.value !== MORE; next = work.next())
+    yield next.value;
+}
 
 export interface LockEvent {
   /**
    * - `'realigned'`: a slip or a phase jump was followed.
+   * - `'recoded'`: the code or its rate changed, and the new one was followed.
    * - `'lost'`, `'regained'`: the code could not be seen for a while.
    * - `'inverted'`: the sync word changed polarity.
    */
-  kind: 'realigned' | 'lost' | 'regained' | 'inverted';
+  kind: 'realigned' | 'recoded' | 'lost' | 'regained' | 'inverted';
   /** About where, in symbols from the start of the input. */
   symbol: number;
+  /** With `'recoded'`: the command-line flags that decode the input from there. */
+  flags?: string;
 }
 
-/** Where a decoding stage puts its results. */
-export interface StageSink {
-  /** A bit per byte, or packed if the stage was asked for that. `count` is in bits either way. */
-  decoded(bits: Uint8Array, count: number): void;
-  /** After each terminated frame. */
-  frameEnd(): void;
-  /** `wrong` of `present` symbols disagreed with the result, in a sample that stands for `weight`. */
-  audit(wrong: number, present: number, weight: number): void;
-  event(event: LockEvent): void;
-  warn(message: string): void;
-}
-
-/** Takes a file's values, a chunk at a time. It keeps none of a chunk's memory. */
-export interface Stage {
-  push(values: Values): void;
-  finish(): void;
-}
-
-export type StageOptions = CommonOptions & { format: NonNullable<CommonOptions['format']> };
+export const MOST_EVENTS = 1000;

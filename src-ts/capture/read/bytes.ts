@@ -1,8 +1,9 @@
 // A file or a stream as bytes, with gzip undone and a look ahead.
-import { type FileHandle, open } from 'node:fs/promises';
+import { type FileHandle, open, stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { ViterbiError } from '../../support/errors.js';
+import { openPipe } from './pipes.js';
 
 export function badFile(message: string, cause?: unknown): never {
   throw new ViterbiError('INVALID_FILE', message, { cause });
@@ -105,11 +106,13 @@ const CHUNK_BYTES = 4 << 20;
 
 /** Reads `path`, or standard input for '-'. */
 export async function openBytes(path: string, signal?: AbortSignal): Promise<OpenBytes> {
-  const file = path === '-' ? undefined : await open(path);
+  const isPipe = path !== '-' && (await stat(path)).isFIFO();
+  const stream = isPipe ? await openPipe(path, 'read') : path === '-' ? process.stdin : undefined;
+  const file = stream ? undefined : await open(path);
   const stats = await file?.stat();
   const size = stats?.isFile() ? stats.size : undefined;
   const stop = (): void => {
-    if (!file) process.stdin.destroy();
+    stream?.destroy();
   };
   signal?.addEventListener('abort', stop);
   const close = async (): Promise<void> => {
@@ -121,7 +124,8 @@ export async function openBytes(path: string, signal?: AbortSignal): Promise<Ope
   let position = 0;
   async function* counted(): AsyncGenerator<Uint8Array> {
     const chunkBytes = Math.min(CHUNK_BYTES, Math.max(size ?? 0, 1 << 16));
-    for await (const chunk of file ? fileChunks(file, chunkBytes) : process.stdin) {
+    signal?.throwIfAborted();
+    for await (const chunk of stream ?? fileChunks(file as FileHandle, chunkBytes)) {
       signal?.throwIfAborted();
       position += chunk.length;
       yield chunk;

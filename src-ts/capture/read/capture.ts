@@ -1,10 +1,9 @@
 // Opens a capture of any supported kind as chunks of symbols.
 import { extname } from 'node:path';
-import type { SymbolChunks } from '../../receiver/front.js';
 import { FORMATS, type SymbolFormat, type Values } from '../../symbols/format.js';
 import { accessError, badFile, type OpenBytes, openBytes } from './bytes.js';
 import { type Element, elementOf, formatHolding, readElements } from './elements.js';
-import { interpret } from './meaning.js';
+import { interpret, type SymbolChunks } from './meaning.js';
 import { NPY_MAGIC, readNpyHeader } from './npy.js';
 import { readRecording, SIGMF_NAME, withoutGaps } from './sigmf.js';
 import { readText } from './text.js';
@@ -88,6 +87,7 @@ export async function openCapture(
       options.signal,
     );
     const { bytes, ...file } = opened;
+    const live = file.size === undefined;
     const raw = (chunks: AsyncIterable<Uint8Array>, element: Element): SymbolChunks => ({
       format: formatHolding(element),
       chunks: readElements(chunks, element, (_, stray) => {
@@ -121,7 +121,7 @@ export async function openCapture(
           );
       });
       const format = formatHolding(element);
-      return { ...file, complex, ...(await interpret({ format, chunks }, stated)) };
+      return { ...file, complex, ...(await interpret({ format, chunks }, stated, live)) };
     }
     const foreign = FOREIGN.find(([pattern]) => pattern.test(magic));
     if (foreign) badFile(`This file is ${foreign[1]}.`);
@@ -135,8 +135,9 @@ export async function openCapture(
         bytes,
         stated !== undefined && /^[iup]/.test(stated),
         options,
+        live,
       );
-      return { ...file, complex, ...(await interpret({ format: 'f64', chunks }, stated)) };
+      return { ...file, complex, ...(await interpret({ format: 'f64', chunks }, stated, live)) };
     }
     const format = given ?? named.format ?? stated;
     if (format === undefined) {
@@ -153,7 +154,7 @@ export async function openCapture(
     // GNU Radio users name files of hard bits .u8 as well.
     const symbols =
       format === 'u8' && stated === undefined
-        ? await interpret(source, undefined)
+        ? await interpret(source, undefined, live)
         : { ...source, format };
     return { ...file, complex: named.complex, ...symbols };
   } catch (error) {

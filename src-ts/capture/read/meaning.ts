@@ -1,11 +1,17 @@
 // Text and NumPy files hold numbers without saying whether those are bits, levels or signed symbols.
 
 import { concatenate } from '../../receiver/backlog.js';
-import type { SymbolChunks } from '../../receiver/front.js';
 import { ARRAY_OF, type SymbolFormat, type Values } from '../../symbols/format.js';
 import { badFile } from './bytes.js';
 
-const SAMPLE_VALUES = 1 << 15;
+export interface SymbolChunks {
+  format: SymbolFormat;
+  /** Each is valid until the next is asked for. */
+  chunks: AsyncIterable<Values>;
+}
+
+/** A live source must not keep its reader waiting. */
+const sampleValues = (live: boolean): number => (live ? 1 << 12 : 1 << 15);
 
 function infer(sample: Values, held: SymbolFormat): SymbolFormat {
   let least = Infinity;
@@ -53,15 +59,16 @@ function convert(values: Values, format: SymbolFormat, before: number, inferred:
 export async function interpret(
   source: SymbolChunks,
   stated: SymbolFormat | undefined,
+  live: boolean,
 ): Promise<SymbolChunks> {
   const iterator = source.chunks[Symbol.asyncIterator]();
   let head: Values = new ARRAY_OF[source.format](0);
-  while (stated === undefined && head.length < SAMPLE_VALUES) {
+  while (stated === undefined && head.length < sampleValues(live)) {
     const { done, value } = await iterator.next();
     if (done) break;
     head = concatenate(head, value);
   }
-  const format = stated ?? infer(head.subarray(0, SAMPLE_VALUES), source.format);
+  const format = stated ?? infer(head.subarray(0, sampleValues(live)), source.format);
 
   async function* chunks(): AsyncGenerator<Values> {
     let before = 0;

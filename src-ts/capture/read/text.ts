@@ -2,7 +2,8 @@ import { type ByteSource, badFile } from './bytes.js';
 import { findDialect, type TextOptions } from './text-dialect.js';
 import { TextScanner } from './text-scanner.js';
 
-const SAMPLE_BYTES = 1 << 18;
+/** A live source must not keep its reader waiting. */
+const SAMPLE_BYTES = { stored: 1 << 18, live: 1 << 14 };
 const PIECE_BYTES = 1 << 16;
 
 function encodingOf(head: Buffer): string {
@@ -30,15 +31,17 @@ export async function readText(
   bytes: ByteSource,
   wholeNumbers: boolean,
   options: TextOptions,
+  live: boolean,
 ): Promise<{ chunks: AsyncGenerator<Float64Array>; complex: boolean }> {
-  const head = await bytes.peek(SAMPLE_BYTES + 1);
+  const sampleBytes = SAMPLE_BYTES[live ? 'live' : 'stored'];
+  const head = await bytes.peek(sampleBytes + 1);
   const encoding = encodingOf(head);
-  const sample = new TextDecoder(encoding).decode(head.subarray(0, SAMPLE_BYTES), { stream: true });
+  const sample = new TextDecoder(encoding).decode(head.subarray(0, sampleBytes), { stream: true });
   if (sample.includes('\0'))
     badFile('This is binary data, not text. Say what it holds with --format.');
   const { offset, line, dialect, complex } = findDialect(
     sample,
-    head.length <= SAMPLE_BYTES,
+    head.length <= sampleBytes,
     wholeNumbers,
     options,
   );

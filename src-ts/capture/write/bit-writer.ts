@@ -1,45 +1,65 @@
-import { concatenate } from '../../receiver/backlog.js';
-import { packBits } from '../../symbols/pack.js';
+// The last stage: bits to the bytes of an output format.
+import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { type Bits, type Packed, piecesOf, type Stage } from '../../receiver/stage.js';
 
 export const OUTPUT_FORMATS = ['packed', 'bits', 'text'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
-/** Turns bits into an output format's bytes, and holds them until they are taken. */
-export class BitWriter {
-  private ready: Uint8Array[] = [];
-  private partial: Uint8Array = new Uint8Array(0);
+/** With `ends`, a frame ends here: its last byte is padded, or its line ended. */
+export type Written = Packed & Pick<Bits, 'frameBits'> & { ends?: boolean };
+
+/** A byte per bit, each added to `zero`, and `spare` more bytes. */
+function spread({ bytes, count }: Packed, zero: number, spare: number): Uint8Array {
+  const words = new Int32Array(2 * bytes.length + 1);
+  const zeros = zero * 0x01010101;
+  // The product puts a nibble's bits, the highest first, in the low bits of four bytes.
+  const four = (nibble: number): number =>
+    ((Math.imul(nibble, 0x08040201) >>> 3) & 0x01010101) | zeros;
+  for (let i = 0; i < bytes.length; i++) {
+    words[2 * i] = four(bytes[i] >> 4);
+    words[2 * i + 1] = four(bytes[i] & 15);
+  }
+  return new Uint8Array(words.buffer, 0, count + spare);
+}
+
+/** What it gives stays valid. */
+export class BitWriter implements Stage<Written, Uint8Array> {
+  private readonly partial = new BitQueue();
   private lineOpen = false;
 
   constructor(private readonly format: OutputFormat) {}
 
-  bits(bits: Uint8Array): void {
-    this.lineOpen ||= bits.length > 0;
-    if (this.format === 'packed') {
-      const all = this.partial.length > 0 ? concatenate(this.partial, bits) : bits;
-      const whole = all.length - (all.length % 8);
-      this.ready.push(packBits(all.subarray(0, whole)));
-      this.partial = new Uint8Array(all.subarray(whole));
-    } else {
-      this.ready.push(this.format === 'text' ? bits.map((bit) => 48 + bit) : new Uint8Array(bits));
-    }
+  *push(bits: Written): Generator<Uint8Array> {
+    if (bits.frameBits === undefined) yield this.convert(bits, bits.ends === true);
+    else if (this.format === 'packed') yield bits.bytes;
+    else for (const frame of piecesOf(bits)) yield this.convert(frame, true);
   }
 
-  /** Passes on bytes that are packed already. */
-  packed(bytes: Uint8Array): void {
-    this.ready.push(bytes);
+  *finish(): Generator<Uint8Array> {
+    yield this.convert({ bytes: new Uint8Array(0), count: 0 }, true);
   }
 
-  /** Ends a frame or the output: pads a byte, or ends a line. */
-  end(): void {
-    if (this.partial.length > 0) this.ready.push(packBits(this.partial));
-    if (this.format === 'text' && this.lineOpen) this.ready.push(Uint8Array.of(10));
-    this.partial = new Uint8Array(0);
-    this.lineOpen = false;
+  private convert(bits: Packed, ends: boolean): Uint8Array {
+    if (this.format === 'packed') return this.pack(bits, ends);
+    if (this.format === 'bits') return spread(bits, 0, 0);
+    const endsLine = ends && (this.lineOpen || bits.count > 0);
+    this.lineOpen = !ends && (this.lineOpen || bits.count > 0);
+    return spread(bits, 48, Number(endsLine)).fill(10, bits.count);
   }
 
-  take(): Uint8Array {
-    const { ready } = this;
-    this.ready = [];
-    return ready.length === 1 ? ready[0] : Buffer.concat(ready);
+  private pack(bits: Packed, ends: boolean): Uint8Array {
+    const { partial } = this;
+    if (partial.start === partial.end && (ends || bits.count % 8 === 0)) return bits.bytes;
+    partial.append(bits);
+    const end = ends ? partial.end : partial.end - ((partial.end - partial.start) % 8);
+    const { bytes } = partial.slice(partial.start, end);
+    partial.dropBefore(end);
+    return bytes;
   }
+}
+
+/** Gathers a chain's output, so that it takes one write. */
+export function gather(pieces: Iterable<Uint8Array>): Uint8Array {
+  const all = [...pieces];
+  return all.length === 1 ? all[0] : Buffer.concat(all);
 }

@@ -1,14 +1,17 @@
 // An output appears whole or not at all: it is written beside its place, and then moved there.
 import { randomBytes } from 'node:crypto';
 import { link, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, parse } from 'node:path';
 import { ViterbiError } from '../../support/errors.js';
 import { accessError } from '../read/bytes.js';
+import { openPipe } from '../read/pipes.js';
 
 export interface Output {
   write(bytes: Uint8Array): Promise<void>;
   commit(): Promise<void>;
   discard(): Promise<void>;
+  /** Publishes an unfinished output under a name that says so. Returns that, unless it is empty. */
+  keep?(): Promise<string | undefined>;
 }
 
 /** Tells files apart whatever their names; undefined where there is none. */
@@ -41,6 +44,30 @@ function standardOutput(): Output {
   return { write, commit: finish, discard: finish };
 }
 
+async function pipeOutput(path: string, signal?: AbortSignal): Promise<Output> {
+  const pipe = (await openPipe(path, 'write', signal)).on('error', () => {});
+  const stop = (): void => void pipe.destroy();
+  signal?.addEventListener('abort', stop);
+  const close = async (): Promise<void> => {
+    signal?.removeEventListener('abort', stop);
+    stop();
+  };
+  const write = (bytes: Uint8Array): Promise<void> =>
+    new Promise((resolve, reject) => {
+      pipe.write(bytes, (error) => (error ? reject(accessError('write', path, error)) : resolve()));
+    });
+  return { write, commit: close, discard: close };
+}
+
+/** out.bin gives out.stopped.bin, and then out.stopped-2.bin. */
+async function stoppedName(target: string): Promise<string> {
+  const { dir, name, ext } = parse(target);
+  for (let copy = 1; ; copy++) {
+    const path = join(dir, `${name}.stopped${copy > 1 ? `-${copy}` : ''}${ext}`);
+    if (!(await stat(path).catch(() => undefined))) return path;
+  }
+}
+
 async function publish(draft: string, target: string, force: boolean): Promise<void> {
   if (!force) {
     // A link fails if the name was taken meanwhile. Some file systems have none.
@@ -56,6 +83,7 @@ export async function openOutput(
   path: string,
   force: boolean,
   inputs: ReadonlySet<string | undefined>,
+  signal?: AbortSignal,
 ): Promise<Output> {
   if (path === '-') return standardOutput();
   const rethrow = (error: unknown): never => {
@@ -67,7 +95,8 @@ export async function openOutput(
       throw new ViterbiError('FILE_ACCESS', `${path} is an input. Choose another output.`);
     if (!force) throw exists(path);
   }
-  // A device or a pipe cannot be replaced, only written to.
+  if (existing?.isFIFO()) return pipeOutput(path, signal).catch(rethrow);
+  // A device cannot be replaced, only written to.
   const direct = existing !== undefined && !existing.isFile();
   const target = existing?.isFile() ? await realpath(path) : path;
   const draft = direct
@@ -83,6 +112,13 @@ export async function openOutput(
     async commit() {
       await file.close().catch(rethrow);
       if (!direct) await publish(draft, target, force).catch(rethrow);
+    },
+    async keep() {
+      if (direct || (await file.stat()).size === 0) return undefined;
+      await file.close().catch(rethrow);
+      const name = await stoppedName(target);
+      await publish(draft, name, false).catch(rethrow);
+      return name;
     },
     async discard() {
       await file.close().catch(() => {});

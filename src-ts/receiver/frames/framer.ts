@@ -1,107 +1,90 @@
 // Cuts decoded bits into frames that begin with a marker and do not overlap.
-import { Backlog } from '../backlog.js';
-import type { Marker, Match } from './marker.js';
+import {
+  type Bits,
+  type LockEvent,
+  MOST_EVENTS,
+  type Packed,
+  type Run,
+  type Stage,
+  untilItWaits,
+  type Waiting,
+} from '../stage.js';
+import { Decoded } from './decoded.js';
+import { type Cut, GridCutter, type GridRules } from './grid.js';
+import type { Marker } from './marker.js';
+import { cutAtMarkers } from './open-ended.js';
 
-export interface FrameSink {
-  begin(match: Match): void;
-  bits(bits: Uint8Array): void;
-  end(): void;
+/** A frame the right way up. One that runs to the next marker may come in several pieces. */
+export interface Frame extends Packed {
+  ends: boolean;
+  /** Where the piece starts: among all decoded bits, among its run's, and about where in the input. */
+  position: number;
+  run: Run;
+  bit: number;
+  symbol: number;
+  inverted: boolean;
+  turn: number;
 }
 
-/** A slip can shorten a frame by this much. Its successor then wins the overlap. */
-const SLIP_BITS = 16;
-/** The accepted chance that a damaged marker, with none after it, is only noise. */
-const FALSE_START = 0.01;
+export interface FramerSettings extends Omit<GridRules, 'frameBits'> {
+  /** Without it, a frame runs to the next marker. */
+  frameBits?: number;
+}
 
-export class Framer {
-  private readonly backlog = new Backlog<Uint8Array>();
-  private searchFrom = 0;
-  private lastEnd = 0;
-  private open?: Match;
+const MOST_POSITIONS = 10_000;
 
-  /** Without `frameBits`, a frame runs to the next marker. */
+export class Framer implements Stage<Bits, Frame> {
+  frames = 0;
+  /** Of those: how many had a marker too damaged to be found, and how many followed another at once. */
+  damaged = 0;
+  adjacent = 0;
+  readonly positions: number[] = [];
+  readonly events: LockEvent[] = [];
+  readonly decoded = new Decoded();
+  readonly grid?: GridCutter;
+  private readonly work: Waiting<void, Cut>;
+  private last?: Cut;
+
   constructor(
-    private readonly marker: Marker,
-    private readonly frameBits: number | undefined,
-    private readonly sink: FrameSink,
-  ) {}
-
-  push(bits: Uint8Array, final = false): void {
-    this.backlog.append(bits);
-    if (this.frameBits === undefined) this.cutAtMarkers(final);
-    else this.cutFixed(this.frameBits, final);
-    this.backlog.dropBefore(this.open ? this.lastEnd : this.searchFrom);
+    readonly marker: Marker,
+    readonly settings: FramerSettings,
+  ) {
+    const { frameBits } = settings;
+    if (frameBits) this.grid = new GridCutter(marker, { ...settings, frameBits }, this.decoded);
+    this.work = this.grid?.cuts() ?? cutAtMarkers(marker, this.decoded);
   }
 
-  private find(from: number, to: number): Match | undefined {
-    const { start } = this.backlog;
-    const match = this.marker.find(this.backlog.view(), from - start, to - start);
-    if (match) match.position += start;
-    return match;
+  push(bits: Bits): Iterable<Frame> {
+    this.decoded.append(bits);
+    return this.ready();
   }
 
-  private convincing({ errors }: Match, searched: number): boolean {
-    return errors === 0 || this.marker.chance(errors) * searched < FALSE_START;
+  finish(): Iterable<Frame> {
+    this.decoded.ended = true;
+    return this.ready();
   }
 
-  private emit(to: number, { inverted }: Match): void {
-    const bits = this.backlog.view(this.lastEnd, to);
-    this.sink.bits(inverted ? bits.map((bit) => bit ^ 1) : bits);
-    this.lastEnd = to;
-  }
-
-  private cutFixed(frameBits: number, final: boolean): void {
-    const length = this.marker.bits.length;
-    const limit = this.backlog.end - (final ? frameBits - 1 : 2 * frameBits + length);
-    while (this.searchFrom < limit) {
-      const match = this.find(this.searchFrom, limit);
-      this.searchFrom = match ? match.position + 1 : limit;
-      if (match === undefined) break;
-      const end = match.position + frameBits;
-      const searched = match.position - this.lastEnd + 1;
-      if (!this.convincing(match, searched) && !this.find(end, end + frameBits)) continue;
-      // A marker that follows the last frame at once yields only to a slip; a doubtful one found
-      // after a search yields to any better one that it would swallow.
-      const doubtful = searched > 1 && match.errors > 1;
-      const rival = this.find(
-        doubtful ? match.position + 1 : Math.max(match.position + length, end - SLIP_BITS),
-        end,
-      );
-      if (
-        rival &&
-        this.convincing(rival, 100 * SLIP_BITS) &&
-        (!doubtful || rival.errors < match.errors - 1) &&
-        !this.find(end, end + 1)
-      )
-        continue;
-      this.sink.begin(match);
-      this.lastEnd = match.position;
-      this.emit(end, match);
-      this.sink.end();
-      this.searchFrom = end;
+  private *ready(): Generator<Frame> {
+    for (const cut of untilItWaits(this.work)) {
+      const { match, from, to, ends } = cut;
+      const { run, bit } = this.decoded.origin(from);
+      const symbol = run.firstSymbol + Math.round(bit / run.code.rate);
+      if (from === match.position) this.count(cut, symbol);
+      const { inverted, turn } = match;
+      const { bytes, count } = this.decoded.queue.slice(from, to, inverted);
+      yield { bytes, count, ends, position: from, run, bit, symbol, inverted, turn };
     }
   }
 
-  private cutAtMarkers(final: boolean): void {
-    const length = this.marker.bits.length;
-    const limit = this.backlog.end - (final ? 0 : length - 1);
-    while (this.searchFrom < limit) {
-      const match = this.find(this.searchFrom, limit);
-      this.searchFrom = match ? match.position + 1 : limit;
-      if (match === undefined || !this.convincing(match, 1 << 18)) continue;
-      this.close(match.position);
-      this.open = match;
-      this.lastEnd = match.position;
-      this.searchFrom = match.position + length;
-      this.sink.begin(match);
-    }
-    if (final) this.close(limit);
-    else if (this.open && limit > this.lastEnd) this.emit(limit, this.open);
-  }
-
-  private close(at: number): void {
-    if (this.open === undefined) return;
-    this.emit(at, this.open);
-    this.sink.end();
+  private count(cut: Cut, symbol: number): void {
+    const { position, inverted, errors } = cut.match;
+    const { last, events } = this;
+    if (this.frames === 0) this.decoded.sampleFrom(position);
+    if (this.frames++ < MOST_POSITIONS) this.positions.push(position);
+    if (errors > this.marker.allowedErrors) this.damaged++;
+    if (last?.to === position) this.adjacent++;
+    if (last?.match.inverted === !inverted && events.length < MOST_EVENTS)
+      events.push({ kind: 'inverted', symbol });
+    this.last = cut;
   }
 }

@@ -1,75 +1,178 @@
+// Sync words: where they match, and how unlikely a match is to be chance.
 import { popCount } from '../../code/linear.js';
 import { badOption, integer } from '../../support/check.js';
+import type { BitQueue } from './bit-queue.js';
 
 export interface Match {
   position: number;
-  errors: number;
+  /** Which of the words that take turns. */
+  turn: number;
   inverted: boolean;
+  errors: number;
 }
 
-/** A sync word, to be found in either polarity. */
+/** Markers at equal distances. Evidence is in bits: chance gives as much once in 2^evidence tries. */
+export interface Series extends Match {
+  evidence: number;
+  markers: number;
+}
+
+const MOST_TURNS = 64;
+/** What a series pays for a marker that is missing, and for one that is upside down. */
+const MISSING = 4;
+const OPPOSITE = 3;
+
+/** The chance that at most `errors` of `length` random bits are wrong. */
+export function chanceOf(errors: number, length: number): number {
+  let sum = 0;
+  for (let e = 0, term = -length; e <= errors; term += Math.log2((length - e) / ++e))
+    sum += 2 ** term;
+  return sum;
+}
+
+/** One sync word, or several of one length that take turns. Either polarity matches. */
 export class Marker {
-  readonly bits: Uint8Array;
+  readonly length: number;
+  readonly turns: number;
   readonly allowedErrors: number;
+  /** Per turn: its bits, 32 to a word, the first highest. */
+  private readonly words: Int32Array[];
+  private readonly surprises: number[];
 
   /** By default a tenth of the bits may be wrong. */
   constructor(hex: unknown, allowedErrors?: number) {
-    const digits = typeof hex === 'string' ? /^(?:0x)?([\da-f]{2,64})$/i.exec(hex)?.[1] : undefined;
-    if (digits === undefined)
-      throw badOption('syncWord', "2 to 64 hexadecimal digits such as '1ACFFC1D'", hex);
-    this.bits = new Uint8Array(4 * digits.length).map(
-      (_, i) => (Number.parseInt(digits[i >> 2], 16) >> (3 - (i & 3))) & 1,
+    const parts = typeof hex === 'string' ? hex.split(',') : [''];
+    const all = parts.map((part) => /^\s*(?:0x)?([\da-f]{2,64})\s*$/i.exec(part)?.[1] ?? '');
+    const digits = all[0].length;
+    if (digits === 0 || all.length > MOST_TURNS || all.some((word) => word.length !== digits)) {
+      throw badOption(
+        'syncWord',
+        `2 to 64 hexadecimal digits such as '1ACFFC1D', or up to ${MOST_TURNS} equally long words that take turns, such as '53,9A,C6'`,
+        hex,
+      );
+    }
+    this.length = 4 * digits;
+    this.turns = all.length;
+    this.words = all.map((word) =>
+      Int32Array.from(word.match(/.{1,8}/g) ?? [], (part) =>
+        Number.parseInt(part.padEnd(8, '0'), 16),
+      ),
     );
     this.allowedErrors = integer(
       'syncErrors',
-      allowedErrors ?? Math.floor(this.bits.length / 10),
+      allowedErrors ?? Math.floor(this.length / 10),
       0,
-      digits.length,
+      digits,
+    );
+    this.surprises = Array.from(
+      { length: this.allowedErrors + 1 },
+      (_, errors) => -Math.log2(chanceOf(errors, this.length)),
     );
   }
 
-  /** The chance that random bits match at one position with at most this many errors. */
-  chance(errors: number): number {
-    let ways = 0;
-    for (let e = 0, choose = 1; e <= errors; choose *= (this.bits.length - e) / ++e) ways += choose;
-    return (2 * ways) / 2 ** this.bits.length;
+  checkFrameBits(frameBits: unknown): number {
+    return integer('frameBits', frameBits, this.length, 1 << 26);
   }
 
-  /** The first match that starts in [from, to) of `bits`. */
-  find(bits: Uint8Array, from: number, to: number): Match | undefined {
-    const { allowedErrors } = this;
-    const length = this.bits.length;
+  /** The evidence of one match, whose polarity and turn were open. */
+  surprise({ errors }: Match): number {
+    return this.surprises[errors] - 1 - Math.log2(this.turns);
+  }
+
+  /** A turn's bits, one per byte. */
+  bits(turn: number): Uint8Array {
+    return new Uint8Array(this.length).map(
+      (_, i) => (this.words[turn][i >> 5] >>> (31 - (i & 31))) & 1,
+    );
+  }
+
+  /** The marker that would lie `frames` frames after `match`, with its errors, however many. */
+  expected(queue: BitQueue, match: Match, frameBits: number, frames: number): Match {
+    const position = match.position + frames * frameBits;
+    const turn = (((match.turn + frames) % this.turns) + this.turns) % this.turns;
+    const wrong = this.wrongAt(queue, position, turn);
+    return {
+      position,
+      turn,
+      inverted: match.inverted,
+      errors: match.inverted ? this.length - wrong : wrong,
+    };
+  }
+
+  /** The first match that starts in [from, to). */
+  find(queue: BitQueue, from: number, to: number): Match | undefined {
+    let best: Match | undefined;
+    let end = Math.min(to, queue.end - this.length + 1);
+    // Short stretches, so that a turn that never comes is not sought to the end every time.
+    for (let first = from; best === undefined && first < end; first += 1024) {
+      for (let turn = 0; turn < this.turns; turn++) {
+        best = this.findTurn(queue, first, Math.min(end, first + 1024), turn) ?? best;
+        end = best?.position ?? end;
+      }
+    }
+    return best;
+  }
+
+  /** The best series that starts at `position`, over up to `most` later frames. */
+  series(queue: BitQueue, position: number, frameBits: number, most: number): Series | undefined {
+    const { length, allowedErrors, surprises } = this;
+    let best: Series | undefined;
+    for (let choice = 0; choice < 2 * this.turns; choice++) {
+      const turn = choice >> 1;
+      const inverted = choice % 2 === 1;
+      let [sum, markers, missing, first] = [-1 - Math.log2(this.turns), 0, 0, 0];
+      for (
+        let k = 0;
+        k <= most && missing < 3 && position + k * frameBits + length <= queue.end;
+        k++
+      ) {
+        const wrong = this.wrongAt(queue, position + k * frameBits, (turn + k) % this.turns);
+        const errors = Math.min(wrong, length - wrong);
+        if (k === 0) first = errors;
+        if (errors > allowedErrors) {
+          if (k === 0) break;
+          sum -= MISSING;
+          missing++;
+          continue;
+        }
+        sum += surprises[errors] - (errors < wrong === inverted ? 0 : OPPOSITE);
+        markers++;
+        missing = 0;
+        if (sum > (best?.evidence ?? -Infinity))
+          best = { position, turn, inverted, errors: first, evidence: sum, markers };
+      }
+    }
+    return best;
+  }
+
+  private wrongAt(queue: BitQueue, position: number, turn: number): number {
+    const words = this.words[turn];
+    let wrong = 0;
+    for (let i = 0; i < words.length; i++) {
+      wrong += popCount(
+        (queue.word(position + 32 * i) ^ words[i]) >>> Math.max(0, 32 * i + 32 - this.length),
+      );
+    }
+    return wrong;
+  }
+
+  private findTurn(queue: BitQueue, from: number, to: number, turn: number): Match | undefined {
+    const { length, allowedErrors } = this;
     const head = Math.min(32, length);
-    const pattern = this.bits.subarray(0, head).reduce((word, bit) => (word << 1) | bit, 0);
-    const mask = -1 >>> (32 - head);
-    let window = 0;
-    for (let i = 0; i < head - 1; i++) window = (window << 1) | bits[from + i];
-    for (
-      let position = from, end = Math.min(to, bits.length - length + 1);
-      position < end;
-      position++
-    ) {
-      window = (window << 1) | bits[position + head - 1];
-      let wrong = popCount((window ^ pattern) & mask);
-      if (wrong > allowedErrors && head - wrong > allowedErrors) continue;
-      for (let i = head; i < length; i++) wrong += bits[position + i] ^ this.bits[i];
-      const errors = Math.min(wrong, length - wrong);
-      if (errors <= allowedErrors) return { position, errors, inverted: errors < wrong };
+    const pattern = this.words[turn][0];
+    for (let first = from; first < to; first += 32) {
+      let window = queue.word(first);
+      let later = queue.word(first + 32);
+      for (let i = 0; i < 32; i++, window = (window << 1) | (later >>> 31), later <<= 1) {
+        const rough = popCount((window ^ pattern) >>> (32 - head));
+        if (rough > allowedErrors && head - rough > allowedErrors) continue;
+        if (first + i >= to) return undefined;
+        const wrong = this.wrongAt(queue, first + i, turn);
+        const errors = Math.min(wrong, length - wrong);
+        if (errors <= allowedErrors)
+          return { position: first + i, turn, errors, inverted: errors < wrong };
+      }
     }
     return undefined;
-  }
-
-  /** Counts the matches that chance does not explain. */
-  count(bits: Uint8Array): { upright: number; inverted: number } {
-    const counts = { upright: 0, inverted: 0 };
-    for (
-      let match = this.find(bits, 0, Infinity);
-      match;
-      match = this.find(bits, match.position + 1, Infinity)
-    ) {
-      if (match.errors === 0 || this.chance(match.errors) * bits.length < 0.01)
-        counts[match.inverted ? 'inverted' : 'upright']++;
-    }
-    return counts;
   }
 }

@@ -1,73 +1,158 @@
+// Watches whether the input is the code that the user stated, or a near miss that a flag would mend.
 import type { Code } from '../../code/code.js';
-import { Decoder, type DecoderOptions } from '../../decode/decoder.js';
-import { quantiserFor, readSymbolOptions, type Values } from '../../symbols/format.js';
-import type { Stage, StageOptions } from '../stage.js';
-import { periodOf } from './hypotheses.js';
-import { magnitude, noiseOf, Prober, shuffleSigns, toSymbols } from './probe.js';
+import { defineCode } from '../../code/define.js';
+import type { Termination } from '../../code/spec.js';
+import { Decoder } from '../../decode/decoder.js';
+import type { Quantiser } from '../../symbols/format.js';
+import type { Held } from '../backlog.js';
+import type { BlockShape } from '../blocks.js';
+import { countOf } from '../front.js';
+import type { Span, Stage } from '../stage.js';
+import { ALIGNED, orient } from './alignment.js';
+import { Family, isTransparent, periodOf } from './hypotheses.js';
+import { possibleOffset } from './offset.js';
+import { magnitude, noiseOf, type Probe, Prober, shuffleSigns } from './probe.js';
+import { Screen } from './screen.js';
 
-const PROBES_PER_CHUNK = 8;
-const MOST_PROBES = 256;
+export type Misfit =
+  | { kind: 'noise' | 'negated' }
+  | { kind: 'reversed'; code: Code }
+  /** In the order and signs of the aligned symbols, before any negation. */
+  | { kind: 'offset'; offset: readonly [number, number] };
+
+const PROBES_PER_SPAN = 8;
+const MOST_BLIND_PROBES = 16;
+const MOST_ALARMS = 64;
 const FEWEST_SYMBOLS = 200;
 
-/** Watches a stage's input, and calls `onMisfit` at the end if no probe was better than noise. */
-export class FitWatcher implements Stage {
-  private readonly decoder: Decoder;
+/** The same polynomials read from the other end, as libfec and GNU Radio write them. */
+function reversed(code: Code): Code | undefined {
+  const [length] = code.constraintLength;
+  if (code.inputs > 1 || code.feedback) return undefined;
+  const generators = code.generators[0].map((taps) =>
+    Number.parseInt([...taps.toString(2).padStart(length, '0')].reverse().join(''), 2),
+  );
+  return `${generators}` === `${code.generators[0]}`
+    ? undefined
+    : defineCode({ ...code, generators });
+}
+
+/** Takes a single run. */
+export class FitWatcher implements Stage<Span, Span> {
+  private verdict?: Misfit | 'fits';
+  private readonly reversed?: Code;
+  /** A probe is whole frames, or whole periods. */
   private readonly unit: number;
+  private screen?: Screen;
   private position = 0;
-  private probes = 0;
-  private fits = false;
+  private blindProbes = 0;
+  private alarms = 0;
 
   constructor(
+    private readonly prober: Prober,
+    private readonly format: Pick<Quantiser, 'format'>,
     private readonly code: Code,
-    private readonly options: StageOptions & DecoderOptions,
-    private readonly frame: { frameSymbols?: number; messageBits?: number },
-    private readonly next: Stage,
-    private readonly onMisfit: () => void,
+    private readonly shape: BlockShape & { termination: Termination },
   ) {
-    const { backend, isa } = options;
-    const termination = frame.frameSymbols ? options.termination : 'continuous';
-    this.decoder = new Decoder(code, { backend, isa, termination, tailBitingCandidates: 2 });
-    this.unit = frame.frameSymbols ?? periodOf(code).symbols;
+    this.reversed = reversed(code);
+    this.unit = shape.frameSymbols ?? periodOf(code).symbols;
   }
 
-  push(values: Values): void {
-    this.next.push(values);
-    const count = this.options.format === 'packed' ? 8 * values.length : values.length;
-    const { unit, position } = this;
-    const first = (unit - (position % unit)) % unit;
-    const units = Math.floor((count - first) / unit);
-    const length = Math.min(units, Math.ceil(Prober.symbolsFor(this.code) / unit));
-    const probes =
-      length * unit < FEWEST_SYMBOLS ? 0 : Math.min(PROBES_PER_CHUNK, Math.floor(units / length));
-    for (let i = 0; i < probes && !this.fits && this.probes < MOST_PROBES; i++, this.probes++) {
-      this.fits = this.probe(values, first + Math.floor((i * units) / probes) * unit, length);
-    }
-    this.position += count;
+  get misfit(): Misfit | undefined {
+    if (this.verdict === undefined) return this.blindProbes > 0 ? { kind: 'noise' } : undefined;
+    return this.verdict === 'fits' ? undefined : this.verdict;
   }
 
-  finish(): void {
-    this.next.finish();
-    if (this.probes > 0 && !this.fits) this.onMisfit();
+  *push(span: Span): Generator<Span> {
+    const start = this.position;
+    this.position += countOf(span.values, this.format);
+    if (this.verdict === undefined)
+      this.watch({ values: span.values, start, end: this.position }, span.run.negate);
+    yield span;
   }
 
-  private probe(values: Values, first: number, units: number): boolean {
-    const { options, code } = this;
-    const symbols = toSymbols(
-      values,
-      quantiserFor(readSymbolOptions(options), options.format),
-      first,
-      units * this.unit,
-    );
-    const whole = {
-      frameSymbols: symbols.length,
-      messageBits: units * periodOf(code).steps * code.inputs,
+  *finish(): Generator<Span> {}
+
+  private watch(held: Held, negate: boolean): void {
+    const { unit, code } = this;
+    const first = unit * Math.ceil(held.start / unit);
+    const units = Math.floor((held.end - first) / unit);
+    const length = unit * Math.min(units, Math.ceil(Prober.symbolsFor(code) / unit));
+    if (length < FEWEST_SYMBOLS) return;
+    const judge = (near: number): boolean => {
+      const from = Math.max(
+        first,
+        Math.min(unit * Math.floor(near / unit), first + units * unit - length),
+      );
+      this.verdict = this.judge(this.prober.read(held, from, from + length), negate);
+      return this.verdict !== undefined;
     };
-    const shape = this.frame.frameSymbols ? { ...this.frame, frameSymbols: this.unit } : whole;
-    const metricOf = (run: Int8Array): number =>
-      this.decoder.decodeBatch(run, shape).metrics.reduce((a, b) => a + b, 0);
-    const metric = metricOf(symbols);
-    if (metric === 0) return magnitude(symbols) > 0;
-    const { mean, deviation } = noiseOf(shuffleSigns(symbols, first, 12).map(metricOf));
-    return metric < 0.6 * mean || mean - metric > 6 * deviation;
+
+    const probes = Math.min(PROBES_PER_SPAN, Math.floor((units * unit) / length));
+    for (let i = 0; i < probes && this.blindProbes < MOST_BLIND_PROBES; i++) {
+      this.blindProbes++;
+      if (judge(first + (i * units * unit) / probes)) return;
+    }
+    // A burst may lie anywhere, and parity checks can afford to look everywhere.
+    const codes = [code, this.reversed ?? []].flat();
+    this.screen ??= new Screen(
+      this.prober,
+      codes.map((one) => new Family([{ code: one }], 'none')),
+      Infinity,
+    );
+    const { screen } = this;
+    for (screen.skipTo(held.start); screen.needs <= held.end; ) {
+      const alarm = screen.look(held);
+      // Alarms that come to nothing thin out.
+      if (
+        !alarm ||
+        alarm.kind === 'repetitive' ||
+        (++this.alarms > MOST_ALARMS && this.alarms % MOST_ALARMS ** 2 > 1)
+      )
+        continue;
+      if (judge(Math.max(alarm.from, alarm.to - 2 * length))) return;
+    }
+  }
+
+  private judge(probe: Probe, negate: boolean): Misfit | 'fits' | undefined {
+    const { code } = this;
+    const turned = (flip: boolean, offset?: [number, number]): Int8Array =>
+      orient(probe, { ...ALIGNED, negate: flip, offset }, probe.start, probe.end) as Int8Array;
+    const symbols = turned(negate);
+    const [metric] = this.metrics(code, [symbols]);
+    if (metric === 0) return magnitude(symbols) > 0 ? 'fits' : undefined;
+    const { mean, deviation } = noiseOf(this.metrics(code, shuffleSigns(symbols, probe.start, 12)));
+    const fits = (value: number): boolean => value < 0.6 * mean || mean - value > 6 * deviation;
+    const farBetter = (other: Code, run: Int8Array, share: number): boolean => {
+      const [value] = this.metrics(other, [run]);
+      return fits(value) && value < share * metric && metric > 0.02 * mean;
+    };
+
+    if (!isTransparent(code) && farBetter(code, turned(!negate), 0.75)) return { kind: 'negated' };
+    if (
+      this.reversed &&
+      [negate, !negate].some((flip) => farBetter(this.reversed as Code, turned(flip), 0.75))
+    ) {
+      return { kind: 'reversed', code: this.reversed };
+    }
+    const offset = possibleOffset(probe);
+    if (offset) {
+      const centred = turned(negate, [offset[0] * probe.scale, offset[1] * probe.scale]);
+      if (farBetter(code, centred, 0.8)) return { kind: 'offset', offset };
+    }
+    return fits(metric) ? 'fits' : undefined;
+  }
+
+  private metrics(code: Code, runs: Int8Array[]): ArrayLike<number> & Iterable<number> {
+    const { frameSymbols, messageBits, termination } = this.shape;
+    if (frameSymbols === undefined) return this.prober.metrics(code, runs);
+    const decoder = new Decoder(code, {
+      ...this.prober.engineOptions,
+      termination,
+      tailBitingCandidates: 2,
+    });
+    return runs.map((run) =>
+      decoder.decodeBatch(run, { frameSymbols, messageBits }).metrics.reduce((a, b) => a + b, 0),
+    );
   }
 }

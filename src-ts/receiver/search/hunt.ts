@@ -1,52 +1,155 @@
-import { ViterbiError } from '../../support/errors.js';
-import type { Quantiser, Values } from '../../symbols/format.js';
-import { Backlog } from '../backlog.js';
-import { type DetectOptions, type Guess, Search } from './detect.js';
+// Looks for a code, cell by cell. Parity checks say where to look, and the decoder confirms.
+import type { Held } from '../backlog.js';
+import { USUAL_CELL } from './cells.js';
+import type { Family } from './hypotheses.js';
+import { PROBE_SYMBOLS, type Prober } from './probe.js';
+import { type Ranked, rank } from './rank.js';
+import { type Alarm, Screen } from './screen.js';
 
-const BLOCK_SYMBOLS = 1 << 19;
-/** After these blocks of noise the probes thin out, or a long silence would take for ever. */
-const THOROUGH_BLOCKS = 4;
-
-export function noCodeFound(): ViterbiError {
-  return new ViterbiError(
-    'NO_CODE_FOUND',
-    'No code found: the input looks like noise under every code tried. Check --format and --byte-order, ' +
-      'that there is one value per symbol (--component for BPSK in complex values), and that it is de-interleaved.',
-  );
+export interface Sighting {
+  /** Where the probe begins. */
+  position: number;
+  /** The best first. */
+  ranked: Ranked[];
 }
 
-/** Searches an input block by block, and keeps the symbols from where a signal may have begun. */
-export class Hunt {
-  readonly backlog = new Backlog<Values>();
-  readonly search: Search;
-  private searched: number;
-  private blocks = 0;
+/** Below this rate a decodable signal can be too weak for parity checks to show it soon. */
+const LOW_RATE = 0.4;
+/** An input shorter than this has too few cells to trust the screen alone. */
+const SHORT_INPUT = 10 * USUAL_CELL;
 
-  constructor(
-    quantiser: Quantiser,
-    options: DetectOptions,
-    /** The first position that may be part of the signal. */
-    public kept: number,
-  ) {
-    this.search = new Search(quantiser, options);
-    this.searched = kept;
+/** Alarms that come to nothing cost time, so there is an allowance that grows with the input. */
+class Allowance {
+  private left = 24;
+  private position = 0;
+
+  constructor(private readonly symbolsPerTry: number) {}
+
+  take(position: number): boolean {
+    this.left = Math.min(
+      24,
+      this.left + Math.max(0, position - this.position) / this.symbolsPerTry,
+    );
+    this.position = position;
+    if (this.left < 1) return false;
+    this.left--;
+    return true;
   }
 
-  advance(final: boolean): Guess[] {
-    const { backlog } = this;
-    for (;;) {
-      const thorough = this.blocks < THOROUGH_BLOCKS;
-      const size = thorough ? BLOCK_SYMBOLS : 2 * BLOCK_SYMBOLS;
-      backlog.dropBefore(this.kept);
-      const left = backlog.end - this.searched;
-      if (left <= 0 || (left < size && !final)) return [];
-      const from = this.searched;
-      this.searched = Math.min(from + size, backlog.end);
-      const block = backlog.view(from, this.searched);
-      const guesses = this.search.run(block, from, this.kept, thorough ? undefined : 2);
-      if (guesses.length > 0) return guesses;
-      this.blocks++;
-      this.kept = Math.max(this.kept, from - BLOCK_SYMBOLS);
+  refund(): void {
+    this.left++;
+  }
+}
+
+export class Hunt {
+  private readonly wide: Screen;
+  /** The code last seen is looked for with a lower threshold, and first. */
+  private near?: { family: Family; screen: Screen };
+  private readonly blind: Family[];
+  private nextBlind: number;
+  private readonly allowances = {
+    faint: new Allowance(1 << 17),
+    clear: new Allowance(1 << 17),
+    repetitive: new Allowance(1 << 20),
+  };
+
+  constructor(
+    private readonly prober: Prober,
+    private readonly families: Family[],
+    private readonly start: number,
+  ) {
+    this.wide = new Screen(prober, families, 1 << 14);
+    this.wide.skipTo(start);
+    this.blind = families.filter(
+      (family) => family.codes[0].code.rate < LOW_RATE || this.wide.unseen.includes(family),
+    );
+    this.nextBlind = start + 2 * PROBE_SYMBOLS;
+  }
+
+  get position(): number {
+    return this.screen.position;
+  }
+
+  /** How much input the next `look` wants. At the input's end, `canLook` says if less will do. */
+  get needs(): number {
+    return this.screen.position + PROBE_SYMBOLS;
+  }
+
+  canLook(held: Held): boolean {
+    return this.screen.needs <= held.end;
+  }
+
+  /** Goes on after a signal of this family ended at `position`. */
+  resume(position: number, family: Family): void {
+    if (this.near?.family !== family)
+      this.near = { family, screen: new Screen(this.prober, [family], 256) };
+    this.near.screen.skipTo(position);
+    this.wide.skipTo(position);
+    this.nextBlind = Math.max(this.nextBlind, position + PROBE_SYMBOLS);
+  }
+
+  look(held: Held): Sighting | undefined {
+    const { screen } = this;
+    const alarm = screen.look(held);
+    const confirmed = alarm && this.confirm(held, alarm);
+    if (confirmed || screen.position < this.nextBlind) return confirmed;
+    // With one code there is time to look often. With all, the looks thin out as the noise goes on.
+    const longest = this.families.length === 1 ? 1 << 19 : 1 << 25;
+    this.nextBlind = screen.position + Math.min(longest, 2 * (screen.position - this.start));
+    const unseen = this.near?.screen.unseen ?? [];
+    return this.probe(held, screen.position - PROBE_SYMBOLS, [...unseen, ...this.blind]);
+  }
+
+  /** For an input that has ended with nothing found. */
+  lookAgain(held: Held): Sighting | undefined {
+    if (held.end - this.start > SHORT_INPUT) return undefined;
+    // The cheap families first.
+    for (const [least, most] of [
+      [0, 64],
+      [64, 256],
+      [256, Infinity],
+    ]) {
+      const families = this.families.filter(
+        ({ codes: [{ code }] }) => code.states > least && code.states <= most,
+      );
+      for (
+        let at = this.start;
+        at === this.start || at + PROBE_SYMBOLS / 2 < held.end;
+        at += PROBE_SYMBOLS / 2
+      ) {
+        const sighting = this.probe(held, at, families);
+        if (sighting) return sighting;
+      }
     }
+    return undefined;
+  }
+
+  private get screen(): Screen {
+    const near = this.near?.screen;
+    return near && near.position <= this.wide.position ? near : this.wide;
+  }
+
+  private confirm(held: Held, { from, to, families, kind }: Alarm): Sighting | undefined {
+    const allowance = this.allowances[kind];
+    if (!allowance.take(to)) return undefined;
+    const sighting = this.probe(held, Math.max(from, to - PROBE_SYMBOLS), families);
+    if (sighting) allowance.refund();
+    return sighting;
+  }
+
+  private probe(held: Held, wanted: number, families: Family[]): Sighting | undefined {
+    if (families.length === 0) return undefined;
+    const position = Math.max(
+      this.start,
+      held.start,
+      Math.min(wanted, held.end - PROBE_SYMBOLS / 2),
+    );
+    const hypotheses = families.flatMap((family) => family.hypotheses);
+    const ranked = rank(
+      this.prober,
+      hypotheses,
+      this.prober.read(held, position, position + PROBE_SYMBOLS),
+    );
+    return ranked.length > 0 ? { position, ranked } : undefined;
   }
 }

@@ -3,7 +3,7 @@ import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
 import { leastCommonMultiple } from '../../code/linear.js';
 import { type PresetName, presets } from '../../code/presets.js';
-import { registersOf } from '../../code/registers.js';
+import { keyOf, registersOf } from '../../code/registers.js';
 import { ALIGNED, type Alignment, pairMap } from './alignment.js';
 
 export interface Hypothesis {
@@ -37,17 +37,19 @@ export function isTransparent(code: Code): boolean {
 }
 
 /** Which taps and sign each received symbol has, from which step: equal for equivalent hypotheses. */
-function fingerprint({ code, alignment }: Hypothesis, transparent: boolean): string {
+export function fingerprint(
+  { code, alignment }: Hypothesis,
+  transparent = isTransparent(code),
+): string {
   const { puncturing, outputs } = registersOf(code);
   const { crossed, signs } = pairMap(alignment);
   const length = leastCommonMultiple(2, periodOf(code).symbols);
   const columns = code.generators[0].map((_, i) => code.generators.map((row) => row[i]).join());
+  const skip = alignment.skip % length;
   const roles = Array.from({ length }, (_, i) => {
     const received = 2 * length + i;
     const second = (received + alignment.pairOffset) % 2;
-    const position = puncturing.positionOf(
-      received + (crossed ? 1 - 2 * second : 0) - alignment.skip,
-    );
+    const position = puncturing.positionOf(received + (crossed ? 1 - 2 * second : 0) - skip);
     const sign = signs[crossed ? 1 - second : second] * (1 - 2 * code.invert[position % outputs]);
     return { step: Math.floor(position / outputs), taps: columns[position % outputs], sign };
   });
@@ -78,15 +80,20 @@ function permutations(items: number[]): number[][] {
   );
 }
 
-/** Other output orders and inversions. Past three outputs there are too many to try all. */
+/** Past three outputs there are too many orders, and inversions, to try all. */
+export function outputOrders({ outputs }: Code): number[][] {
+  const given = Array.from({ length: outputs }, (_, i) => i);
+  return outputs <= 3 ? permutations(given) : [given, given.toReversed()];
+}
+
+/** Other output orders and inversions. */
 function variantsOf(code: Code): Code[] {
   const outputs = [...code.invert.keys()];
-  const few = outputs.length <= 3;
-  const orders = few ? permutations(outputs) : [outputs, outputs.toReversed()];
-  const masks = few
-    ? Array.from({ length: 2 ** outputs.length }, (_, mask) => mask)
-    : [0, 0x5555, 0xaaaa];
-  return orders.flatMap((order) =>
+  const masks =
+    outputs.length <= 3
+      ? Array.from({ length: 2 ** outputs.length }, (_, mask) => mask)
+      : [0, 0x5555, 0xaaaa];
+  return outputOrders(code).flatMap((order) =>
     masks.map((mask) =>
       defineCode({
         ...code,
@@ -97,7 +104,7 @@ function variantsOf(code: Code): Code[] {
   );
 }
 
-type Named = Omit<Hypothesis, 'alignment'>;
+export type Named = Omit<Hypothesis, 'alignment'>;
 
 /** Keeps the first of equivalent hypotheses, so groups come from the simplest description on. */
 function distinct(groups: [Named[], boolean][]): Hypothesis[] {
@@ -116,42 +123,50 @@ function distinct(groups: [Named[], boolean][]): Hypothesis[] {
   return [...found.values()];
 }
 
-/** What a slip or a phase jump can turn this code's alignment into. */
-export function alignmentsOf(named: Named): Hypothesis[] {
-  return distinct([
-    [[named], false],
-    [[named], true],
-  ]);
-}
+/** Codes that differ at most in the order and inversion of their outputs. */
+export class Family {
+  private all?: Hypothesis[];
 
-export function hypothesesFor(codes: Named[]): Hypothesis[] {
-  const variants = codes.flatMap(({ code }) => variantsOf(code)).map((code) => ({ code }));
-  return distinct([
-    [codes, false],
-    [codes, true],
-    [variants, false],
-    [codes.length === 1 ? variants : [], true],
-  ]);
+  /** `variants` says how far to go beyond the codes as given, which are tried at every rotation. */
+  constructor(
+    readonly codes: Named[],
+    readonly variants: 'none' | 'upright' | 'rotated',
+  ) {}
+
+  /** Listing them takes time, so that waits until there is a sign of the family. */
+  get hypotheses(): Hypothesis[] {
+    const { codes, variants } = this;
+    if (this.all) return this.all;
+    const others =
+      variants === 'none'
+        ? []
+        : codes.flatMap(({ code }) => variantsOf(code)).map((code) => ({ code }));
+    this.all = distinct([
+      [codes, false],
+      [codes, true],
+      [others, false],
+      [variants === 'rotated' ? others : [], true],
+    ]);
+    return this.all;
+  }
 }
 
 /** A pattern that spans a whole frame has too many phases to search, unless it is asked for. */
 const LONGEST_SEARCHED_PATTERN = 16;
-const STATE_TIERS = [64, 256, Infinity];
-const tiers: Hypothesis[][] = [];
 
-/** The presets in tiers, from the cheapest to try. */
-export function* presetTiers(): Generator<Hypothesis[]> {
-  const named = (Object.keys(presets) as PresetName[]).map((preset) => ({
-    preset,
-    code: defineCode(preset),
-  }));
-  const searched = named.filter(
-    ({ code }) => (code.puncture?.length ?? 0) <= LONGEST_SEARCHED_PATTERN,
-  );
-  for (const [i, most] of STATE_TIERS.entries()) {
-    tiers[i] ??= hypothesesFor(
-      searched.filter(({ code }) => code.states <= most && code.states > (STATE_TIERS[i - 1] ?? 0)),
-    );
-    yield tiers[i];
+let families: Family[] | undefined;
+
+export function presetFamilies(): Family[] {
+  if (families) return families;
+  const byKind = new Map<string, Named[]>();
+  for (const preset of Object.keys(presets) as PresetName[]) {
+    const code = defineCode(preset);
+    if ((code.puncture?.length ?? 0) > LONGEST_SEARCHED_PATTERN) continue;
+    const kind = `${code.generators[0].toSorted()} ${code.rate}`;
+    const kin = byKind.get(kind) ?? [];
+    const known = kin.some((other) => keyOf(other.code) === keyOf(code));
+    byKind.set(kind, known ? kin : [...kin, { preset, code }]);
   }
+  families = [...byKind.values()].map((codes) => new Family(codes, 'upright'));
+  return families;
 }

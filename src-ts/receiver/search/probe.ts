@@ -2,26 +2,24 @@
 
 import type { Code } from '../../code/code.js';
 import { type BatchResult, Decoder } from '../../decode/decoder.js';
-import type { BackendOptions } from '../../engine/select.js';
+import type { Engine } from '../../engine/engine.js';
+import { type Backend, type BackendOptions, symbolEngineFor } from '../../engine/select.js';
 import { Random } from '../../support/random.js';
-import { isScaled, type Quantiser, type Values } from '../../symbols/format.js';
-import { quantise } from '../../symbols/quantise.js';
+import { isScaled, type Quantiser } from '../../symbols/format.js';
 import { chooseScale } from '../../symbols/scale.js';
-import { orient } from './alignment.js';
+import type { Held } from '../backlog.js';
+import { type Alignment, orient } from './alignment.js';
 import { type Hypothesis, periodOf, periodStart } from './hypotheses.js';
 
-/** Quantises for a search. */
-export function toSymbols(
-  values: Values,
-  quantiser: Quantiser,
-  first: number,
-  count: number,
-): Int8Array {
-  const symbols = new Int8Array(count);
-  const scale = isScaled(quantiser.format) ? chooseScale(values, first, first + count) || 1 : 0;
-  quantise(quantiser, scale, values, first, symbols);
-  return symbols;
+/** A copy of some symbols, quantised at their own level. */
+export interface Probe extends Held {
+  values: Int8Array;
+  /** Symbols per unit of the input. */
+  scale: number;
 }
+
+/** No code needs a longer probe. */
+export const PROBE_SYMBOLS = 6144;
 
 export interface Noise {
   mean: number;
@@ -43,12 +41,20 @@ export function shuffleSigns(symbols: Int8Array, seed: number, copies: number): 
     present[classOf(i)] += +(symbols[i] !== 0);
   }
   const thresholds = negative.map((count, i) => (count / Math.max(1, present[i])) * 2 ** 24);
+  const bars = new Int32Array(symbols.length);
+  const sizes = new Int8Array(symbols.length);
+  for (let i = 0; i < symbols.length; i++) {
+    bars[i] = thresholds[classOf(i)];
+    sizes[i] = Math.abs(symbols[i]);
+  }
+  const words = new Int32Array(symbols.length);
   const random = new Random(seed);
   return Array.from({ length: copies }, () => {
-    const words = random.fill(new Int32Array(symbols.length));
+    random.fill(words);
     const shuffled = new Int8Array(symbols.length);
     for (let i = 0; i < symbols.length; i++) {
-      shuffled[i] = (1 - 2 * +(words[i] >>> 8 < thresholds[classOf(i)])) * Math.abs(symbols[i]);
+      const flip = ((words[i] >>> 8) - bars[i]) >> 31;
+      shuffled[i] = (sizes[i] ^ flip) - flip;
     }
     return shuffled;
   });
@@ -65,11 +71,41 @@ export function noiseOf(metrics: ArrayLike<number>): Noise {
 export class Prober {
   private readonly decoders = new Map<Code, Decoder>();
 
-  constructor(private readonly engine: BackendOptions) {}
+  readonly engine: Engine;
+  readonly engineOptions: BackendOptions;
+  private readonly scaled: boolean;
+
+  constructor(
+    backend: Backend,
+    quantiser: Quantiser,
+    readonly threads = 1,
+  ) {
+    this.engine = symbolEngineFor(backend, { ...quantiser, negate: false });
+    this.engineOptions = { backend: backend.name, isa: backend.isa };
+    this.scaled = isScaled(quantiser.format);
+  }
+
+  /** As much of [from, to) as is held. */
+  read({ values, start: first, end: last }: Held, from: number, to: number): Probe {
+    const start = Math.min(last, Math.max(first, from));
+    const end = Math.max(start, Math.min(last, to));
+    const scale = this.scaled ? chooseScale(values, start - first, end - first) || 1 : 1;
+    const symbols = new Int8Array(end - start);
+    this.engine.quantise({
+      values,
+      firstValue: start - first,
+      frames: 1,
+      frameValues: end - start,
+      firstPosition: 0,
+      scale,
+      symbols,
+    });
+    return { values: symbols, start, end, scale };
+  }
 
   /** How many symbols tell this code from noise: more for a high rate, fewer for a large trellis. */
   static symbolsFor(code: Code): number {
-    return code.states > 1024 ? 2048 : code.rate > 0.7 ? 6144 : 3072;
+    return code.states > 1024 ? 2048 : code.rate > 0.7 ? PROBE_SYMBOLS : 3072;
   }
 
   /** The best metrics of equally long runs of symbols, each from a period's start. */
@@ -86,7 +122,8 @@ export class Prober {
   /** `frameSymbols` is whole periods, and not 0. */
   decode(code: Code, symbols: Int8Array, frameSymbols = symbols.length): BatchResult {
     const decoder =
-      this.decoders.get(code) ?? new Decoder(code, { ...this.engine, termination: 'continuous' });
+      this.decoders.get(code) ??
+      new Decoder(code, { ...this.engineOptions, termination: 'continuous' });
     this.decoders.set(code, decoder);
     const period = periodOf(code);
     const messageBits = (frameSymbols / period.symbols) * period.steps * code.inputs;
@@ -94,19 +131,20 @@ export class Prober {
   }
 
   /**
-   * Gives whole periods from `symbols`, which begin at `first`: as many for every alignment of a
-   * code. Hypotheses that turn the symbols alike share that work.
+   * Gives whole periods from a probe: as many for every alignment of a code. Hypotheses that turn
+   * the symbols alike share that work.
    */
-  static runs(
-    symbols: Int8Array,
-    first: number,
-  ): (hypothesis: Hypothesis, most?: number) => Int8Array {
+  static runs(probe: Probe): (hypothesis: Hypothesis, most?: number) => Int8Array {
     const turned = new Map<string, Int8Array>();
+    const { values: symbols, start: first, end, scale } = probe;
     return (hypothesis, most = Prober.symbolsFor(hypothesis.code)) => {
-      const { alignment } = hypothesis;
-      const key = `${alignment.pairOffset} ${alignment.swapIq} ${alignment.rotate} ${alignment.negate}`;
-      const all =
-        turned.get(key) ?? orient(symbols, first, alignment, first, first + symbols.length);
+      const { pairOffset, swapIq, rotate, negate, offset } = hypothesis.alignment;
+      const key = `${pairOffset} ${swapIq} ${rotate} ${negate} ${offset}`;
+      const alignment: Alignment = {
+        ...hypothesis.alignment,
+        offset: offset && [offset[0] * scale, offset[1] * scale],
+      };
+      const all = turned.get(key) ?? (orient(probe, alignment, first, end) as Int8Array);
       turned.set(key, all);
       const period = periodOf(hypothesis.code).symbols;
       const from = periodStart(hypothesis, first) - first;

@@ -1,7 +1,8 @@
 import type { Code } from '../../code/code.js';
 import type { Hypothesis } from './hypotheses.js';
-import { magnitude, Prober } from './probe.js';
-import { withoutRepetition } from './repetition.js';
+import { possibleOffset } from './offset.js';
+import { magnitude, type Probe, Prober } from './probe.js';
+import { type Varied, varietyOf, withoutRepetition } from './repetition.js';
 
 export interface Ranked extends Hypothesis {
   /** How many standard deviations the metric lies below that of noise at the same rate. */
@@ -18,17 +19,63 @@ const MOST_UNLESS_WHITE = 0.45;
 const CONFIRMED_TRIALS = 32;
 const SHORTLIST = 6;
 
-/** The hypotheses that `probe`, which begins at `first`, clearly fits; the best first. */
-export function rank(
+/** Hypotheses whose metrics are closer than this share of noise's fit equally well. */
+export const EQUAL_FIT = 0.05;
+
+/** The hypotheses that `probe` clearly fits, without its offset if it has one; the best first. */
+export function rank(prober: Prober, hypotheses: readonly Hypothesis[], probe: Probe): Ranked[] {
+  const varied = withoutRepetition(probe.values);
+  const noisy = rankAsItIs(prober, hypotheses, probe, varied);
+  const plain =
+    noisy.length === 0 && (varied.scant || varied.coloured)
+      ? exactFits(prober, hypotheses, probe)
+      : noisy;
+  const offset = possibleOffset(probe);
+  if (offset === undefined || plain[0]?.relativeMetric < 0.02) return plain;
+  const shift = offset.map((mean) => Math.round(mean * probe.scale));
+  const values = probe.values.map((q, i) =>
+    Math.max(-127, Math.min(127, q - shift[(probe.start + i) & 1])),
+  );
+  const centred = rankAsItIs(prober, hypotheses, probe, withoutRepetition(values));
+  if (!(centred[0]?.relativeMetric < 0.8 * (plain[0]?.relativeMetric ?? 2))) return plain;
+  return centred.map((one) => ({ ...one, alignment: { ...one.alignment, offset } }));
+}
+
+/**
+ * A short signal, or one that mostly idles, is too little to measure against noise. It still counts
+ * if it is all but a codeword, and its message is more varied than any tone's.
+ */
+function exactFits(prober: Prober, hypotheses: readonly Hypothesis[], probe: Probe): Ranked[] {
+  const sizes = probe.values.map(Math.abs).filter(Boolean).sort();
+  // A metric then bounds how many signs are wrong.
+  const unit = sizes[Math.floor(sizes.length / 100)];
+  if (!(4 * unit >= sizes[sizes.length >> 1])) return [];
+  const runOf = Prober.runs(probe);
+  const fits = hypotheses.flatMap((hypothesis) => {
+    const { code } = hypothesis;
+    const run = runOf(hypothesis);
+    if (run.length === 0) return [];
+    const { bits, metrics } = prober.decode(code, run);
+    const errors = metrics[0] / unit;
+    if (errors > bits.length / 25) return [];
+    const variety = varietyOf(bits);
+    const checksPassed =
+      variety * (sizes.length / probe.values.length / code.rate - 1) - 12 * errors;
+    if (variety < 64 + 25 * errors || checksPassed < 64) return [];
+    return { ...hypothesis, score: Math.sqrt(checksPassed), relativeMetric: 0 };
+  });
+  return fits.slice(0, SHORTLIST);
+}
+
+function rankAsItIs(
   prober: Prober,
   hypotheses: readonly Hypothesis[],
-  probe: Int8Array,
-  first: number,
+  probe: Probe,
+  { varied: symbols, coloured, scant }: Varied,
 ): Ranked[] {
-  const { varied: symbols, coloured, scant } = withoutRepetition(probe);
   if (magnitude(symbols) === 0) return [];
   const ceiling = coloured || scant ? MOST_UNLESS_WHITE : MOST_RELATIVE_METRIC;
-  const runOf = Prober.runs(symbols, first);
+  const runOf = Prober.runs({ ...probe, values: symbols });
   const byCode = new Map<Code, Hypothesis[]>();
   for (const hypothesis of hypotheses) {
     const group = byCode.get(hypothesis.code) ?? [];
@@ -70,7 +117,7 @@ export function rank(
   // Hypotheses that fit equally well differ only in what a sync word can settle: the simplest leads.
   const best = Math.min(...ranked.map(({ relativeMetric }) => relativeMetric));
   const place = ({ alignment, relativeMetric }: Ranked): number =>
-    relativeMetric < best + 0.05
+    relativeMetric < best + EQUAL_FIT
       ? hypotheses.findIndex((other) => other.alignment === alignment)
       : hypotheses.length + relativeMetric;
   return ranked

@@ -37,7 +37,7 @@ function correlated(
   return false;
 }
 
-interface Varied {
+export interface Varied {
   /** A copy with the repetitive stretches erased. */
   varied: Int8Array;
   /** Whether the rest is still not white. */
@@ -62,4 +62,14 @@ export function withoutRepetition(symbols: Int8Array): Varied {
     coloured: correlated(packSigns(varied), 0, words),
     scant: left < AMPLE_WORDS,
   };
+}
+
+/** How many different runs of 16 bits a message has. A tone has few, however long it is. */
+export function varietyOf(bits: Uint8Array): number {
+  const seen = new Set<number>();
+  for (let i = 0, window = 0; i < bits.length; i++) {
+    window = ((window << 1) | bits[i]) & 0xffff;
+    if (i >= 15) seen.add(window);
+  }
+  return seen.size;
 }

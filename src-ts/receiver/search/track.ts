@@ -1,104 +1,118 @@
-// Follows a signal through slips and phase jumps. Every span is checked at its far end before it is
-// decoded, so a change is found while the symbols around it are still at hand.
-import type { Quantiser, Values } from '../../symbols/format.js';
-import type { Backlog } from '../backlog.js';
-import type { Alignment } from './alignment.js';
-import { alignmentsOf, type Hypothesis, periodOf } from './hypotheses.js';
-import { magnitude, Prober, toSymbols } from './probe.js';
-import { rank } from './rank.js';
+// One alignment of one code: whether it still holds, and where it begins and ends.
+import type { Held } from '../backlog.js';
+import { Cells, lagCheck } from './cells.js';
+import { type Hypothesis, periodOf, periodStart } from './hypotheses.js';
+import { type Check, checksOf } from './parity.js';
+import { magnitude, Prober } from './probe.js';
 
-/** The symbols before `end` belong to the present alignment. */
-export type Verdict =
-  { kind: 'held' | 'lost'; end: number } | { kind: 'changed'; end: number; alignment: Alignment };
-
-const SPAN_SYMBOLS = 8192;
+/** In standard deviations from noise: of a cell's parity checks, and of a probe's metric. */
+const VOUCHING_SCORE = 3.5;
 const FIT_SCORE = 4;
+const MOST_RELATIVE_METRIC = 0.93;
 
-export class Lock {
-  private readonly candidates: Hypothesis[];
-  private readonly probeSymbols: number;
-  /** The metric per unit of magnitude that the signal had when last measured against noise. */
-  private usual = -1;
+export class Track {
+  readonly cells: Cells;
+  readonly probeSymbols: number;
+  private readonly checks: Check[];
+  /** Metrics per unit of magnitude: the signal's at its best, and halfway from there to noise. */
+  private best = Infinity;
+  private bar = 0;
 
+  /** The code was seen at `position`. */
   constructor(
     private readonly prober: Prober,
-    private readonly quantiser: Quantiser,
-    private readonly backlog: Backlog<Values>,
-    public current: Hypothesis,
+    readonly hypothesis: Hypothesis,
+    held: Held,
+    position: number,
   ) {
-    this.candidates = alignmentsOf(current);
-    this.probeSymbols = Prober.symbolsFor(current.code);
+    this.checks = checksOf(hypothesis);
+    this.cells = new Cells(prober.engine, [...this.checks, lagCheck(2)], prober.threads);
+    this.probeSymbols = Prober.symbolsFor(hypothesis.code);
+    this.calibrate(held, position);
   }
 
-  /** Judges the span after `from`; undefined if it needs more symbols, or at the end if none are left. */
-  check(from: number, final: boolean): Verdict | undefined {
-    const { backlog, probeSymbols } = this;
-    // One more probe must be at hand, for when a change lies within the first.
-    const wanted = from + SPAN_SYMBOLS;
-    if (!final && wanted + 2 * probeSymbols > backlog.end) return undefined;
-    const at = Math.min(wanted, backlog.end - probeSymbols);
-    if (at <= from) return undefined;
-    if (this.fits(at)) return { kind: 'held', end: at };
+  /** Takes the signal's quality from here, if it is the best yet. */
+  calibrate(held: Held, position: number): void {
+    const { run, share } = this.measure(held, position);
+    if (!(share < this.best)) return;
+    // Idling would pass for a codeword if the noise kept its bias.
+    const balanced = run.map((q, i) => (i % 4 < 2 ? Math.abs(q) : -Math.abs(q)));
+    this.best = share;
+    this.bar =
+      (share + this.prober.noise(this.hypothesis.code, balanced, 4).mean / magnitude(run)) / 2;
+  }
 
-    for (const start of [at, Math.min(at + probeSymbols, backlog.end - probeSymbols)]) {
-      const [found] = rank(
-        this.prober,
-        this.candidates,
-        this.symbolsAt(start, probeSymbols),
-        start,
-      );
-      if (found === undefined) continue;
-      if (this.fits(start)) return { kind: 'held', end: at };
-      const end = this.locate(found, from, start + probeSymbols);
-      this.current = found;
-      this.usual = -1;
-      return { kind: 'changed', end, alignment: found.alignment };
+  /** Whether parity checks alone show the code in the cell at `position`. */
+  vouches(held: Held, position: number): boolean {
+    const { cells, checks } = this;
+    const first = cells.at(held, position);
+    const { counts, repeats } = cells;
+    for (let c = 0; c < checks.length; c++) {
+      const lead = (repeats[c] - 2 * counts[first + c]) * (checks[c].odd ? -1 : 1);
+      if (lead < VOUCHING_SCORE * Math.sqrt(repeats[c])) return false;
     }
-    return { kind: 'lost', end: at };
+    // Silence passes every even check.
+    return checks.length > 0 && counts[first + checks.length] > 0.2 * repeats[checks.length];
   }
 
-  private symbolsAt(from: number, count: number): Int8Array {
-    return toSymbols(this.backlog.view(from, from + count), this.quantiser, 0, count);
+  /** Whether the decoder sees the code in the probe at `position`. */
+  fits(held: Held, position: number): boolean {
+    const { run, metric, share } = this.measure(held, position);
+    if (!(share > this.bar)) return share <= this.bar;
+    const { mean, deviation } = this.prober.noise(this.hypothesis.code, run, 12);
+    if (mean - metric < FIT_SCORE * deviation || metric > MOST_RELATIVE_METRIC * mean) return false;
+    // It has faded, or the probe holds its edge. Either way the next is judged more leniently.
+    if (metric < 0.8 * mean) return true;
+    this.bar = Math.max(this.bar, (metric + mean) / 2 / magnitude(run));
+    return true;
   }
 
-  private fits(at: number): boolean {
-    const { code } = this.current;
-    const length = this.usual < 0 ? this.probeSymbols : this.probeSymbols / 2;
-    const run = Prober.runs(this.symbolsAt(at, length), at)(this.current);
-    const [metric] = this.prober.metrics(code, [run]);
-    const share = metric / magnitude(run);
-    if (share <= this.usual) return true;
-    if (this.usual >= 0) {
-      this.usual = -1;
-      return this.fits(at);
-    }
-    const { mean, deviation } = this.prober.noise(code, run, 12);
-    const fits = magnitude(run) > 0 && (metric === 0 || mean - metric > FIT_SCORE * deviation);
-    // Later probes pass without this effort while they stay much nearer to this one than to noise.
-    if (fits) this.usual = (metric + (mean - metric) / 3) / magnitude(run);
-    return fits;
-  }
+  /** Where in [from, to) the signal begins or ends: the cut that leaves it all that beats the bar. */
+  edge(held: Held, from: number, to: number, side: 'begin' | 'end'): number {
+    const { hypothesis, prober } = this;
+    const probe = prober.read(held, from, to);
+    const run = Prober.runs(probe)(hypothesis, Infinity);
+    const period = periodOf(hypothesis.code).symbols;
+    const periods = run.length / period;
+    const before = new Int32Array(run.length + 1);
+    for (let i = 0; i < run.length; i++) before[i + 1] = before[i] + Math.abs(run[i]);
 
-  /** The cut in [from, to) with the lowest metric: the old alignment before it, the new after it. */
-  private locate(next: Hypothesis, from: number, to: number): number {
-    const runOf = Prober.runs(this.symbolsAt(from, to - from), from);
-    const { code } = next;
-    const period = periodOf(code).symbols;
-    const before = runOf(this.current, Infinity);
-    const after = runOf(next, Infinity);
-    const periods = before.length / period;
     let [low, high, best] = [0, periods, 0];
-    for (let stride = periods; stride > 1; ) {
+    for (let stride = periods; stride * period > 16 && stride > 1; ) {
       stride = Math.ceil((high - low) / 8);
-      const cuts = Array.from({ length: 9 }, (_, i) => Math.min(high, low + i * stride));
+      const cuts = Array.from({ length: 9 }, (_, i) => period * Math.min(high, low + i * stride));
       // Erasing the far side keeps the runs equally long, so that one batch decodes them all.
-      const heads = cuts.map((cut) => before.slice().fill(0, cut * period));
-      const tails = cuts.map((cut) => after.slice().fill(0, 0, cut * period));
-      const metrics = this.prober.metrics(code, [...heads, ...tails]);
-      const totals = cuts.map((_, i) => metrics[i] + metrics[cuts.length + i]);
-      best = cuts[totals.indexOf(Math.min(...totals))];
+      const metrics = prober.metrics(
+        hypothesis.code,
+        cuts.map((cut) =>
+          side === 'end' ? run.slice().fill(0, cut) : run.slice().fill(0, 0, cut),
+        ),
+      );
+      const costs = cuts.map(
+        (cut, i) => metrics[i] + (side === 'end' ? -1 : 1) * this.bar * before[cut],
+      );
+      const least = Math.min(...costs);
+      best = cuts[side === 'end' ? costs.indexOf(least) : costs.lastIndexOf(least)] / period;
       [low, high] = [Math.max(0, best - stride), Math.min(periods, best + stride)];
     }
-    return from + best * period;
+    return periodStart(hypothesis, probe.start) + best * period;
+  }
+
+  /** Walks back from where the code was seen, but not past `floor`. */
+  begin(held: Held, seenAt: number, floor: number): number {
+    const { probeSymbols } = this;
+    let at = Math.max(seenAt, floor);
+    while (at > floor && this.fits(held, Math.max(floor, at - probeSymbols)))
+      at = Math.max(floor, at - probeSymbols);
+    return this.edge(held, Math.max(floor, at - probeSymbols), at + probeSymbols, 'begin');
+  }
+
+  /** The share is NaN for silence. */
+  private measure(held: Held, position: number): { run: Int8Array; metric: number; share: number } {
+    const run = Prober.runs(this.prober.read(held, position, position + this.probeSymbols))(
+      this.hypothesis,
+    );
+    const [metric] = this.prober.metrics(this.hypothesis.code, [run]);
+    return { run, metric, share: metric / magnitude(run) };
   }
 }

@@ -1,0 +1,77 @@
+// Packed bits that arrive and leave at any bit position.
+import type { Packed } from '../stage.js';
+
+/** A word may be read from the last bit on. */
+const SLACK_BYTES = 16;
+
+export class BitQueue {
+  /** The positions held. Before `start` lie up to seven more bits. */
+  start = 0;
+  end = 0;
+  private bytes = new Uint8Array(SLACK_BYTES);
+  private view = new DataView(this.bytes.buffer);
+  /** The position of the first byte's first bit. */
+  private base = 0;
+
+  static of(bits: Packed): BitQueue {
+    const queue = new BitQueue();
+    queue.append(bits);
+    return queue;
+  }
+
+  append({ bytes, count }: Packed): void {
+    const size = Math.ceil(count / 8);
+    this.makeRoom(size);
+    const at = Math.floor((this.end - this.base) / 8);
+    const shift = this.end % 8;
+    const before = this.bytes[at] & ~(255 >> shift);
+    this.bytes.set(bytes.subarray(0, size), at);
+    this.end += count;
+    if (shift === 0) return;
+    const { view } = this;
+    for (let i = at, carry = before << 24; i <= at + size; i += 4) {
+      const word = view.getInt32(i);
+      view.setInt32(i, carry | (word >>> shift));
+      carry = word << (32 - shift);
+    }
+  }
+
+  /** The 32 bits from `position`, the first highest. Those past the end are undefined. */
+  word(position: number): number {
+    const bit = position - this.base;
+    const at = bit >>> 3;
+    return (this.view.getInt32(at) << (bit & 7)) | (this.bytes[at + 4] >> (8 - (bit & 7)));
+  }
+
+  /** A copy. */
+  slice(from: number, to: number, inverted = false): Packed {
+    const count = to - from;
+    const size = Math.ceil(count / 8);
+    const bytes = new Uint8Array(size);
+    const flip = inverted ? -1 : 0;
+    const out = size < 64 ? undefined : new DataView(bytes.buffer);
+    let at = 0;
+    for (; out && at + 4 <= size; at += 4) out.setInt32(at, this.word(from + 8 * at) ^ flip);
+    for (; at < size; at++) bytes[at] = (this.word(from + 8 * at) ^ flip) >>> 24;
+    if (size > 0) bytes[size - 1] &= 255 << (-count & 7);
+    return { bytes, count };
+  }
+
+  dropBefore(position: number): void {
+    this.start = Math.max(this.start, Math.min(position, this.end));
+  }
+
+  private makeRoom(size: number): void {
+    const used = Math.ceil((this.end - this.base) / 8);
+    if (used + size + SLACK_BYTES <= this.bytes.length) return;
+    const dropped = Math.floor((this.start - this.base) / 8);
+    const kept = this.bytes.subarray(dropped, used);
+    const needed = kept.length + size + SLACK_BYTES;
+    if (1.2 * needed > this.bytes.length) {
+      this.bytes = new Uint8Array(Math.ceil(1.5 * needed));
+      this.view = new DataView(this.bytes.buffer);
+    }
+    this.bytes.set(kept);
+    this.base += 8 * dropped;
+  }
+}
