@@ -2,7 +2,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { backendInfo, Decoder, distanceSpectrum, encode, freeDistance } from '../src-ts/index.js';
+import {
+  backendInfo,
+  Decoder,
+  detect,
+  distanceSpectrum,
+  encode,
+  freeDistance,
+} from '../src-ts/index.js';
 import { hexBits, scratch, unpack, viterbi } from './support/files.js';
 import { bitsOf, ENGINES, errorsBetween, onEveryEngine, textOf } from './support/helpers.js';
 
@@ -132,6 +139,58 @@ describe.runIf(folder)('conformance (needs VITERBI_CONFORMANCE_DIR)', () => {
       ).toBe(true);
     },
   );
+
+  describe('--auto on the links', () => {
+    const framed = (file, flags) =>
+      JSON.parse(
+        viterbi(`decode --auto --json ${flags} -o`, [scratch().path('out'), path('links', file)])
+          .stdout,
+      );
+
+    it.each([
+      ['dvb-s-1-2.cs8', /./],
+      ['dvb-s-5-6.cs8', /--code (dvb-s|ccsds)-5\/6 --rotate 90 --negate --skip 4/],
+    ])('%s gives its grid, with no flip', (file, flags) => {
+      const { framePositions, events, detected, warnings } = framed(
+        file,
+        '--sync-word 47 --frame-bits 1632',
+      );
+      expect(framePositions.length).toBeGreaterThanOrEqual(107);
+      expect(new Set(framePositions.slice(1).map((at, i) => at - framePositions[i]))).toEqual(
+        new Set([1632]),
+      );
+      expect({ events, warnings }).toEqual({ events: [], warnings: [] });
+      expect(detected.flags).toMatch(flags);
+    });
+
+    it('rate 5/6 without a marker is called ambiguous', () => {
+      expect(framed('dvb-s-5-6.cs8', '--threads 1').warnings).toEqual([
+        expect.stringMatching(/Several alignments/),
+      ]);
+    });
+
+    it('WAAS and a lone M17 frame are found', () => {
+      expect(viterbi('detect --code sbas', [path('links', 'waas.u8')]).stdout).toContain(
+        '--code sbas',
+      );
+      expect(framed('waas.u8', '--sync-word 53,9A,C6 --frame-bits 250').framePositions).toEqual([
+        26, 276, 526,
+      ]);
+      expect(detect(bitsOf(json('vectors', 'm17-lsf.json').coded), { code: 'm17' })[0].preset).toBe(
+        'm17',
+      );
+    });
+
+    it.each([
+      ['ks-1q-late-burst.f32', 2072, 1],
+      ['ks-1q.f32', 2072, 3],
+      ['by70-1.f32', 1200, 27],
+    ])('%s gives its frames', (file, frameBits, frames) => {
+      expect(
+        framed(file, `--sync-word 1ACFFC1D --frame-bits ${frameBits}`).frames,
+      ).toBeGreaterThanOrEqual(frames);
+    });
+  });
 
   it('81 free distances match', () => {
     const { codes } = json('free-distances.json');

@@ -5,6 +5,7 @@ import { decodeFile, defineCode, detect, encode } from '../src-ts/index.js';
 import { hexBits, scratch, unpack, viterbi } from './support/files.js';
 import { errorsBetween, join, K7 } from './support/helpers.js';
 import { awgn, seeded } from './support/random.js';
+import { turn } from './support/signals.js';
 
 // The full sweeps take minutes: `VITERBI_THOROUGH=1 npm test`.
 const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
@@ -27,17 +28,6 @@ function transmission(random, code, frames, { ebn0, nrzm } = {}) {
     rate,
   );
   return { message, samples };
-}
-
-/** Turns each (I, Q) pair from `first` on by quarters; from 4 on it also mirrors. */
-function turn(samples, quarters, first = 0) {
-  const turned = samples.slice();
-  for (let at = first; at + 1 < samples.length; at += 2) {
-    let [i, q] = quarters >= 4 ? [samples[at + 1], samples[at]] : [samples[at], samples[at + 1]];
-    for (let n = 0; n < quarters % 4; n++) [i, q] = [-q, i];
-    turned.set([i, q], at);
-  }
-  return turned;
 }
 
 async function autoDecode(samples, options = {}, code = 'auto') {
