@@ -1,46 +1,101 @@
-// A large file on all cores, against the same symbols through a StreamDecoder on one.
-//   node bench/file.mjs [gigabytes]
-import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
+// The command on whole files, in wall time on all cores, against a stated code on a clean file.
+//   node bench/file.mjs [megabytes]
+import { spawnSync } from 'node:child_process';
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { StreamDecoder } from 'viterbi-simd';
-import { figure, K7, machine, noisyFrames } from './support/tools.mjs';
+import { fileURLToPath } from 'node:url';
+import { encode } from 'viterbi-simd';
+import { Channel } from '../dist/analysis/channel.js';
+import { Random } from '../dist/support/random.js';
+import { figure, formatTable, machine } from './support/tools.mjs';
 
-const gigabytes = Number(process.argv[2] ?? 4);
-const { symbols } = noisyFrames(K7, 1, 2 ** 20, { termination: 'tail-biting' });
-const repeats = Math.ceil((gigabytes * 1e9) / symbols.length);
+const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const FRAMED = '--auto --sync-word 1ACFFC1D --frame-bits 8192';
+const WORK = [
+  ['clean', '--code ccsds'],
+  ['clean', FRAMED],
+  ['clean', '--code ccsds --rotate 180 --differential'],
+  ['pass', FRAMED],
+  ['noise', '--auto'],
+  ['noise', '--code ccsds'],
+];
+const PIECE = 1 << 22;
+const pieces = 4 * Math.ceil(Number(process.argv[2] ?? 128) / 16);
+const random = new Random(1);
 
-function streamSpeed() {
-  const decoder = new StreamDecoder(K7, { output: 'packed' });
-  const start = performance.now();
-  for (let i = 0; i < 500; i++) {
-    for (let at = 0; at < symbols.length; at += 65_536)
-      decoder.push(symbols.subarray(at, at + 65_536));
-  }
-  return (250 * symbols.length) / (performance.now() - start) / 1000;
+function signalPiece() {
+  const message = random.bits(PIECE / 2);
+  const marker = Array.from((0x1acffc1d).toString(2).padStart(32, '0'), Number);
+  for (let at = 0; at < message.length; at += 8192) message.set(marker, at);
+  // Tail-biting, so that copies join up.
+  return Channel.awgn(4, 0.5).send(
+    encode('ccsds', message, { termination: 'tail-biting' }),
+    random,
+  );
 }
+
+const signal = signalPiece();
+const silence = new Uint8Array(PIECE);
+const noisePiece = () => Channel.awgn(-100, 0.5).send(silence, random);
+const FILES = {
+  clean: () => signal,
+  pass: (i) => (i >= pieces / 4 && i < (3 * pieces) / 4 ? signal : noisePiece()),
+  noise: noisePiece,
+};
 
 const folder = mkdtempSync(join(tmpdir(), 'viterbi-file-'));
-try {
-  const [input, output] = ['capture.s8', 'bits.bin'].map((name) => join(folder, name));
-  for (let i = 0; i < repeats; i++) appendFileSync(input, symbols, { flush: i === repeats - 1 });
-  // A child's maxRSS starts at its parent's, so it watches its own memory instead.
-  const script = `let peak = 0;
-    const onProgress = () => { peak = Math.max(peak, process.memoryUsage.rss()); };
-    require('viterbi-simd').decodeFile(...process.argv.slice(1), 'dvb-s', { onProgress })
-      .then(({ bits, seconds }) => console.log(JSON.stringify([bits / seconds / 1e6, peak / 1e6])));`;
-  const before = streamSpeed();
-  const [speed, peak] = JSON.parse(
-    execFileSync(process.execPath, ['-e', script, input, output], {
-      cwd: new URL('..', import.meta.url),
-    }),
-  );
-  const oneCore = (before + streamSpeed()) / 2;
-  console.log(`${machine}\n\n${gigabytes} GB file: ${figure(speed)} Mbit/s in ${figure(peak)} MB`);
-  console.log(
-    `That is ${(speed / oneCore).toFixed(2)} times a stream on one core, ${figure(oneCore)} Mbit/s`,
-  );
-} finally {
-  rmSync(folder, { recursive: true });
+process.on('exit', () => rmSync(folder, { recursive: true }));
+for (const [name, piece] of Object.entries(FILES)) {
+  for (let i = 0; i < pieces; i++)
+    appendFileSync(join(folder, `${name}.s8`), piece(i), { flush: i === pieces - 1 });
 }
+// A child's maxRSS starts at its parent's, so it watches its own memory instead.
+const watcher = join(folder, 'memory.cjs');
+writeFileSync(
+  watcher,
+  `let peak = 0;
+  const look = () => (peak = Math.max(peak, process.memoryUsage.rss()));
+  setInterval(look, 5).unref();
+  process.on('exit', () => require('fs').writeSync(3, String(look())));`,
+);
+
+function run([file, flags]) {
+  const output = join(folder, 'out.bin');
+  rmSync(output, { force: true });
+  const words = [
+    '-r',
+    watcher,
+    CLI,
+    'decode',
+    join(folder, `${file}.s8`),
+    ...flags.split(' '),
+    '--json',
+    '-o',
+    output,
+  ];
+  const start = performance.now();
+  const { stdout, output: streams } = spawnSync(process.execPath, words, {
+    stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+  });
+  const seconds = (performance.now() - start) / 1000;
+  const { error, frames, bits } = JSON.parse(stdout);
+  return {
+    seconds,
+    megabytes: streams[3] / 1e6,
+    result: error?.code ?? (frames === undefined ? `${bits} bits` : `${frames} frames`),
+  };
+}
+
+const rounds = Array.from({ length: pieces > 100 ? 2 : 5 }, () => WORK.map(run));
+const best = (i) => Math.min(...rounds.map((round) => round[i].seconds));
+const rows = WORK.map(([file, flags], i) => [
+  file,
+  flags,
+  figure(best(i)),
+  `${(best(i) / best(0)).toFixed(2)}×`,
+  figure(Math.max(...rounds.map((round) => round[i].megabytes))),
+  rounds[0][i].result,
+]);
+console.log(`${machine}; ${4 * pieces} MiB of 8-bit symbols\n`);
+console.log(formatTable(['File', 'Flags', 'Seconds', '÷ the first', 'Peak MB', 'Result'], rows));
