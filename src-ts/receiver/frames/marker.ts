@@ -37,6 +37,7 @@ export class Marker {
   readonly allowedErrors: number;
   /** Per turn: its bits, 32 to a word, the first highest. */
   private readonly words: Int32Array[];
+  private readonly tables: Int32Array[] = [];
   private readonly surprises: number[];
 
   /** By default a tenth of the bits may be wrong. */
@@ -156,23 +157,61 @@ export class Marker {
     return wrong;
   }
 
+  /** Tries eight positions at once, on the marker's first 32 bits. */
   private findTurn(queue: BitQueue, from: number, to: number, turn: number): Match | undefined {
     const { length, allowedErrors } = this;
     const head = Math.min(32, length);
-    const pattern = this.words[turn][0];
+    this.tables[turn] ??= errorTable(this.words[turn][0], head);
+    const table = this.tables[turn];
+    // Added to four counts, these set the top bit of each that is over a limit.
+    const overAllowed = Math.imul(127 - allowedErrors, 0x01010101);
+    const nearlyAll = Math.imul(128 - Math.max(0, head - allowedErrors), 0x01010101);
     for (let first = from; first < to; first += 32) {
       let window = queue.word(first);
       let later = queue.word(first + 32);
-      for (let i = 0; i < 32; i++, window = (window << 1) | (later >>> 31), later <<= 1) {
-        const rough = popCount((window ^ pattern) >>> (32 - head));
-        if (rough > allowedErrors && head - rough > allowedErrors) continue;
-        if (first + i >= to) return undefined;
-        const wrong = this.wrongAt(queue, first + i, turn);
-        const errors = Math.min(wrong, length - wrong);
-        if (errors <= allowedErrors)
-          return { position: first + i, turn, errors, inverted: errors < wrong };
+      for (
+        let at = first;
+        at < first + 32;
+        at += 8, window = (window << 8) | (later >>> 24), later <<= 8
+      ) {
+        const a = (window >>> 23) & 510;
+        const b = ((window >>> 15) & 510) | 512;
+        const c = ((window >>> 7) & 510) | 1024;
+        const d = ((window << 1) & 510) | 1536;
+        const e = ((later >>> 23) & 510) | 2048;
+        const early = (table[a] + table[b] + table[c] + table[d] + table[e]) | 0;
+        const late = (table[a | 1] + table[b | 1] + table[c | 1] + table[d | 1] + table[e | 1]) | 0;
+        const close =
+          ~((early + overAllowed) & (late + overAllowed)) |
+          (early + nearlyAll) |
+          (late + nearlyAll);
+        if ((close & 0x80808080) === 0) continue;
+        for (let position = at; position < Math.min(to, at + 8); position++) {
+          const wrong = this.wrongAt(queue, position, turn);
+          const errors = Math.min(wrong, length - wrong);
+          if (errors <= allowedErrors) return { position, turn, errors, inverted: errors < wrong };
+        }
       }
     }
     return undefined;
   }
+}
+
+/**
+ * Per byte of five and its value, two words of four counts: how many of that byte's bits differ from
+ * `pattern` when it begins 0 to 7 bits into the first byte.
+ */
+function errorTable(pattern: number, length: number): Int32Array {
+  const table = new Int32Array(5 * 512);
+  for (let byte = 0; byte < 5; byte++) {
+    for (let shift = 0; shift < 8; shift++) {
+      const part = (word: number): number =>
+        byte === 0 ? word >>> (24 + shift) : ((word << (8 * byte - shift - 1)) << 1) >>> 24;
+      const [bits, mask] = [part(pattern), part(-1 << (32 - length))];
+      for (let value = 0; value < 256; value++)
+        table[512 * byte + 2 * value + (shift >> 2)] |=
+          popCount((value ^ bits) & mask) << (8 * (shift & 3));
+    }
+  }
+  return table;
 }

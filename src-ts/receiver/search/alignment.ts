@@ -80,7 +80,7 @@ export function orient(
       ];
       for (let i = start; i < end; i += 2) {
         const value = sign * ((values[i + shift] ?? centre) - centre);
-        out[i] = value > top ? top : value < -top ? -top : value;
+        out[i] = Math.max(-top, Math.min(top, value));
       }
     }
   };

@@ -23,6 +23,8 @@ export type Misfit =
 const PROBES_PER_SPAN = 8;
 const MOST_BLIND_PROBES = 16;
 const MOST_ALARMS = 64;
+/** Enough to tell silence and the usual idle patterns; more would slow the decode. */
+const USUAL_LAGS = [48, 60];
 const FEWEST_SYMBOLS = 200;
 
 /** The same polynomials read from the other end, as libfec and GNU Radio write them. */
@@ -99,6 +101,7 @@ export class FitWatcher implements Stage<Span, Span> {
       this.prober,
       codes.map((one) => new Family([{ code: one }], 'none')),
       Infinity,
+      USUAL_LAGS,
     );
     const { screen } = this;
     for (screen.skipTo(held.start); screen.needs <= held.end; ) {

@@ -58,7 +58,7 @@ export class Hunt {
     private readonly families: Family[],
     private readonly start: number,
   ) {
-    this.wide = new Screen(prober, families, 1 << 14);
+    this.wide = new Screen(prober, families, 1 << 16);
     this.wide.skipTo(start);
     this.blind = families.filter(
       (family) => family.codes[0].code.rate < LOW_RATE || this.wide.unseen.includes(family),
@@ -82,7 +82,7 @@ export class Hunt {
   /** Goes on after a signal of this family ended at `position`. */
   resume(position: number, family: Family): void {
     if (this.near?.family !== family)
-      this.near = { family, screen: new Screen(this.prober, [family], 256) };
+      this.near = { family, screen: new Screen(this.prober, [family], 1 << 12) };
     this.near.screen.skipTo(position);
     this.wide.skipTo(position);
     this.nextBlind = Math.max(this.nextBlind, position + PROBE_SYMBOLS);
@@ -94,7 +94,7 @@ export class Hunt {
     const confirmed = alarm && this.confirm(held, alarm);
     if (confirmed || screen.position < this.nextBlind) return confirmed;
     // With one code there is time to look often. With all, the looks thin out as the noise goes on.
-    const longest = this.families.length === 1 ? 1 << 19 : 1 << 25;
+    const longest = this.families.length === 1 ? 1 << 19 : 1 << 26;
     this.nextBlind = screen.position + Math.min(longest, 2 * (screen.position - this.start));
     const unseen = this.near?.screen.unseen ?? [];
     return this.probe(held, screen.position - PROBE_SYMBOLS, [...unseen, ...this.blind]);

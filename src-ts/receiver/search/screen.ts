@@ -15,7 +15,8 @@ export interface Alarm {
   kind: 'faint' | 'clear' | 'repetitive';
 }
 
-const LAGS = Array.from({ length: 64 }, (_, i) => lagCheck(i + 1));
+/** Every period up to 64 divides one of these. */
+const LAGS = Array.from({ length: 32 }, (_, i) => 33 + i);
 const REPETITIVE_BIAS = 0.6;
 /** In cells. The first window slides, and finds bursts; the longer ones find weak signals. */
 const WINDOWS = [2, 8, 64, 512];
@@ -57,6 +58,41 @@ function squaredThreshold(odds: number): number {
   return 2 * log - Math.log(Math.PI * log);
 }
 
+function repeatsItself(
+  counts: Int16Array,
+  first: number,
+  repeats: Int32Array,
+  firstLag: number,
+): boolean {
+  for (let c = firstLag; c < repeats.length; c++) {
+    if (Math.abs(repeats[c] - 2 * counts[first + c]) > REPETITIVE_BIAS * repeats[c]) return true;
+  }
+  return false;
+}
+
+/** Adds a cell to the windows, unless `kept` is 0. Returns whether any pair of cells passes its bar. */
+function tally(
+  counts: Int16Array,
+  first: number,
+  repeats: Int32Array,
+  bars: Int32Array,
+  kept: number,
+  pair: Int32Array,
+  last: Int32Array,
+  longer: Int32Array,
+): boolean {
+  let passed = 0;
+  for (let c = 0; c < pair.length; c++) {
+    const lead = (repeats[c] - (counts[(first + c) | 0] << 1)) | 0;
+    const both = (lead + last[c]) | 0;
+    pair[c] = both;
+    last[c] = lead & kept;
+    longer[c] += lead & kept;
+    passed |= bars[c] - Math.imul(both, both);
+  }
+  return passed < 0;
+}
+
 export class Screen {
   /** The next cell to look at. */
   position = 0;
@@ -67,6 +103,7 @@ export class Screen {
   /** Per window and check: even results less odd ones. The first holds the last cell's. */
   private readonly sums: Int32Array[];
   private readonly pair: Int32Array;
+  private bars: Int32Array = new Int32Array(0);
   private sinceStart = 0;
   private seen = 0;
 
@@ -75,10 +112,15 @@ export class Screen {
     prober: Prober,
     families: readonly Family[],
     private readonly patience: number,
+    lags = LAGS,
   ) {
     this.owners = families.flatMap((family) => checksOf(family).map(() => family));
     this.unseen = families.filter((family) => checksOf(family).length === 0);
-    this.cells = new Cells(prober.engine, [...families.flatMap(checksOf), ...LAGS], prober.threads);
+    this.cells = new Cells(
+      prober.engine,
+      [...families.flatMap(checksOf), ...lags.map(lagCheck)],
+      prober.threads,
+    );
     this.sums = WINDOWS.map(() => new Int32Array(this.owners.length));
     this.pair = new Int32Array(this.owners.length);
   }
@@ -107,21 +149,13 @@ export class Screen {
     this.sinceStart++;
     this.seen++;
 
-    let repetitive = false;
-    for (let c = owners.length; c < repeats.length; c++) {
-      if (Math.abs(repeats[c] - 2 * counts[first + c]) > REPETITIVE_BIAS * repeats[c])
-        repetitive = true;
-    }
+    const repetitive = repeatsItself(counts, first, repeats, owners.length);
     const [last, longer] = this.sums;
-    const kept = repetitive ? 0 : 1;
-    for (let c = 0; c < pair.length; c++) {
-      const lead = repeats[c] - 2 * counts[first + c];
-      pair[c] = lead + last[c];
-      last[c] = kept * lead;
-      longer[c] += kept * lead;
-    }
-
-    let alarm = this.alarmIn(pair, WINDOWS[0], repetitive);
+    // The bars only rise, so old ones serve to rule out most cells.
+    if ((this.seen & (this.seen - 1)) === 0)
+      this.bars = repeats.map((count) => count * this.barFor(WINDOWS[0]));
+    const loud = tally(counts, first, repeats, this.bars, repetitive ? 0 : -1, pair, last, longer);
+    let alarm = loud ? this.alarmIn(pair, WINDOWS[0], repetitive) : undefined;
     for (let w = 1; w < WINDOWS.length && this.sinceStart % WINDOWS[w] === 0; w++) {
       const [sums, next] = [this.sums[w], this.sums[w + 1]];
       alarm ??= this.alarmIn(sums, WINDOWS[w], false);
@@ -131,12 +165,16 @@ export class Screen {
     return alarm;
   }
 
+  /** For the square of a window's sum, per repeat in a cell. */
+  private barFor(cells: number): number {
+    const windows = Math.min(this.seen, this.patience) / (cells === WINDOWS[0] ? 1 : cells / 2);
+    return cells * squaredThreshold((this.owners.length * windows) / FALSE_ALARMS);
+  }
+
   private alarmIn(sums: Int32Array, cells: number, repetitive: boolean): Alarm | undefined {
     if (this.sinceStart < cells) return undefined;
     const { repeats, length } = this.cells;
-    const tries =
-      (sums.length * Math.min(this.seen, this.patience)) / (cells === WINDOWS[0] ? 1 : cells / 2);
-    const bar = cells * squaredThreshold(tries / FALSE_ALARMS);
+    const bar = this.barFor(cells);
     let strengths: Map<Family, number> | undefined;
     for (let c = 0; c < sums.length; c++) {
       if (sums[c] * sums[c] < bar * repeats[c]) continue;
