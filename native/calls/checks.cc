@@ -60,6 +60,13 @@ bool levelsFit(const Quantiser& quantiser, const SymbolInput& input) {
                    input.frames * input.frameValues, quantiser.softBits);
 }
 
+std::vector<uint8_t> copyIfOverlapping(const Array& input, View<uint8_t> output) {
+  const auto* const bytes = static_cast<const uint8_t*>(input.data);
+  const std::less<const uint8_t*> before;
+  if (!before(bytes, output.end()) || !before(output.begin(), bytes + input.bytes())) return {};
+  return {bytes, bytes + input.bytes()};
+}
+
 std::vector<Metric> metricsOf(const Plan& plan, View<const double> values) {
   require(values.size == plan.states(), "expected a metric per state");
   std::vector<Metric> metrics(values.size);

@@ -17,6 +17,8 @@ Status run(const DecodeBlocks& call, Session& session) {
   const View<double> metrics = call.metrics.value_or(View<double>{&call.metric, 1});
   require(metrics.size >= call.frames, "expected room for a metric per frame");
   job.metrics = metrics.data;
+  const std::vector<uint8_t> copy = copyIfOverlapping(call.values, call.bits);
+  if (!copy.empty()) job.input.values = copy.data();
   std::vector<Metric> carried;
   if (call.carried) {
     carried = metricsOf(plan, *call.carried);

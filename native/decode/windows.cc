@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "decode/audit.h"
+#include "decode/sliding.h"
 #include "run/dispatch.h"
 #include "run/segments.h"
 #include "support/failure.h"
@@ -9,22 +11,16 @@
 namespace viterbi {
 namespace {
 
-void audit(const Code& code, const Segments::Segment& window, size_t steps, const uint8_t* symbols,
-           const uint8_t* path, uint32_t* counts) {
-  const size_t inputs = code.inputs(), outputs = code.outputs();
-  uint32_t state = window.lastState, wrong = 0, present = 0;
-  for (size_t step = window.steps; step-- > window.steps - std::min(steps, window.steps);) {
-    const uint32_t decision = readBits(path, step * inputs) & lowBits(code.inputs());
-    const uint32_t label = code.label(state, decision) ^ code.inverted();
-    for (size_t i = 0; i < outputs; ++i) {
-      const int symbol = static_cast<int8_t>(symbols[step * outputs + i]);
-      present += symbol != 0;
-      wrong += (symbol != 0) & ((symbol < 0) ^ (label >> i & 1));
-    }
-    state = code.predecessor(state, decision);
+// A few long windows fill the lanes better in parts. Returns how many each should have.
+size_t partsPerWindow(const CodePlan& plan, const WindowJob& job, size_t windows) {
+  const Layout& layout = plan.framePerLane->layout;
+  size_t parts = 1;
+  while (2 * parts * windows <= static_cast<size_t>(layout.sizes.lanes) &&
+         job.windowSteps % (16 * parts) == 0 && job.windowSteps >= 2 * parts * plan.overlap &&
+         job.lookahead >= plan.overlap / 2) {
+    parts *= 2;
   }
-  counts[0] = wrong;
-  counts[1] = present;
+  return parts;
 }
 
 }  // namespace
@@ -34,27 +30,56 @@ size_t decodeWindows(const CodePlan& plan, const WindowJob& job, const Context& 
   require(!job.packed || job.windowSteps % 8 == 0, "packed windows end at whole bytes");
   const size_t steps = job.windows * job.windowSteps;
   const CodeIo frames(plan, job.input, steps + job.lookahead, {steps, job.packed, job.lead});
-  const Context context = limitThreads(plan, steps, given);
+  if (slidingPays(plan, job)) {
+    decodeSliding(plan, job, frames, given);
+    return 0;
+  }
 
-  Segments windows(plan, frames, 0, job.message, 0, job.carried);
-  windows.fixLookahead(job.lookahead);
-  windows.observe([&](size_t index, const Segments::Segment& window, const uint8_t* symbols,
-                      const uint8_t* path) {
-    audit(plan.code, window, job.auditSteps, symbols, path, job.audits + 2 * index);
-  });
-  // Only lanes and threads need a warm-up.
+  const Context context = limitThreads(plan, steps, given);
+  Segments segments(plan, frames, 0, job.message, 0, job.carried);
+  segments.fixLookahead(job.lookahead);
   const size_t serial = job.windowSteps + job.lookahead;
   for (size_t left = job.windows; left > 0;) {
-    const size_t lanes =
+    const size_t windows =
         plan.framePerLane ? std::min<size_t>(left, plan.framePerLane->layout.sizes.lanes) : 1;
-    const bool framePerLane = plan.framePerLanePays(lanes * serial / (serial + plan.overlap));
-    windows.addBundle(framePerLane ? *plan.framePerLane : *plan.statePerLane,
-                      framePerLane ? lanes : 1, job.windowSteps);
-    left -= framePerLane ? lanes : 1;
+    const size_t parts = plan.framePerLane ? partsPerWindow(plan, job, windows) : 1;
+    // Only lanes and threads need a warm-up.
+    const size_t inLanes = job.windowSteps / parts + job.lookahead + plan.overlap;
+    if (plan.framePerLanePays(static_cast<double>(windows * serial) / static_cast<double>(inLanes),
+                              serial)) {
+      segments.addBundle(*plan.framePerLane, windows * parts, job.windowSteps / parts);
+      left -= windows;
+    } else {
+      segments.addBundle(plan.kernelForOne(serial), 1, job.windowSteps);
+      --left;
+    }
   }
-  windows.forward(context);
-  windows.readExit(job.carried);
-  return windows.repairs();
+
+  std::vector<Audit> audits(segments.all().size());
+  segments.observe([&](size_t index, const Segments::Segment& part, const uint8_t* symbols,
+                       const uint8_t* path) {
+    const size_t after = part.steps == job.windowSteps
+                             ? 0
+                             : job.windowSteps - part.steps - part.first % job.windowSteps;
+    const size_t audited = std::min(part.steps, job.auditSteps - std::min(after, job.auditSteps));
+    audits[index] =
+        audit(plan.code, part.lastState, part.steps - audited, part.steps, symbols, path);
+  });
+  segments.forward(context);
+
+  // A window's last part is traced as the window would be. The others only guessed where they end.
+  for (size_t window = 0, first = 0; window < job.windows; ++window) {
+    const size_t each = segments.all()[first].steps;
+    const size_t last = each == job.windowSteps ? first : first + job.windowSteps / each - 1;
+    segments.join(first, last, segments.all()[last].firstState, context);
+    uint32_t* const counts = job.audits + 2 * window;
+    for (counts[0] = counts[1] = 0; first <= last; ++first) {
+      counts[0] += audits[first].wrong;
+      counts[1] += audits[first].present;
+    }
+  }
+  segments.readExit(job.carried);
+  return segments.repairs();
 }
 
 }  // namespace viterbi

@@ -24,6 +24,7 @@ struct Isa {
   IsaName name;
   int vectorBytes;  // 0 for scalar code.
   std::unique_ptr<Kernel> (*makeKernel)(Layout&&);
+  std::unique_ptr<LoneKernel> (*makeLoneKernel)(Layout&&);
   std::unique_ptr<SoftKernel> (*makeSoftKernel)(SoftLayout&&);
   // Not for kPacked, which is unpacked to hard bits first.
   void (*quantise)(const Quantiser&, double scale, const void* values, size_t count, int8_t* out);

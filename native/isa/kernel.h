@@ -55,4 +55,17 @@ class Kernel {
   const Layout layout;
 };
 
+// The kernel of a RotationTables layout. Its history holds states at their rotated positions, and
+// with their tags.
+class LoneKernel : public Kernel {
+ public:
+  using Kernel::Kernel;
+
+  // Max-log-MAP for a code without feedback, between state 0 or any state at each end. Writes a
+  // ratio per step, and a group more. `scratch` holds a step's metrics per group, and one more.
+  // Returns the best path's metric.
+  virtual Metric softOutput(const uint8_t* symbols, size_t steps, bool fromZero, bool toZero,
+                            uint8_t* scratch, int16_t* ratios) const = 0;
+};
+
 }  // namespace viterbi

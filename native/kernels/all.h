@@ -7,6 +7,7 @@
 #include "kernels/checks.h"
 #include "kernels/edges.h"
 #include "kernels/quantise.h"
+#include "kernels/rotation.h"
 #include "kernels/soft.h"
 #include "kernels/spread.h"
 #include "kernels/unpack.h"
@@ -45,6 +46,12 @@ std::unique_ptr<Kernel> makeKernel(Layout&& layout) {
   return std::unique_ptr<Kernel>(newKernel<Vec<Lane>>(layout));
 }
 
+template <class V>
+std::unique_ptr<LoneKernel> makeLoneKernel([[maybe_unused]] Layout&& layout) {
+  if constexpr (kHasLanes<V>) return std::unique_ptr<LoneKernel>(newRotationKernel<V>(layout));
+  return nullptr;
+}
+
 std::unique_ptr<SoftKernel> makeSoftKernel(SoftLayout&& layout) {
   using Narrow = std::conditional_t<kLanes<Vec<uint32_t>> == 1, uint32_t, uint16_t>;
   if (layout.laneBytes == 2) {
@@ -59,6 +66,7 @@ Isa describeIsa(IsaName name) {
   return {name,
           kLanes<V> == 1 ? 0 : V::kBytes,
           makeKernel<Lanes...>,
+          makeLoneKernel<Vec<uint16_t>>,
           makeSoftKernel,
           quantise,
           distances,

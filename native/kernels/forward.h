@@ -41,46 +41,12 @@ VITERBI_INLINE void addPerFrame(const Sizes& sizes, V stored, Metric* totals) {
   for (int lane = 0; lane < kLanes<V>; ++lane) totals[lane] += lanes[lane] >> tagBits;
 }
 
-// Method has `groups(progress, symbols, count, steps, lowest, columns)`, which runs `count` groups
-// of `steps` steps and subtracts `lowest` from every metric in the first.
-template <class V, class Method>
-class ForwardKernel : public Kernel {
+// What any kernel can say of the metrics that it has stored.
+template <class V, class Base>
+class MetricKernel : public Base {
  public:
-  using Kernel::Kernel;
-
-  void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* column) const final {
-    const Sizes& sizes = layout.sizes;
-    const size_t groupSteps = sizes.groupSteps, perStep = sizes.symbolsPerStep;
-    const Metric growth = sizes.groupGrowth(), limit = sizes.highestCeiling();
-    V* const vectors = reinterpret_cast<V*>(progress.symbolVectors);
-
-    for (size_t done = 0; done < steps; done += kChunkSteps) {
-      if (progress.cancelled && progress.cancelled->load(std::memory_order_relaxed)) {
-        fail(Status::kCancelled, "cancelled");
-      }
-      const size_t chunk = std::min(kChunkSteps, steps - done);
-      const Rows rest{symbols.first + done * sizes.stepBytes(), symbols.stride};
-      if (sizes.symbolBytes == 1) {
-        symbolsToVectors<V, int8_t>(rest, chunk * perStep, sizes.framePerLane, vectors);
-      } else if constexpr (sizeof(typename V::Lane) > 1) {
-        symbolsToVectors<V, int16_t>(rest, chunk * perStep, sizes.framePerLane, vectors);
-      }
-      for (size_t step = 0; step < chunk;) {
-        const V lowest = progress.ceiling > limit ? normalise(progress) : splat<V>(0);
-        const size_t size = std::min(groupSteps, chunk - step);
-        size_t count = 0, run = 0;
-        for (; step + run + size <= chunk && progress.ceiling <= limit; ++count, run += size) {
-          progress.ceiling += growth;
-        }
-        static_cast<const Method*>(this)->groups(progress, vectors + step * perStep, count,
-                                                 static_cast<int>(size), lowest, column);
-        step += run;
-        progress.step += run;
-        column += count * layout.columnBytes;
-        progress.openingSteps -= std::min(progress.openingSteps, run);
-      }
-    }
-  }
+  using Base::Base;
+  using Base::layout;
 
   void findBest(const Progress& progress, uint32_t* states) const final {
     const Sizes& sizes = layout.sizes;
@@ -114,6 +80,49 @@ class ForwardKernel : public Kernel {
     addPerFrame(layout.sizes, lowest, totals);
     for (size_t v = 0, end = layout.sizes.vectors; v < end; ++v) {
       (metrics[v] - lowest).store(to + v * V::kBytes);
+    }
+  }
+};
+
+// Method has `groups(progress, symbols, count, steps, lowest, columns)`, which runs `count` groups
+// of `steps` steps and subtracts `lowest` from every metric in the first.
+template <class V, class Method>
+class ForwardKernel : public MetricKernel<V, Kernel> {
+ public:
+  using MetricKernel<V, Kernel>::MetricKernel;
+  using Kernel::layout;
+
+  void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* column) const final {
+    const Sizes& sizes = layout.sizes;
+    const size_t groupSteps = sizes.groupSteps, perStep = sizes.symbolsPerStep;
+    const Metric growth = sizes.groupGrowth(), limit = sizes.highestCeiling();
+    V* const vectors = reinterpret_cast<V*>(progress.symbolVectors);
+
+    for (size_t done = 0; done < steps; done += kChunkSteps) {
+      if (progress.cancelled && progress.cancelled->load(std::memory_order_relaxed)) {
+        fail(Status::kCancelled, "cancelled");
+      }
+      const size_t chunk = std::min(kChunkSteps, steps - done);
+      const Rows rest{symbols.first + done * sizes.stepBytes(), symbols.stride};
+      if (sizes.symbolBytes == 1) {
+        symbolsToVectors<V, int8_t>(rest, chunk * perStep, sizes.framePerLane, vectors);
+      } else if constexpr (sizeof(typename V::Lane) > 1) {
+        symbolsToVectors<V, int16_t>(rest, chunk * perStep, sizes.framePerLane, vectors);
+      }
+      for (size_t step = 0; step < chunk;) {
+        const V lowest = progress.ceiling > limit ? normalise(progress) : splat<V>(0);
+        const size_t size = std::min(groupSteps, chunk - step);
+        size_t count = 0, run = 0;
+        for (; step + run + size <= chunk && progress.ceiling <= limit; ++count, run += size) {
+          progress.ceiling += growth;
+        }
+        static_cast<const Method*>(this)->groups(progress, vectors + step * perStep, count,
+                                                 static_cast<int>(size), lowest, column);
+        step += run;
+        progress.step += run;
+        column += count * layout.columnBytes;
+        progress.openingSteps -= std::min(progress.openingSteps, run);
+      }
     }
   }
 

@@ -13,4 +13,8 @@ Layout statePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes, 
 // Absent where the metrics of all lanes would outgrow the first-level cache.
 std::optional<Layout> framePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes);
 
+// Absent unless the code is small and antipodal, fills whole vectors, and provably fits 16-bit
+// lanes.
+std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int vectorBytes);
+
 }  // namespace viterbi

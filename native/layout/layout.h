@@ -46,6 +46,7 @@ struct Sizes {
   int decisionBits = 0;
   int pathBits = 0;  // That a traceback writes per step.
   int groupSteps = 0;
+  int tagSteps = 0;     // If not 0, tags move out this often, within a group.
   Metric stepCost = 0;  // No branch costs more.
   int mixingSteps = 0;  // Every state reaches every other in this many steps.
 
@@ -54,7 +55,7 @@ struct Sizes {
   int frames() const { return framePerLane ? lanes : 1; }
   int vectorBytes() const { return lanes * laneBytes; }
   size_t stepBytes() const { return size_t{1} * symbolsPerStep * symbolBytes; }
-  int tagBits() const { return groupSteps * decisionBits; }
+  int tagBits() const { return (tagSteps ? tagSteps : groupSteps) * decisionBits; }
   // More than any two live metrics differ by, so it stands for "not a start state".
   Metric penalty() const { return mixingSteps * stepCost + 1; }
   Metric largestMetric() const {
@@ -118,6 +119,23 @@ struct SpreadTables {
   BitMap slots;
 };
 
+// Small antipodal codes, one frame in registers. A group is `memory` steps, and between groups the
+// address is the state.
+struct RotationTables {
+  static constexpr int kMostOutputs = 3, kMostVectors = 16, kMostMemory = 8;
+  static constexpr int tagStepsFor(int memory) { return memory <= 4 ? memory : 3; }
+
+  // Per output and symbol, as a byte: what it adds to each of eight labels, shifted past the tag.
+  std::vector<uint16_t> costs;
+  // Per step of a group: a byte shuffle that picks the cost of each position's branch from itself.
+  std::vector<uint8_t> branches;
+
+  // Where `state` lies after `phase` steps of a group.
+  static uint32_t position(uint32_t state, int phase, int memory) {
+    return (state << phase | state >> (memory - phase)) & lowBits(memory);
+  }
+};
+
 // How a code with a frame per lane is traced back over one length of group. Each lane follows a
 // key, whose bits spell the place of its tag in the order that a column was filled.
 struct LaneWalk {
@@ -135,10 +153,13 @@ struct Layout {
   size_t columnBytes = 0;
   size_t costEntries = 0;  // Room for one group's cost tables, in vectors.
   double stepTime = 0;     // Rough cycles per step for all lanes; only steers scheduling.
-  std::variant<CascadeTables, EdgeTables, SpreadTables> tables;
+  std::variant<CascadeTables, EdgeTables, SpreadTables, RotationTables> tables;
   std::vector<LaneWalk> walks;  // walks[i] is for groups of i + 1 steps.
 
-  bool inStateOrder() const { return std::holds_alternative<CascadeTables>(tables); }
+  bool inStateOrder() const {
+    return std::holds_alternative<CascadeTables>(tables) ||
+           std::holds_alternative<RotationTables>(tables);
+  }
   // Per frame. Where one vector has more lanes than there are states, the states repeat.
   size_t addresses() const { return sizes.vectors * sizes.lanes / sizes.frames(); }
 };

@@ -10,7 +10,8 @@ namespace {
 std::unique_ptr<Kernel> makeStatePerLane(const CodePlan& plan, int mostGroupSteps) {
   // One small trellis waits on its shuffles, and too few vectors leave no steps to fuse.
   const bool small = plan.code.memory() + plan.code.inputs() <= 8;
-  const Isa isa = small && plan.isa.narrower ? plan.isa.narrower() : plan.isa;
+  const Isa isa =
+      small && plan.isa.narrower && plan.isa.vectorBytes > 32 ? plan.isa.narrower() : plan.isa;
   return isa.makeKernel(statePerLaneLayout(plan.code, largestSymbol(plan.quantiser),
                                            isa.vectorBytes, mostGroupSteps));
 }
@@ -30,6 +31,12 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
     framePerLane = isa.makeKernel(std::move(*layout));
   }
 
+  Isa filled = isa;
+  while (filled.narrower && static_cast<uint32_t>(filled.vectorBytes) > 2 * code.states())
+    filled = filled.narrower();
+  if (auto layout = rotationLayout(code, largestSymbol(quantiser), filled.vectorBytes)) {
+    lone = filled.makeLoneKernel(std::move(*layout));
+  }
   // Paths merge within a multiple of memory / (1 - rate).
   const double rate = code.inputs() / (code.outputs() * puncturing.sentShare());
   const double usual = 8 * std::max(code.longestMemory(), 2) / std::max(1 - rate, 1.0 / 16);

@@ -12,15 +12,28 @@ namespace viterbi {
 struct Plan {
   std::unique_ptr<Kernel> statePerLane;  // For a table trellis it is scalar code: one lane.
   std::unique_ptr<Kernel> framePerLane;  // Absent for large trellises.
+  std::unique_ptr<LoneKernel> lone;      // Quicker than statePerLane; only for small codes.
   // Steps after which survivors have nearly always merged. It steers speed, never results.
   size_t overlap = 0;
 
   uint32_t states() const { return statePerLane->layout.sizes.states; }
 
+  // For one frame by itself. The lone kernel's columns are large, and must stay in cache.
+  const Kernel& kernelForOne(size_t steps) const {
+    constexpr size_t kMostBytes = 1 << 20;
+    const bool fits =
+        lone && steps <= kMostBytes &&
+        steps * lone->layout.columnBytes <= kMostBytes * lone->layout.sizes.groupSteps;
+    return fits ? *lone : *statePerLane;
+  }
+  double timeForOne(size_t steps) const {
+    return kernelForOne(steps).layout.stepTime * static_cast<double>(steps);
+  }
+
   // Whether one pass with a frame per lane beats `frames` passes with a state per lane.
-  bool framePerLanePays(size_t frames) const {
-    return framePerLane && framePerLane->layout.stepTime <
-                               statePerLane->layout.stepTime * static_cast<double>(frames);
+  bool framePerLanePays(double frames, size_t steps) const {
+    return framePerLane &&
+           framePerLane->layout.stepTime < kernelForOne(steps).layout.stepTime * frames;
   }
 };
 

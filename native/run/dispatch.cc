@@ -34,14 +34,14 @@ size_t segmentSteps(const Plan& plan, size_t steps, size_t threads) {
   const size_t each = room / (passes * lanes) / unit * unit;
   if (!plan.framePerLane && steps > longest) return each;  // Bounds memory, whatever the time.
   const double time = kernel.layout.stepTime * (each + 1.5 * plan.overlap) * passes / threads;
-  return time < plan.statePerLane->layout.stepTime * (each * passes * lanes) ? each : 0;
+  return time < plan.timeForOne(each * passes * lanes) ? each : 0;
 }
 
 size_t runAlone(const Plan& plan, const FrameIo& frames, Search& search, const Context& context) {
   const size_t prefix = std::min(frames.steps, plan.statePerLane->layout.sizes.sections.prefix);
   size_t each = segmentSteps(plan, frames.steps - prefix, context.threads);
   if (each == 0) {
-    runWhole(*plan.statePerLane, frames, 0, &search, 1, context);
+    runWhole(plan.kernelForOne(frames.steps), frames, 0, &search, 1, context);
     return 0;
   }
 
@@ -66,13 +66,14 @@ size_t runAlone(const Plan& plan, const FrameIo& frames, Search& search, const C
   std::vector<Metric> exit(states);
   segments.readExit(exit.data());
   last.startMetrics = exit.data();
-  runWhole(*plan.statePerLane, frames, segments.end(), &last, 1, context);
+  runWhole(plan.kernelForOne(frames.steps - segments.end()), frames, segments.end(), &last, 1,
+           context);
   const Metric before = segments.cost();
   for (size_t state = 0; search.endMetrics && state < states; ++state)
     search.endMetrics[state] += before;
   search.metric = before + last.metric;
   search.lastState = last.lastState;
-  search.firstState = segments.join(last.firstState, context);
+  search.firstState = segments.join(0, segments.all().size(), last.firstState, context);
   return segments.repairs();
 }
 
@@ -86,7 +87,9 @@ size_t runSearches(const Plan& plan, const FrameIo& frames, Search* searches, si
     const bool segmentsPay = segmentSteps(plan, frames.steps, 1) > 0;
     while (done < count) {
       const size_t group = std::min(lanes, count - done);
-      if (segmentsPay ? 4 * group < 3 * lanes : !plan.framePerLanePays(group)) break;
+      if (segmentsPay ? 4 * group < 3 * lanes
+                      : !plan.framePerLanePays(static_cast<double>(group), frames.steps))
+        break;
       runWhole(*plan.framePerLane, frames, 0, searches + done, group, context);
       done += group;
     }

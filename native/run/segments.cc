@@ -24,6 +24,11 @@ void Segments::addBundle(const Kernel& kernel, size_t count, size_t steps) {
   }
 }
 
+const Kernel& Segments::kernelFor(size_t segment) const {
+  return plan_.kernelForOne(segments_[segment].steps +
+                            (fixedLookahead_ == kFollowsWarmUp ? 0 : fixedLookahead_));
+}
+
 void Segments::readMetricsBefore(size_t segment, Metric* metrics) const {
   if (segment > 0) return exits_[segment - 1].snapshot->read(exits_[segment - 1].frame, metrics);
   std::memmove(metrics, entry_, plan_.states() * sizeof(Metric));
@@ -119,17 +124,17 @@ void Segments::repair(const Bundle& bundle, const Context& context) {
   const size_t skipped = bundle.firstSegment == 0 || context.threads == 1;
   for (size_t i = skipped; i < bundle.count; ++i) {
     if (seamHolds(bundle, i, context)) continue;
-    Bundle& again =
-        repairs_.emplace_back(Bundle{plan_.statePerLane.get(), bundle.firstSegment + i, 1});
+    Bundle& again = repairs_.emplace_back(
+        Bundle{&kernelFor(bundle.firstSegment + i), bundle.firstSegment + i, 1});
     run(again, true, Search::kAnyState, context);
     exits_[again.firstSegment] = {&again.exit, 0};
   }
 }
 
-uint32_t Segments::join(uint32_t lastState, const Context& context) {
-  for (size_t i = segments_.size(); i-- > 0;) {
+uint32_t Segments::join(size_t first, size_t end, uint32_t lastState, const Context& context) {
+  for (size_t i = end; i-- > first;) {
     if (segments_[i].lastState != lastState) {
-      Bundle again{plan_.statePerLane.get(), i, 1};
+      Bundle again{&kernelFor(i), i, 1};
       run(again, true, lastState, context);
       ++retraced_;
     }

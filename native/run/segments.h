@@ -44,10 +44,11 @@ class Segments {
 
   // Runs all passes and repairs the seams.
   void forward(const Context& context);
-  // Given the true state at the end, retraces every segment that did not pass through the state in
-  // which its successor starts. Returns the state at the start.
-  uint32_t join(uint32_t lastState, const Context& context);
+  // Given the true state after segments [first, end), retraces each that did not pass through the
+  // state in which its successor starts. Returns the state at the start.
+  uint32_t join(size_t first, size_t end, uint32_t lastState, const Context& context);
 
+  const std::vector<Segment>& all() const { return segments_; }
   size_t end() const { return end_; }
   void readExit(Metric* metrics) const { readMetricsBefore(segments_.size(), metrics); }
   Metric cost() const;
@@ -68,6 +69,7 @@ class Segments {
   };
   static constexpr size_t kFollowsWarmUp = ~size_t{0};
 
+  const Kernel& kernelFor(size_t segment) const;
   void readMetricsBefore(size_t segment, Metric* metrics) const;
   bool seamHolds(const Bundle& bundle, size_t frame, const Context& context) const;
   void run(Bundle& bundle, bool exactEntry, uint32_t lastState, const Context& context);

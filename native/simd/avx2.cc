@@ -72,6 +72,12 @@ struct Vec {
                                           : _mm256_cmpeq_epi32(shared, zero);
     return {_mm256_blendv_epi8(yes.raw, no.raw, none)};
   }
+  static Vec splatBlock(const void* from) { return {_mm256_broadcastsi128_si256(loadBlock(from))}; }
+  Vec lookUp(Vec pattern) const { return {_mm256_shuffle_epi8(raw, pattern.raw)}; }
+  template <int Apart>
+  Vec swapBlocks() const {
+    return {_mm256_permute2x128_si256(raw, raw, 1)};
+  }
   Vec zipLow(Vec other) const {
     if constexpr (sizeof(T) == 1) return {_mm256_unpacklo_epi8(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return {_mm256_unpacklo_epi16(raw, other.raw)};
@@ -104,5 +110,9 @@ inline void unpackWord(uint64_t bits, uint8_t* to) {
 
 VITERBI_TARGET_END
 
-viterbi::Isa viterbi::avx2Isa() { return describeIsa<uint8_t, uint16_t, uint32_t>(IsaName::kAvx2); }
+viterbi::Isa viterbi::avx2Isa() {
+  Isa isa = describeIsa<uint8_t, uint16_t, uint32_t>(IsaName::kAvx2);
+  isa.narrower = sse41Isa;
+  return isa;
+}
 #endif

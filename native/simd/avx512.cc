@@ -86,6 +86,12 @@ struct Vec {
     }
     return {_mm512_mask_blend_epi32(_mm512_test_epi32_mask(raw, bits.raw), no.raw, yes.raw)};
   }
+  static Vec splatBlock(const void* from) { return {_mm512_broadcast_i32x4(loadBlock(from))}; }
+  Vec lookUp(Vec pattern) const { return {_mm512_shuffle_epi8(raw, pattern.raw)}; }
+  template <int Apart>
+  Vec swapBlocks() const {
+    return {_mm512_shuffle_i32x4(raw, raw, Apart == 1 ? 0xb1 : 0x4e)};
+  }
   Vec zipLow(Vec other) const {
     if constexpr (sizeof(T) == 1) return {_mm512_unpacklo_epi8(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return {_mm512_unpacklo_epi16(raw, other.raw)};

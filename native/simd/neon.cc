@@ -69,6 +69,8 @@ struct Vec {
                                      : from32(vtstq_u32(as32(), bits.as32()));
     return {vbslq_u8(any.raw, yes.raw, no.raw)};
   }
+  static Vec splatBlock(const void* from) { return load(from); }
+  Vec lookUp(Vec pattern) const { return {vqtbl1q_u8(raw, pattern.raw)}; }
   Vec zipLow(Vec other) const {
     if constexpr (sizeof(T) == 1) return {vzip1q_u8(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return from16(vzip1q_u16(as16(), other.as16()));

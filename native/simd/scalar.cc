@@ -7,6 +7,9 @@ namespace {
 // Lanes are unsigned and wrap. Real vector types also have, for blocks of 16 bytes:
 //   loadBlocks(from, stride)  block b from `from + b * stride`
 //   storeBlocks(to, stride)   the reverse
+//   splatBlock(from)          the same block everywhere
+//   lookUp(pattern)           shuffles each block by byte indices
+//   swapBlocks<Apart>()       exchanges blocks b and b ^ Apart, where there are several
 //   zipLow, zipHigh           interleave the low or high halves of two vectors' blocks
 // and shiftRightSigned(count). In 8-bit lanes, both shifts bring in a neighbour's bits.
 template <class T>

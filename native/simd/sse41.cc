@@ -64,6 +64,8 @@ struct Vec {
                                           : _mm_cmpeq_epi32(shared, zero);
     return {_mm_blendv_epi8(yes.raw, no.raw, none)};
   }
+  static Vec splatBlock(const void* from) { return load(from); }
+  Vec lookUp(Vec pattern) const { return {_mm_shuffle_epi8(raw, pattern.raw)}; }
   Vec zipLow(Vec other) const {
     if constexpr (sizeof(T) == 1) return {_mm_unpacklo_epi8(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return {_mm_unpacklo_epi16(raw, other.raw)};

@@ -8,7 +8,7 @@ import { engineFor } from '../engine/select.js';
 import { allocate, allocateUncleared } from '../support/allocate.js';
 import { arrayKind, badOption, integer } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
-import { type Quantiser, quantiserFor, type SymbolFormat, type Values } from '../symbols/format.js';
+import { type Quantiser, quantiserFor, type SymbolFormat } from '../symbols/format.js';
 import { formatOf, hasLevels, levelError, toValues } from '../symbols/input.js';
 import { messageStepsOf } from './length.js';
 import { decisionBytes, overLimit, type Settings } from './settings.js';
@@ -64,15 +64,6 @@ function outputIn(into: unknown, bytes: number): Uint8Array {
   );
 }
 
-/** The input, or a copy if writing `output` would change it. */
-function apart<T extends Values>(input: T, output: Uint8Array): T {
-  const overlaps =
-    input.buffer === output.buffer &&
-    input.byteOffset < output.byteOffset + output.byteLength &&
-    output.byteOffset < input.byteOffset + input.byteLength;
-  return overlaps ? (Int8Array.prototype.slice.call(input) as T) : input;
-}
-
 export class BlockJobs {
   /** These two belong to the last job made. */
   engine!: Engine;
@@ -115,6 +106,7 @@ export class BlockJobs {
       packed,
       lead: 0,
       bits: into === undefined ? allocateUncleared(bytes) : outputIn(into, bytes),
+      fresh: into === undefined,
       messageSteps,
       termination: this.termination,
       // Below the memory, the most promising states may have no way back to themselves.
@@ -122,10 +114,8 @@ export class BlockJobs {
       metrics: batch ? allocate(Float64Array, frames) : undefined,
       carried: undefined,
     };
-    if (into !== undefined) {
-      job.values = apart(values, job.bits);
-      job.erasures &&= apart(job.erasures, job.bits);
-    }
+    if (into !== undefined && job.erasures !== undefined)
+      job.erasures = new Uint8Array(job.erasures);
     if (format !== this.format) {
       this.quantiser = quantiserFor(settings.symbols, format);
       this.engine = engineFor(settings.backend, registers, this.quantiser);

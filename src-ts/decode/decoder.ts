@@ -35,7 +35,7 @@ export interface BatchResult {
   frameBits: number;
 }
 
-const DECODE = ['messageBits', 'erasures', 'into'];
+const DECODE = ['into', 'messageBits', 'erasures'];
 const BATCH = ['frameSymbols', ...DECODE];
 const SOFT = ['messageBits', 'erasures', 'priors'];
 const LIST = ['messageBits', 'erasures', 'listSize', 'accept'];

@@ -15,6 +15,8 @@ interface Job extends SymbolInput {
 }
 
 export interface BlockJob extends Job {
+  /** Whether `bits` was made for this job. If not, it may overlap `values`. */
+  fresh?: boolean;
   messageSteps: number;
   termination: Termination;
   /** How many start states a tail-biting search may try. */

@@ -16,8 +16,9 @@ export function knownKeys<T extends object>(
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new ViterbiError(code, `${owner} takes its options as an object, not ${show(options)}.`);
   }
-  for (const key of Object.keys(options)) {
-    if (!known.includes(key)) {
+  // Unlike Object.keys, this allocates nothing, which a short frame would notice.
+  for (const key in options) {
+    if (key !== known[0] && !known.includes(key) && Object.hasOwn(options, key)) {
       throw new ViterbiError(code, `${owner} has no option ${show(key)}. Use ${known.join(', ')}.`);
     }
   }

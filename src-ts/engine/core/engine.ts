@@ -62,7 +62,7 @@ export class CoreEngine implements Engine {
 
   decode(job: BlockJob): number {
     const { bits } = job;
-    const short = bits.length <= shortOutput.length;
+    const short = job.fresh && bits.length <= shortOutput.length;
     if (short) job.bits = shortOutput;
     const status = decodeBlocks.run(this.host, this.plan, job);
     job.bits = bits;

@@ -34,7 +34,7 @@ export class TypeScriptEngine implements Engine {
 
   decode(job: BlockJob): number {
     this.checkLevels(job.values);
-    return finish(this.blocks(job));
+    return finish(this.blocks(job.values.buffer === job.bits.buffer ? snapshot(job) : job));
   }
 
   async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<void> {

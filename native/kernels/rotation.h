@@ -1,0 +1,331 @@
+// Add-compare-select for one frame of a small antipodal code, with all metrics in registers.
+//
+// One frame is a chain of dependent steps, so what counts is the delay of each. Here no metric ever
+// moves to a new home: a step combines the two positions that differ in one bit, and the new input
+// takes that bit's place. With four states, where the inputs are u and then w:
+//
+//   position      00     01     10     11     each combines with
+//   holds [b a]   [0 0]  [0 1]  [1 0]  [1 1]  its neighbour in bit 0, where a is the oldest
+//   then  [u b]   [0 0]  [1 0]  [0 1]  [1 1]  its neighbour in bit 1, where b is
+//   then  [w u]   [0 0]  [0 1]  [1 0]  [1 1]  and every state is at its own position again
+//
+// So a step is one swap, an addition and a minimum. The bits of a position that are about to be
+// replaced are the decisions of the paths that start there, and serve as its tag. A column holds
+// each tag at those same bits.
+#pragma once
+
+#include "kernels/forward.h"
+
+namespace viterbi {
+namespace {
+
+template <class V, int Memory, int Outputs>
+class RotationKernel final : public MetricKernel<V, LoneKernel> {
+ public:
+  explicit RotationKernel(Layout&& chosen)
+      : MetricKernel<V, LoneKernel>(std::move(chosen)),
+        costs_(std::get<RotationTables>(this->layout.tables).costs.data()) {
+    std::memcpy(branches_, std::get<RotationTables>(this->layout.tables).branches.data(),
+                sizeof branches_);
+    for (uint32_t position = 0; position < kStates; ++position) {
+      for (int part = 0; part < kParts; ++part) {
+        untagged_[part][position] = static_cast<uint16_t>(~position >> part * kTagBits & kTagMask);
+      }
+    }
+    for (int byte = 0; byte < V::kBytes; ++byte)
+      opposites_[byte] = static_cast<uint8_t>((byte & 15) ^ 2 * lowBits(Outputs));
+    for (int bit = 0; bit < 3; ++bit) {
+      for (int byte = 0; byte < V::kBytes; ++byte)
+        swaps_[bit][byte] = static_cast<uint8_t>((byte & 15) ^ 2 << bit);
+    }
+  }
+
+  void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* columns) const override {
+    if (progress.historyStride)
+      return run<true>(progress, symbols.first, steps, progress.nextMetrics);
+    run<false>(progress, symbols.first, steps, columns);
+  }
+
+  void traceback(const uint8_t* columns, size_t steps, int, uint32_t* address, Rows paths,
+                 size_t firstBit, size_t) const override {
+    const auto* column = reinterpret_cast<const uint16_t*>(columns) + steps / Memory * kStates;
+    size_t bit = firstBit + steps;
+    uint64_t path = readBits(paths.first, bit);
+    uint32_t position = *address;
+    const auto back = [&](int part) {
+      const uint32_t mask = kTagMask << part * kTagBits;
+      position = (position & ~mask) | (column[position] & mask);
+    };
+    if (const int rest = steps % Memory) {
+      position = RotationTables::position(position, rest, Memory);
+      for (int part = (rest - 1) / kTagBits; part >= 0; --part) back(part);
+      path = path << rest | (position & lowBits(rest));
+      bit -= rest;
+      storeUnaligned(paths.first + bit / 8, path << bit % 8);
+    }
+    // A state is the decisions that follow it.
+    while (bit > firstBit) {
+      column -= kStates;
+      VITERBI_UNROLL
+      for (int part = kParts - 1; part >= 0; --part) back(part);
+      path = path << Memory | position;
+      bit -= Memory;
+      storeUnaligned(paths.first + bit / 8, path << bit % 8);
+    }
+    *address = position;
+  }
+
+  Metric softOutput(const uint8_t* symbols, size_t steps, bool fromZero, bool toZero,
+                    uint8_t* scratch, int16_t* ratios) const override {
+    V* kept = reinterpret_cast<V*>(scratch);
+    Metrics v;
+    Normaliser normaliser{splat<V>(0), 0};
+    open(v, fromZero);
+    for (size_t done = 0; done < steps; done += Memory) {
+      plainSteps<false, 0>(v, symbols + done * Outputs, steps - done, normaliser.next(lowestOf(v)));
+      keep(v, kept);
+      kept += kVectors;
+    }
+    const Metric metric = normaliser.removed + firstLane(toZero ? v.of[0] : lowestOf(v));
+
+    open(v, toZero);
+    normaliser.due = splat<V>(0);
+    for (size_t done = roundUp(steps, Memory); done > 0;) {
+      done -= Memory;
+      kept -= kVectors;
+      Metrics totals;
+      VITERBI_UNROLL
+      for (int r = 0; r < kVectors; ++r) totals.of[r] = v.of[r] + kept[r];
+      writeRatios(totals, ratios + done);
+      plainSteps<true, 0>(v, symbols + done * Outputs, steps - done, normaliser.next(lowestOf(v)));
+    }
+    return metric;
+  }
+
+ private:
+  static constexpr uint32_t kStates = 1u << Memory;
+  static constexpr int kLaneBits = ceilLog2(kLanes<V>), kVectors = kStates / kLanes<V>;
+  static constexpr int kTagBits = RotationTables::tagStepsFor(Memory);
+  static constexpr uint32_t kTagMask = lowBits(kTagBits);
+  static constexpr int kParts = ceilDiv(Memory, kTagBits);  // The tags in a group.
+
+  struct Metrics {
+    V of[kVectors];
+  };
+
+  static VITERBI_INLINE uint16_t firstLane(V vector) { return loadUnaligned<uint16_t>(&vector); }
+
+  static VITERBI_INLINE void keep(const Metrics& v, V* to) {
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) to[r] = v.of[r];
+  }
+
+  // Exchanges the lanes that differ in one bit.
+  template <int Bit>
+  VITERBI_INLINE V swapped(V vector) const {
+    if constexpr (Bit < 3) {
+      return vector.lookUp(V::load(swaps_[Bit]));
+    } else {
+      return vector.template swapBlocks<1 << (Bit - 3)>();
+    }
+  }
+
+  template <int Bit>
+  VITERBI_INLINE V partner(const Metrics& v, int r) const {
+    if constexpr (Bit < kLaneBits) {
+      return swapped<Bit>(v.of[r]);
+    } else {
+      return v.of[r ^ 1 << (Bit - kLaneBits)];
+    }
+  }
+
+  // Each lane gets the minimum of those that differ from it only below bit `End`.
+  template <int End>
+  VITERBI_INLINE V lowestBelow(V vector) const {
+    if constexpr (End == 0) {
+      return vector;
+    } else {
+      return lowestBelow<End - 1>(vector.min(swapped<End - 1>(vector)));
+    }
+  }
+
+  VITERBI_INLINE V lowestOf(const Metrics& v) const {
+    V lowest = v.of[0];
+    VITERBI_UNROLL
+    for (int r = 1; r < kVectors; ++r) lowest = lowest.min(v.of[r]);
+    return lowestBelow<kLaneBits>(lowest);
+  }
+
+  // Keeps metrics in range. Each group subtracts what the lowest was a group earlier, so no step
+  // waits for that minimum.
+  struct Normaliser {
+    V due;
+    Metric removed;
+
+    VITERBI_INLINE V next(V lowest) {
+      const V now = due;
+      due = lowest - now;
+      removed += firstLane(now);
+      return now;
+    }
+  };
+
+  // The costs of all labels, in every block.
+  VITERBI_INLINE V costsOf(const uint8_t* symbols) const {
+    V costs = V::splatBlock(costs_ + 8 * symbols[0]);
+    VITERBI_UNROLL
+    for (int i = 1; i < Outputs; ++i)
+      costs = costs + V::splatBlock(costs_ + 8 * (256 * i + symbols[i]));
+    return costs;
+  }
+
+  // A butterfly is symmetric, so this serves both directions.
+  template <int Phase>
+  VITERBI_INLINE void step(Metrics& v, V costs) const {
+    // Antipodal: a lane's two branches have opposite labels, whose costs always add up to the same.
+    const V both = costs + costs.lookUp(V::load(opposites_));
+    constexpr int kTwin = Phase < kLaneBits ? 0 : 1 << (Phase - kLaneBits);
+    Metrics next;
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) {
+      const V staying = costs.lookUp(V::load(branches_[Phase][r & ~kTwin]));
+      next.of[r] = (v.of[r] + staying).min(partner<Phase>(v, r) + (both - staying));
+    }
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) v.of[r] = next.of[r];
+  }
+
+  // The steps of a group from `Phase` on, but only the first `count`. Adds their tags to `column`;
+  // for a history, stores the metrics with their tags after every step instead.
+  template <bool History, int Phase>
+  VITERBI_INLINE void taggedSteps(Metrics& v, const uint8_t* symbols, size_t count, V lowest,
+                                  V* column) const {
+    constexpr int kPart = Phase / kTagBits;
+    if constexpr (Phase % kTagBits == 0) {
+      VITERBI_UNROLL
+      for (int r = 0; r < kVectors; ++r) {
+        v.of[r] = (v.of[r] | splat<V>(kTagMask)) ^ V::load(untagged_[kPart] + r * kLanes<V>);
+      }
+    }
+    const V costs = costsOf(symbols + Phase * Outputs);
+    step<Phase>(v, Phase == 0 ? costs - lowest : costs);
+    const bool last = Phase + 1 == Memory || Phase + 1 == count;
+    if constexpr (History) {
+      keep(v, column + Phase * kVectors);
+    } else if (last || (Phase + 1) % kTagBits == 0) {
+      VITERBI_UNROLL
+      for (int r = 0; r < kVectors; ++r) {
+        const V tags = (v.of[r] & splat<V>(kTagMask)) << kPart * kTagBits;
+        column[r] = kPart == 0 ? tags : column[r] | tags;
+      }
+    }
+    if constexpr (Phase + 1 < Memory) {
+      if (!last) taggedSteps<History, Phase + 1>(v, symbols, count, lowest, column);
+    }
+  }
+
+  template <bool History>
+  VITERBI_NOINLINE void run(Progress& progress, const uint8_t* symbols, size_t steps,
+                            uint8_t* stored) const {
+    if (steps == 0) return;
+    const V tagless = splat<V>(~kTagMask);
+    Metrics v;
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) v.of[r] = V::load(progress.metrics + r * V::kBytes);
+    Normaliser normaliser{splat<V>(0), 0};
+    if (progress.ceiling > this->layout.sizes.penalty()) normaliser.due = lowestOf(v);
+    V* out = reinterpret_cast<V*>(stored);
+    for (size_t done = 0; done < steps; done += Memory, out += (History ? Memory : 1) * kVectors) {
+      taggedSteps<History, 0>(v, symbols + done * Outputs, steps - done,
+                              normaliser.next(lowestOf(v) & tagless), out);
+    }
+    progress.removed[0] += normaliser.removed >> kTagBits;
+    progress.ceiling = this->layout.sizes.largestMetric();
+    if (History) progress.metrics = progress.costs;
+    alignas(V::kBytes) uint16_t rotated[kStates];
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) (v.of[r] & tagless).store(rotated + r * kLanes<V>);
+    toStateOrder(rotated, steps % Memory, reinterpret_cast<uint16_t*>(progress.metrics));
+  }
+
+  // The rotation is a transposition, which compilers do well once they know its sides.
+  template <int Phase = 0>
+  static VITERBI_INLINE void toStateOrder(const uint16_t* __restrict rotated, int phase,
+                                          uint16_t* __restrict metrics) {
+    if constexpr (Phase + 1 < Memory) {
+      if (phase != Phase) return toStateOrder<Phase + 1>(rotated, phase, metrics);
+    }
+    for (uint32_t newer = 0; newer < 1u << Phase; ++newer) {
+      for (uint32_t older = 0; older < kStates >> Phase; ++older) {
+        metrics[newer << (Memory - Phase) | older] = rotated[older << Phase | newer];
+      }
+    }
+  }
+
+  // A ratio must be able to outweigh mending both ends of a path, as in soft_layout.cc.
+  VITERBI_INLINE void open(Metrics& v, bool onlyZero) const {
+    uint16_t first[kLanes<V>];
+    const V others = splat<V>(onlyZero ? (2 * Memory + 2) * this->layout.sizes.stepCost : 0);
+    others.store(first);
+    first[0] = 0;
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) v.of[r] = r == 0 ? V::load(first) : others;
+  }
+
+  // The first `count` steps of a group, in either direction and without tags.
+  template <bool Backward, int Index>
+  VITERBI_INLINE void plainSteps(Metrics& v, const uint8_t* symbols, size_t count, V lowest) const {
+    constexpr int kPhase = Backward ? Memory - 1 - Index : Index;
+    if (static_cast<size_t>(kPhase) < count) {
+      const V costs = costsOf(symbols + kPhase * Outputs).shiftRightSigned(kTagBits);
+      step<kPhase>(v, kPhase == 0 ? costs - lowest : costs);
+    }
+    if constexpr (Index + 1 < Memory) plainSteps<Backward, Index + 1>(v, symbols, count, lowest);
+  }
+
+  // Bit j of a position is the input of the group's step j.
+  VITERBI_INLINE void writeRatios(const Metrics& totals, int16_t* ratios) const {
+    V all = totals.of[0];
+    VITERBI_UNROLL
+    for (int r = 1; r < kVectors; ++r) all = all.min(totals.of[r]);
+    writeLaneRatios<kLaneBits - 1>(all, ratios);
+    VITERBI_UNROLL
+    for (int bit = kLaneBits; bit < Memory; ++bit) {
+      V with[2] = {splat<V>(-1), splat<V>(-1)};
+      VITERBI_UNROLL
+      for (int r = 0; r < kVectors; ++r) {
+        V& side = with[r >> (bit - kLaneBits) & 1];
+        side = side.min(totals.of[r]);
+      }
+      ratios[bit] = static_cast<int16_t>(
+          firstLane(lowestBelow<kLaneBits>(with[1]) - lowestBelow<kLaneBits>(with[0])));
+    }
+  }
+
+  // `totals` are already the lowest over every bit above `Bit`.
+  template <int Bit>
+  VITERBI_INLINE void writeLaneRatios(V totals, int16_t* ratios) const {
+    const V sides = lowestBelow<Bit>(totals);
+    ratios[Bit] = static_cast<int16_t>(firstLane(swapped<Bit>(sides) - sides));
+    if constexpr (Bit > 0) writeLaneRatios<Bit - 1>(totals.min(swapped<Bit>(totals)), ratios);
+  }
+
+  const uint16_t* const costs_;
+  alignas(V::kBytes) uint8_t branches_[Memory][kVectors][V::kBytes];
+  alignas(V::kBytes)
+      uint16_t untagged_[kParts][kStates];  // Turns a tag of all ones into the position's.
+  alignas(V::kBytes) uint8_t swaps_[3][V::kBytes], opposites_[V::kBytes];
+};
+
+template <class V, int Memory = ceilLog2(kLanes<V>)>
+LoneKernel* newRotationKernel(Layout& layout) {
+  if constexpr (Memory < RotationTables::kMostMemory &&
+                (1 << Memory) < kLanes<V> * RotationTables::kMostVectors) {
+    if (layout.sizes.groupSteps > Memory) return newRotationKernel<V, Memory + 1>(layout);
+  }
+  if (layout.sizes.symbolsPerStep == 2) return new RotationKernel<V, Memory, 2>(std::move(layout));
+  return new RotationKernel<V, Memory, 3>(std::move(layout));
+}
+
+}  // namespace
+}  // namespace viterbi
