@@ -1,7 +1,8 @@
-import { allocate } from '../support/allocate.js';
+import { allocateUncleared } from '../support/allocate.js';
 import { arrayKind, isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { type CodeLike, defineCode } from './define.js';
+import { leapsOf } from './leaps.js';
 import { type Registers, registersOf } from './registers.js';
 import type { Termination } from './spec.js';
 import { blockTermination, streamTermination, tailBitingState } from './termination.js';
@@ -10,11 +11,20 @@ export interface EncodeOptions {
   termination?: Termination;
 }
 
+/** A shorter message would not repay making the tables. */
+const LEAPING_STEPS = 96;
+
 // Without a branch per bit, which random bits would mispredict.
 function allBinary(bytes: Uint8Array): boolean {
   let seen = 0;
-  for (let i = 0; i < bytes.length; i++) seen |= bytes[i];
-  return seen <= 1;
+  let i = 0;
+  if (bytes.length > 256) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (const end = bytes.length - 8; i <= end; i += 8)
+      seen |= view.getInt32(i, true) | view.getInt32(i + 4, true);
+  }
+  for (; i < bytes.length; i++) seen |= bytes[i];
+  return (seen & 0xfefefefe) === 0;
 }
 
 /** Checks a list of 0 and 1, and copies it unless it is a Uint8Array. */
@@ -48,7 +58,7 @@ function partialStep(bits: number, inputs: number): ViterbiError {
 }
 
 /** An encoder's state and its place in the puncture pattern. */
-class Encoding {
+export class Encoding {
   private phase = 0;
 
   constructor(
@@ -65,9 +75,12 @@ class Encoding {
     let { state, phase } = this;
     const sentUpTo = (position: number): number => registers.puncturing.sentBefore(position);
     const length = sentUpTo(phase + (steps + tailSteps) * outputs) - sentUpTo(phase);
-    // A punctured bit is written and then overwritten, so the last needs a spare byte.
-    const coded = allocate(Uint8Array, length + (registers.puncturing.any ? 1 : 0));
-    for (let step = 0, read = 0, written = 0; step < steps + tailSteps; step++) {
+    const coded = allocateUncleared(length);
+    const leap =
+      steps >= LEAPING_STEPS ? leapsOf(registers)?.run(bits, coded, state, phase) : undefined;
+    if (leap) ({ state, phase } = leap);
+    let written = leap?.written ?? 0;
+    for (let step = leap?.steps ?? 0, read = step * inputs; step < steps + tailSteps; step++) {
       let entry = 0;
       if (step < steps) {
         entry = feedbackOf.at(state);
@@ -75,7 +88,8 @@ class Encoding {
       }
       const label = leavingLabel.at(state) ^ entryLabel[entry] ^ inverted;
       for (let i = 0; i < outputs; i++) {
-        coded[written] = (label >> i) & 1;
+        // A punctured bit is written and then overwritten.
+        if (written < length) coded[written] = (label >> i) & 1;
         written += pattern[phase];
         if (++phase === pattern.length) phase = 0;
       }
@@ -83,7 +97,7 @@ class Encoding {
     }
     this.state = state;
     this.phase = phase;
-    return coded.length === length ? coded : coded.slice(0, length);
+    return coded;
   }
 }
 
