@@ -23,6 +23,7 @@ export {
   type DecoderOptions,
 } from './decode/decoder.js';
 export type { ListEntry, ListOptions } from './decode/list.js';
+export type { ManyOptions } from './decode/many.js';
 export type { SoftOptions, SoftResult } from './decode/soft.js';
 export { StreamDecoder } from './decode/stream-decoder.js';
 export type { StreamOptions } from './decode/stream-settings.js';
@@ -36,6 +37,8 @@ export type { SymbolFormat } from './symbols/format.js';
 export type { Symbols } from './symbols/input.js';
 export { partialResponse, spectralNull, ungerboeck8psk } from './trellis/builders.js';
 export {
+  type TrellisBatchOptions,
+  type TrellisBatchResult,
   TrellisDecoder,
   type TrellisDecoderOptions,
   type TrellisResult,

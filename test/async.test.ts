@@ -101,3 +101,18 @@ describe('the addon in a process', () => {
     expect(run(script)).toMatchObject({ status: 7, stderr: '' });
   });
 });
+
+it('decodes in workers leave the thread pool to file work', () => {
+  // Each decode would take minutes, so the script ends only if stat does not wait for them.
+  const script = `const { Worker } = require('node:worker_threads');
+    const work = \`const { Decoder } = require('./');
+      const decoder = new Decoder({ constraintLength: 16, generators: [0o123457, 0o165433] }, { termination: 'tail-biting' });
+      const noise = require('node:crypto').randomFillSync(new Int8Array(4000));
+      for (let i = 0; i < 4; i++) decoder.decodeAsync(noise);
+      require('node:worker_threads').parentPort.postMessage(0);\`;
+    const started = [1, 2, 3].map(() => new Promise((resolve) => new Worker(work, { eval: true }).on('message', resolve)));
+    Promise.all(started).then(() => require('node:fs/promises').stat('.')).then(() => process.exit(0));`;
+  expect(node(['-e', script], { timeout: 20_000, env: { UV_THREADPOOL_SIZE: '2' } })).toMatchObject(
+    { status: 0, stderr: '' },
+  );
+});

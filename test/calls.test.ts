@@ -51,7 +51,6 @@ const symbols = () => ({
 });
 const output = { threads: 1, packed: false, lead: 0 };
 const perState = () => new Float64Array(64);
-const history = () => new Uint8Array(101 * 128 + 128);
 const windows = () => ({
   ...symbols(),
   ...output,
@@ -86,47 +85,45 @@ const VALID = {
       candidates: 1,
       bits: new Uint8Array(94),
       metrics: new Float64Array(1),
+      starts: new Int32Array(1),
       carried: perState(),
     },
   ],
   decodeWindows: () => [codePlan, windows()],
+  decodeMany: () => [
+    codePlan,
+    {
+      ...symbols(),
+      ...output,
+      termination: 'zero-tail',
+      candidates: 1,
+      shapes: Int32Array.of(80, 34, 120, 54),
+      bits: new Uint8Array(88),
+      metrics: new Float64Array(2),
+    },
+  ],
   decodeSoft: () => [
     codePlan,
     {
       ...symbols(),
-      steps: 100,
+      messageSteps: 100,
+      termination: 'truncated',
       unit: 1,
       priors: new Int16Array(100),
-      start: perState(),
-      end: perState(),
       ratios: new Float32Array(100),
       bits: new Uint8Array(100),
     },
   ],
-  describeHistory: () => [codePlan, { addresses: new Uint32Array(64) }],
-  recordHistory: () => [
+  decodeList: () => [
     codePlan,
     {
       ...symbols(),
-      steps: 100,
-      anyStart: false,
-      start: 0,
-      history: history(),
-      symbols: new Int8Array(0),
-    },
-  ],
-  traceTrunk: () => [
-    codePlan,
-    {
-      offset: 0,
-      end: 100,
-      first: 0,
-      state: 0,
-      history: history(),
-      symbols: new Int8Array(200),
-      states: new Int32Array(100),
-      extras: new Int32Array(200),
-      bits: new Uint8Array(100),
+      messageSteps: 100,
+      termination: 'truncated',
+      size: 3,
+      memoryLimit: 1e6,
+      messages: new Uint8Array(300),
+      metrics: new Float64Array(3),
     },
   ],
   decodeTrellis: () => [
@@ -142,6 +139,9 @@ const VALID = {
       anyEnd: true,
       end: 0,
       points: new Float64Array(4),
+      frames: 1,
+      scales: Float64Array.of(1),
+      metrics: new Float64Array(1),
       inputs: new Uint8Array(100),
     },
   ],

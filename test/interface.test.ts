@@ -17,11 +17,14 @@ it('exports these names and no others', () => {
 it.each([
   [
     library.Decoder,
-    'backend isa decode decodeBatch decodeAsync decodeBatchAsync decodeSoft decodeList',
+    'backend isa decode decodeBatch decodeMany decodeAsync decodeBatchAsync decodeSoft decodeList',
   ],
   [library.StreamDecoder, 'backend isa tracebackDepth delay symbolErrorRate push flush'],
   [library.StreamEncoder, 'push flush'],
-  [library.TrellisDecoder, 'backend isa decode decodeCosts decodeSamples'],
+  [
+    library.TrellisDecoder,
+    'backend isa decode decodeCosts decodeSamples decodeBatch decodeCostsBatch decodeSamplesBatch',
+  ],
 ])('%o has these members', (Class, members) => {
   const actual = Object.getOwnPropertyNames(Class.prototype);
   expect(actual.sort()).toEqual(sorted(`constructor ${members}`));
@@ -44,10 +47,11 @@ it.each([
   ],
   ['encode', (options) => library.encode('lte', [], options), 'termination'],
   ['Decoder', (options) => new library.Decoder('lte', options), `${COMMON} tailBitingCandidates`],
-  ['decode', method('decode'), `${FRAME} into`],
-  ['decodeBatch', method('decodeBatch'), `${FRAME} into frameSymbols`],
-  ['decodeAsync', method('decodeAsync'), `${FRAME} into signal`],
-  ['decodeBatchAsync', method('decodeBatchAsync'), `${FRAME} into frameSymbols signal`],
+  ['decode', method('decode'), `${FRAME} into corrections`],
+  ['decodeBatch', method('decodeBatch'), `${FRAME} into corrections frameSymbols`],
+  ['decodeAsync', method('decodeAsync'), `${FRAME} into corrections signal`],
+  ['decodeBatchAsync', method('decodeBatchAsync'), `${FRAME} into corrections frameSymbols signal`],
+  ['decodeMany', (options) => decoder.decodeMany([], options), `${FRAME} into corrections`],
   ['decodeSoft', method('decodeSoft'), `${FRAME} priors`],
   ['decodeList', method('decodeList'), `${FRAME} listSize accept`],
   [

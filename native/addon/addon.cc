@@ -10,7 +10,10 @@ namespace {
 
 // One per JavaScript thread.
 struct Instance {
+  explicit Instance(Napi::Env env) : background(env) {}
+
   Session session;
+  Background background;
   size_t reportedBytes = 0;
 
   // So that V8 collects garbage as if it owned that memory.
@@ -37,9 +40,10 @@ napi_value call(napi_env env, napi_callback_info info) noexcept {
 }
 
 Napi::Value start(const Napi::CallbackInfo& info) {
-  Session& session = info.Env().GetInstanceData<Instance>()->session;
+  Instance& instance = *info.Env().GetInstanceData<Instance>();
+  Session& session = instance.session;
   try {
-    return startInBackground(info, session);
+    return instance.background.start(info, session);
   } catch (const Napi::Error&) {
     throw;  // The wrapper makes it a JavaScript exception.
   } catch (...) {
@@ -53,7 +57,7 @@ Napi::Value reason(const Napi::CallbackInfo& info) {
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
-  Instance* const instance = new (std::nothrow) Instance();
+  Instance* const instance = new (std::nothrow) Instance(env);
   napi_value function;
   if (!instance) throw Napi::Error::New(env, "out of memory");
   env.SetInstanceData(instance);

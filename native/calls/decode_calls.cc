@@ -1,6 +1,7 @@
 // The calls that find one best path: in blocks, in a stream, and in a trellis given by tables.
 #include "calls/checks.h"
 #include "calls/session.h"
+#include "decode/many.h"
 #include "decode/windows.h"
 
 namespace viterbi {
@@ -17,6 +18,8 @@ Status run(const DecodeBlocks& call, Session& session) {
   const View<double> metrics = call.metrics.value_or(View<double>{&call.metric, 1});
   require(metrics.size >= call.frames, "expected room for a metric per frame");
   job.metrics = metrics.data;
+  require(!call.starts || call.starts->size >= call.frames, "expected room for a start per frame");
+  job.starts = call.starts ? call.starts->data : nullptr;
   const std::vector<uint8_t> copy = copyIfOverlapping(call.values, call.bits);
   if (!copy.empty()) job.input.values = copy.data();
   std::vector<Metric> carried;
@@ -28,6 +31,36 @@ Status run(const DecodeBlocks& call, Session& session) {
 
   call.repairs = static_cast<double>(decodeBlocks(plan, job, session.context(call.threads)));
   call.metric = call.frames > 0 ? *metrics.data : 0;
+  return Status::kOk;
+}
+
+Status run(const DecodeMany& call, Session& session) {
+  const CodePlan& plan = call.plan;
+  BlockJob job{oneFrameOf(call, plan.quantiser)};
+  job.message.packed = call.packed;
+  job.termination = call.termination;
+  job.candidates = call.candidates;
+  job.messages = call.bits.data;
+  job.metrics = call.metrics.data;
+  require(call.firstValue == 0 && call.shapes.size == 2 * call.metrics.size,
+          "expected a shape and a metric per frame");
+  std::vector<FramePlace> frames(call.metrics.size);
+  size_t value = 0, byte = 0;
+  for (size_t i = 0; i < frames.size(); ++i) {
+    const size_t values = static_cast<uint32_t>(call.shapes.data[2 * i]);
+    const MessageShape message{static_cast<uint32_t>(call.shapes.data[2 * i + 1]), call.packed};
+    require(values <= call.frameValues - value, "the frames run past the symbols");
+    require(plan.quantiser.format != Format::kPacked || values % 8 == 0,
+            "packed frames are whole bytes");
+    require(message.steps < 1 << 27 && message.bytes(plan.code) <= call.bits.size - byte,
+            "the output is too short");
+    frames[i] = {i, value, values, message.steps, byte};
+    value += values;
+    byte += message.bytes(plan.code);
+  }
+  if (!levelsFit(plan.quantiser, job.input)) return Status::kLevelTooLarge;
+
+  decodeMany(plan, job, std::move(frames), session.context(call.threads));
   return Status::kOk;
 }
 
@@ -64,6 +97,7 @@ Status run(const DecodeTrellis& call, Session& session) {
           "costs and samples are floating point");
   job.input.values = call.values.data;
   job.input.frameValues = call.steps * valuesPerStep(plan, call.evidence);
+  job.input.frames = call.frames;
   job.input.scale = call.scale;
   require(
       fits(call.steps, valuesPerStep(plan, call.evidence), countValues(call.values, call.format)),
@@ -72,14 +106,17 @@ Status run(const DecodeTrellis& call, Session& session) {
   job.constellation = call.points.data;
   job.steps = call.steps;
   if (!call.anyEnd) job.end = static_cast<uint32_t>(call.end);
-  require(call.inputs.size >= call.steps, "the output is too short");
+  require(fits(call.frames, job.input.frameValues, countValues(call.values, call.format)),
+          "the frames run past the values");
+  require(!call.scales || call.scales->size >= call.frames, "expected a scale per frame");
+  job.scales = call.scales ? call.scales->data : nullptr;
+  job.metrics = call.metrics.data;
+  require(fits(call.frames, call.steps, call.inputs.size) && call.metrics.size >= call.frames,
+          "the output is too short");
   job.inputs = call.inputs.data;
   if (!levelsFit(job.quantiser, job.input)) return Status::kLevelTooLarge;
 
-  const std::optional<Metric> metric = decodeTrellis(plan, job, session.context(call.threads));
-  if (!metric) return Status::kBadCost;
-  call.metric = static_cast<double>(*metric);
-  return Status::kOk;
+  return decodeTrellis(plan, job, session.context(call.threads)) ? Status::kOk : Status::kBadCost;
 }
 
 }  // namespace viterbi

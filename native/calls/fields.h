@@ -103,9 +103,23 @@ struct DecodeBlocks : SymbolFields {
   size_t candidates = count();
   View<uint8_t> bits = output<uint8_t>();
   std::optional<View<double>> metrics = optionalOutput<double>();  // One frame needs none.
+  std::optional<View<int32_t>> starts = optionalOutput<int32_t>();
   std::optional<View<const double>> carried = optionalInput<double>();
   double& metric = result();  // The first frame's.
   double& repairs = result();
+};
+
+// The frames lie end to end, as do their messages.
+struct DecodeMany : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t threads = count(kMostThreads);
+  bool packed = flag();
+  Termination termination = choice(Termination::kContinuous);
+  size_t candidates = count();
+  View<const int32_t> shapes = input<int32_t>();  // Per frame: its values, and its message's steps.
+  View<uint8_t> bits = output<uint8_t>();
+  View<double> metrics = output<double>();
 };
 
 struct DecodeWindows : SymbolFields {
@@ -126,49 +140,25 @@ struct DecodeWindows : SymbolFields {
 struct DecodeSoft : SymbolFields {
   using SymbolFields::SymbolFields;
   const CodePlan& plan = codePlan();
-  size_t steps = count();
+  size_t messageSteps = count();
+  Termination termination = choice(Termination::kContinuous);
   double unit = real();
   std::optional<View<const int16_t>> priors = optionalInput<int16_t>();
-  View<const double> start = input<double>();
-  View<const double> end = input<double>();
   View<float> ratios = output<float>();
   View<uint8_t> bits = output<uint8_t>();
   double& metric = result();
 };
 
-struct DescribeHistory : FieldReader {
-  using FieldReader::FieldReader;
-  const CodePlan& plan = codePlan();
-  View<uint32_t> addresses = output<uint32_t>();
-  double& metricBytes = result();
-  double& stride = result();
-  double& shift = result();
-};
-
-struct RecordHistory : SymbolFields {
+struct DecodeList : SymbolFields {
   using SymbolFields::SymbolFields;
   const CodePlan& plan = codePlan();
-  size_t steps = count(1 << 30);
-  bool anyStart = flag();
-  size_t start = count(plan.states() - 1);
-  View<uint8_t> history = output<uint8_t>();
-  View<int8_t> symbols = output<int8_t>();
-  double& offset = result();
-};
-
-struct TraceTrunk : FieldReader {
-  using FieldReader::FieldReader;
-  const CodePlan& plan = codePlan();
-  size_t offset = count(kSlack);
-  size_t end = count(1 << 30);
-  size_t first = count(end);
-  size_t state = count(plan.states() - 1);
-  View<const uint8_t> history = input<uint8_t>();
-  View<const int8_t> symbols = input<int8_t>();
-  View<int32_t> states = inOut<int32_t>();
-  View<int32_t> extras = output<int32_t>();
-  View<uint8_t> bits = output<uint8_t>();
-  double& cost = result();
+  size_t messageSteps = count(UINT32_MAX >> plan.code.inputs());
+  Termination termination = choice(Termination::kContinuous);
+  size_t size = count(1 << 16);
+  double memoryLimit = real();
+  View<uint8_t> messages = output<uint8_t>();
+  View<double> metrics = output<double>();
+  double& found = result();
 };
 
 struct DecodeTrellis : QuantiserFields {
@@ -182,14 +172,16 @@ struct DecodeTrellis : QuantiserFields {
   bool anyEnd = flag();
   size_t end = count(plan.states() - 1);
   View<const double> points = input<double>();
+  size_t frames = count();
+  std::optional<View<const double>> scales = optionalInput<double>();
   View<uint8_t> inputs = output<uint8_t>();
-  double& metric = result();
+  View<double> metrics = output<double>();
 };
 
 // A call's place here is its number.
-using Calls = std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise,
-                         CountChecks, DecodeBlocks, DecodeWindows, DecodeSoft, DescribeHistory,
-                         RecordHistory, TraceTrunk, DecodeTrellis>;
+using Calls =
+    std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise, CountChecks,
+               DecodeBlocks, DecodeMany, DecodeWindows, DecodeSoft, DecodeList, DecodeTrellis>;
 
 // Each checks every length against its array before the core sees it.
 Status run(const ListIsas& call, Session& session);
@@ -200,11 +192,10 @@ Status run(const CheckLevels& call, Session& session);
 Status run(const Quantise& call, Session& session);
 Status run(const CountChecks& call, Session& session);
 Status run(const DecodeBlocks& call, Session& session);
+Status run(const DecodeMany& call, Session& session);
 Status run(const DecodeWindows& call, Session& session);
 Status run(const DecodeSoft& call, Session& session);
-Status run(const DescribeHistory& call, Session& session);
-Status run(const RecordHistory& call, Session& session);
-Status run(const TraceTrunk& call, Session& session);
+Status run(const DecodeList& call, Session& session);
 Status run(const DecodeTrellis& call, Session& session);
 
 }  // namespace viterbi

@@ -43,6 +43,8 @@ class Code {
   uint32_t predecessor(uint32_t state, uint32_t decision) const {
     return (state << 1 & staying_) | shiftedOut_(decision);
   }
+  // The next state, if every register takes in 0.
+  uint32_t drift(uint32_t state) const { return (state & staying_) >> 1; }
   uint32_t label(uint32_t state, uint32_t decision) const {
     return branch(state, decision) & lowBits(kMaxOutputs);
   }

@@ -11,20 +11,15 @@ namespace viterbi {
 size_t decodeBlocks(const CodePlan& plan, const BlockJob& job, const Context& given) {
   const Code& code = plan.code;
   const MessageShape& message = job.message;
-  const bool zeroTail = job.termination == Termination::kZeroTail;
   const bool tailBiting = job.termination == Termination::kTailBiting;
-  // Ending in state 0 forces a zero tail only where all registers are as long as the tail.
-  const bool tailInTrellis = zeroTail && code.inputs() == 1;
-  const size_t span = message.steps + (tailInTrellis ? code.memory() : 0);
+  const size_t span = trellisSteps(code, job.termination, message.steps);
   plan.writer.checkLead(message.lead);
   require(message.lead <= span, "the lead lies within the frame");
   const CodeIo frames(plan, job.input, span - message.lead, message);
 
-  Search model;
+  Search model = searchFor(code, job.termination);
   model.startMetrics = job.startMetrics;
-  const bool fromZero = zeroTail || job.termination == Termination::kTruncated;
-  if (fromZero && !job.startMetrics) model.start = 0;
-  if (zeroTail) model.end = tailInTrellis ? 0 : Search::kChargedEnd;
+  if (job.startMetrics) model.start = Search::kAnyState;
 
   std::atomic<size_t> repairs{0};
   const auto decodeRange = [&](size_t first, size_t count, const Context& context) {
@@ -43,21 +38,12 @@ size_t decodeBlocks(const CodePlan& plan, const BlockJob& job, const Context& gi
     if (const size_t again = runSearches(plan, frames, searches, count, context)) repairs += again;
     for (size_t i = 0; i < count; ++i) {
       job.metrics[first + i] = static_cast<double>(searches[i].metric);
+      if (job.starts) job.starts[first + i] = static_cast<int32_t>(searches[i].firstState);
     }
   };
 
   adviseHugePages(job.messages, frames.count * frames.messageBytes);
-  const Context context = limitThreads(plan, frames.count * frames.steps, given);
-  const size_t perTask = frames.count == 1 ? 1 : framesPerTask(plan, frames);
-  const size_t tasks = ceilDiv(frames.count, perTask);
-  const auto decodeTask = [&](size_t task, const Context& own) {
-    decodeRange(task * perTask, std::min(perTask, frames.count - task * perTask), own);
-  };
-  if (tasks >= context.threads) {
-    forEachTask(context, tasks, decodeTask);
-  } else {
-    for (size_t task = 0; task < tasks; ++task) decodeTask(task, context);
-  }
+  forEachRange(plan, frames, given, decodeRange);
   return repairs;
 }
 

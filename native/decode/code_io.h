@@ -30,7 +30,7 @@ class CodeIo final : public FrameIo {
 
  private:
   const CodePlan& plan_;
-  const SymbolReader reader_;
+  SymbolReader reader_;
   const MessageShape message_;
 };
 

@@ -189,12 +189,16 @@ class SoftDecode {
 
 }  // namespace
 
-Metric decodeSoft(const CodePlan& plan, const SoftJob& job, const Context& context) {
+const SoftKernel& softKernelFor(const CodePlan& plan, const SoftJob& job) {
   int largestPrior = 0;
   for (size_t i = 0; job.priors && i < job.steps * plan.code.inputs(); ++i) {
     largestPrior = std::max(largestPrior, std::abs(job.priors[i]));
   }
-  const SoftKernel& kernel = plan.softKernel(largestPrior);
+  return plan.softKernel(largestPrior);
+}
+
+Metric decodeSoft(const CodePlan& plan, const SoftJob& job, const Context& context) {
+  const SoftKernel& kernel = softKernelFor(plan, job);
   Workspace& workspace = *context.workspaces;
   return kernel.layout.laneBytes == 2 ? SoftDecode<uint16_t>(plan, kernel, job, workspace).run()
                                       : SoftDecode<uint32_t>(plan, kernel, job, workspace).run();

@@ -17,6 +17,9 @@ struct SoftJob {
   uint8_t* bits = nullptr;
 };
 
+// The one whose lanes are wide enough for the job's priors.
+const SoftKernel& softKernelFor(const CodePlan& plan, const SoftJob& job);
+
 // Max-log-MAP likelihood ratios of one frame. Returns the best path's metric.
 Metric decodeSoft(const CodePlan& plan, const SoftJob& job, const Context& context);
 

@@ -10,16 +10,17 @@ namespace {
 class TrellisIo final : public FrameIo {
  public:
   TrellisIo(const TrellisPlan& plan, const TrellisJob& job)
-      : FrameIo(1, job.steps, job.steps),
+      : FrameIo(job.input.frames, job.steps, job.steps),
         plan_(plan),
         job_(job),
         reader_(plan.isa, job.quantiser, unpunctured_, job.input) {}
 
-  void read(size_t, size_t first, size_t length, uint8_t* out) const override {
+  void read(size_t frame, size_t first, size_t length, uint8_t* out) const override {
     int16_t* const costs = reinterpret_cast<int16_t*>(out);
-    if (job_.evidence == Evidence::kSoftBits) return priceBits(first, length, costs);
-    if (job_.quantiser.format == Format::kFloat32) return priceReals<float>(first, length, costs);
-    priceReals<double>(first, length, costs);
+    if (job_.evidence == Evidence::kSoftBits) return priceBits(frame, first, length, costs);
+    if (job_.quantiser.format == Format::kFloat32)
+      return priceReals<float>(frame, first, length, costs);
+    priceReals<double>(frame, first, length, costs);
   }
   void addEndCosts(size_t, Metric*) const override {}
   void seal(uint8_t*, size_t, uint32_t) const override {}
@@ -32,12 +33,12 @@ class TrellisIo final : public FrameIo {
  private:
   static constexpr size_t kPiece = 256;
 
-  void priceBits(size_t first, size_t length, int16_t* costs) const {
+  void priceBits(size_t frame, size_t first, size_t length, int16_t* costs) const {
     const size_t labels = plan_.labels, bits = valuesPerStep(plan_, Evidence::kSoftBits);
     for (size_t done = 0; done < length; done += kPiece) {
       int8_t symbols[8 * kPiece + kSlack];
       const size_t steps = std::min(kPiece, length - done);
-      reader_.read(0, (first + done) * bits, steps * bits, symbols);
+      reader_.read(frame, (first + done) * bits, steps * bits, symbols);
       int16_t* const piece = costs + done * labels;
       for (size_t t = 0; t < steps; ++t) {
         int zeros = 0;
@@ -56,11 +57,11 @@ class TrellisIo final : public FrameIo {
   }
 
   template <class Real>
-  void priceReals(size_t first, size_t length, int16_t* costs) const {
+  void priceReals(size_t frame, size_t first, size_t length, int16_t* costs) const {
     const size_t labels = plan_.labels;
-    const double scale = job_.input.scale;
-    const Real* values =
-        static_cast<const Real*>(job_.input.values) + first * valuesPerStep(plan_, job_.evidence);
+    const double scale = job_.scales ? job_.scales[frame] : job_.input.scale;
+    const Real* values = static_cast<const Real*>(job_.input.values) +
+                         (frame * steps + first) * valuesPerStep(plan_, job_.evidence);
     if (job_.evidence == Evidence::kCosts) {
       int bad = 0;
       for (size_t i = 0; i < length * labels; ++i) {
@@ -104,14 +105,20 @@ size_t valuesPerStep(const TrellisPlan& plan, Evidence evidence) {
   return evidence == Evidence::kComplexSamples ? 2 : 1;
 }
 
-std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisJob& job,
-                                    const Context& context) {
+bool decodeTrellis(const TrellisPlan& plan, const TrellisJob& job, const Context& given) {
   const TrellisIo frames(plan, job);
-  Search search;
-  search.end = job.end;
-  search.message = job.inputs;
-  runSearches(plan, frames, &search, 1, limitThreads(plan, job.steps, context));
-  return frames.sawBadCost() ? std::nullopt : std::optional(search.metric);
+  forEachRange(plan, frames, given, [&](size_t first, size_t count, const Context& context) {
+    std::vector<Search> searches(count);
+    for (size_t i = 0; i < count; ++i) {
+      searches[i].frame = first + i;
+      searches[i].end = job.end;
+      searches[i].message = job.inputs + (first + i) * job.steps;
+    }
+    runSearches(plan, frames, searches.data(), count, context);
+    for (const Search& search : searches)
+      job.metrics[search.frame] = static_cast<double>(search.metric);
+  });
+  return !frames.sawBadCost();
 }
 
 }  // namespace viterbi

@@ -1,8 +1,6 @@
 // Decodes a trellis given by tables, from bits, costs or samples.
 #pragma once
 
-#include <optional>
-
 #include "io/symbols.h"
 #include "plan/trellis_plan.h"
 #include "support/context.h"
@@ -18,14 +16,15 @@ struct TrellisJob {
   SymbolInput input;
   const double* constellation = nullptr;  // The real parts of all labels, then the imaginary.
   size_t steps = 0;
-  uint32_t end = ~0u;  // Or the state to end in.
+  uint32_t end = ~0u;              // Or the state to end in.
+  const double* scales = nullptr;  // For costs: one per frame, in place of the input's.
   uint8_t* inputs = nullptr;
+  double* metrics = nullptr;
 };
 
 size_t valuesPerStep(const TrellisPlan& plan, Evidence evidence);
 
-// Returns the metric, or nothing if a cost is negative or NaN.
-std::optional<Metric> decodeTrellis(const TrellisPlan& plan, const TrellisJob& job,
-                                    const Context& context);
+// Returns false if a cost is negative or NaN.
+bool decodeTrellis(const TrellisPlan& plan, const TrellisJob& job, const Context& context);
 
 }  // namespace viterbi

@@ -14,6 +14,7 @@ class FrameIo {
  public:
   FrameIo(size_t frameCount, size_t stepCount, size_t bytesPerMessage)
       : count(frameCount), steps(stepCount), messageBytes(bytesPerMessage) {}
+  FrameIo(const FrameIo&) = default;
   virtual ~FrameIo() = default;
 
   // Writes the symbols of `length` steps, and may spoil kSlack bytes after them.

@@ -58,7 +58,10 @@ bool levelsFit(const uint8_t* values, size_t count, int softBits) {
 SymbolReader::SymbolReader(const Isa& isa, const Quantiser& quantiser, const Puncturing& puncturing,
                            const SymbolInput& input)
     : isa_(isa), quantiser_(quantiser), puncturing_(puncturing), input_(input) {
-  if (input.scale == 0 && bitsPerValue(quantiser.format) > 8) {
+  if (input.scale != 0 || bitsPerValue(quantiser.format) <= 8) return;
+  if (input.frames == 1) {
+    input_.scale = chooseScale(quantiser.format, input.values, input.firstValue, input.frameValues);
+  } else {
     scales_ = std::make_unique<std::atomic<double>[]>(input.frames);
   }
 }

@@ -59,7 +59,7 @@ class SymbolReader {
   const Isa& isa_;
   const Quantiser& quantiser_;
   const Puncturing& puncturing_;
-  const SymbolInput input_;
+  SymbolInput input_;
   std::unique_ptr<std::atomic<double>[]> scales_;  // 0 until first needed.
 };
 

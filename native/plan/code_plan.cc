@@ -46,6 +46,7 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
 }
 
 const Kernel& CodePlan::historyKernel() const {
+  if (lone) return *lone;
   const std::lock_guard lock(making_);
   if (!history_) history_ = makeStatePerLane(*this, 1);
   return *history_;

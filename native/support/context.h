@@ -15,9 +15,12 @@ constexpr size_t kMostThreads = 256;
 struct Workspace {
   Buffer forward, symbols, survivors, paths, metrics;
 
+  // For work that runs while a pass here is still open.
+  std::unique_ptr<Workspace> inner;
+
   size_t bytes() const {
-    return forward.capacity() + symbols.capacity() + survivors.capacity() + paths.capacity() +
-           metrics.capacity();
+    return (inner ? inner->bytes() : 0) + forward.capacity() + symbols.capacity() +
+           survivors.capacity() + paths.capacity() + metrics.capacity();
   }
 };
 
@@ -26,6 +29,12 @@ struct Context {
   size_t threads = 1;
   const std::atomic<bool>* cancelled = nullptr;
 };
+
+inline Context innerOf(const Context& context) {
+  std::unique_ptr<Workspace>& inner = context.workspaces->inner;
+  if (!inner) inner = std::make_unique<Workspace>();
+  return {inner.get(), 1, context.cancelled};
+}
 
 void runOnThreads(const Context& context, size_t tasks,
                   const std::function<void(size_t, const Context&)>& task);

@@ -10,6 +10,7 @@ enum class Status {
   kCancelled,
   kLevelTooLarge,  // For its format. The caller finds it and names it.
   kBadCost,        // Negative or NaN. Likewise.
+  kMemoryLimit,    // The caller's own, not the system's.
   kInternal,
 };
 

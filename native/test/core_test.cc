@@ -7,7 +7,10 @@
 #include <stdexcept>
 
 #include "decode/blocks.h"
-#include "decode/history.h"
+#include "decode/frame_soft.h"
+#include "decode/list.h"
+#include "decode/many.h"
+#include "decode/parity.h"
 #include "decode/soft.h"
 #include "decode/trellis.h"
 #include "decode/windows.h"
@@ -117,16 +120,42 @@ Outcome runCode(unsigned seed, const Isa& isa, size_t threads) {
   outcome.add(messages);
   outcome.add(metrics);
 
+  std::vector<FramePlace> places;
+  size_t manyBytes = 0;
+  for (size_t i = 0, each = input.frameValues / 8 * 8; i < frames; ++i) {
+    const size_t length = dice.oneIn(2) ? steps : dice.between(0, static_cast<int>(steps));
+    places.push_back({i, i * each, each, length, manyBytes});
+    manyBytes += MessageShape{length, block.message.packed}.bytes(code);
+  }
+  std::vector<uint8_t> manyMessages(manyBytes);
+  std::vector<double> manyMetrics(frames);
+  BlockJob many = block;
+  many.messages = manyMessages.data();
+  many.metrics = manyMetrics.data();
+  decodeMany(plan, many, places, context);
+  outcome.add(manyMessages);
+  outcome.add(manyMetrics);
+
+  const size_t cellLength = std::min<size_t>(input.frameValues, 200) / 2 * 2;
+  if (cellLength >= 40) {
+    SymbolInput cells = input;
+    cells.frameValues = cellLength;
+    std::vector<int16_t> counts(frames);
+    countOddChecks(plan, cells, {{1, (cellLength - 9) / 8 * 8, {0, 2, 9}}}, counts.data(), context);
+    outcome.add(counts);
+  }
+
   input.frames = 1;
-  const size_t kept = std::min<size_t>(steps, 3000);
-  std::vector<uint8_t> history(historyBytes(plan, kept)), trunkBits(kept * code.inputs());
-  std::vector<int8_t> symbols(steps * code.outputs());
-  const size_t offset = recordHistory(plan, input, kept, Search::kAnyState, history.data(),
-                                      symbols.data(), symbols.size(), context);
-  std::vector<int32_t> trunk(kept), extras(kept << code.inputs());
-  traceTrunk(plan, history.data() + offset, symbols.data(), 0, kept, 0,
-             {trunk.data(), extras.data(), trunkBits.data()});
-  outcome.add(extras);
+  const size_t kept = std::min<size_t>(
+      steps, termination == Termination::kTailBiting ? 4096 / code.states() : 3000);
+  std::vector<uint8_t> listed(9 * kept * code.inputs());
+  std::vector<double> listMetrics(9);
+  decodeList(plan, {input, kept, termination, 9, SIZE_MAX, listed.data(), listMetrics.data()},
+             context);
+  outcome.add(listMetrics);
+  std::vector<int8_t> symbols(steps * code.outputs() + kSlack);
+  SymbolReader(isa, quantiser, plan.puncturing, input)
+      .read(0, 0, steps * code.outputs(), symbols.data());
   if (termination == Termination::kTruncated && !block.message.packed &&
       costOfMessage(code, messages.data(), steps, symbols.data()) != metrics[0]) {
     throw std::runtime_error("the message does not cost its metric");
@@ -149,12 +178,16 @@ Outcome runCode(unsigned seed, const Isa& isa, size_t threads) {
   outcome.add(audits);
 
   const int largestPrior = dice.oneIn(2) ? 20 : 32767;
-  const auto priors = dice.several<int16_t>(trunkBits.size(), -largestPrior, largestPrior);
-  const std::vector<Metric> free(code.states());
-  std::vector<float> ratios(trunkBits.size());
-  const SoftJob soft{input,       kept, priors.data(), free.data(),
-                     free.data(), 1,    ratios.data(), trunkBits.data()};
-  outcome.numbers.push_back(static_cast<double>(decodeSoft(plan, soft, context)));
+  std::vector<uint8_t> signs(kept * code.inputs());
+  const auto priors = dice.several<int16_t>(signs.size(), -largestPrior, largestPrior);
+  std::vector<float> ratios(signs.size());
+  const SoftJob soft{input,         kept,        dice.oneIn(2) ? priors.data() : nullptr,
+                     nullptr,       nullptr,     1,
+                     ratios.data(), signs.data()};
+  // A recursive code's tail-biting ratios are defined only at the lengths that TypeScript admits.
+  const Metric softMetric = decodeFrameSoft(plan, soft, termination, context);
+  if (termination == Termination::kTailBiting) return outcome;
+  outcome.numbers.push_back(static_cast<double>(softMetric));
   outcome.add(ratios);
   return outcome;
 }
@@ -188,8 +221,10 @@ Outcome runTrellis(unsigned seed, const Isa& isa, size_t threads) {
   job.constellation = points.data();
   job.inputs = inputs.data();
   std::vector<Workspace> workspaces(threads);
-  Outcome outcome{
-      {static_cast<double>(decodeTrellis(plan, job, {workspaces.data(), threads}).value())}};
+  Outcome outcome{{0}};
+  job.metrics = outcome.numbers.data();
+  if (!decodeTrellis(plan, job, {workspaces.data(), threads}))
+    throw std::runtime_error("a bad cost");
   outcome.add(inputs);
   return outcome;
 }

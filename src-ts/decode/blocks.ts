@@ -23,6 +23,8 @@ export interface FrameOptions {
 export interface DecodeOptions extends FrameOptions {
   /** Receives the bits, in place of a new array. It may be longer than they are. */
   into?: Uint8Array;
+  /** Adds how many symbols were corrected to the result, and if asked, which. */
+  corrections?: 'count' | 'positions';
 }
 
 export interface BatchOptions extends DecodeOptions {
@@ -40,7 +42,7 @@ function countFrames(symbols: number, frameSymbols: number, padding: number): nu
   );
 }
 
-function readErasures(erasures: unknown, least: number, most: number): Uint8Array {
+export function readErasures(erasures: unknown, least: number, most: number): Uint8Array {
   const flags = readBits(erasures, 'erasures');
   if (flags.length >= least && flags.length <= most) {
     if (flags.length === most) return flags;
@@ -54,7 +56,7 @@ function readErasures(erasures: unknown, least: number, most: number): Uint8Arra
   );
 }
 
-function outputIn(into: unknown, bytes: number): Uint8Array {
+export function outputIn(into: unknown, bytes: number): Uint8Array {
   if (arrayKind(into) !== 'Uint8Array') throw badOption('into', 'a Uint8Array', into);
   const array = into as Uint8Array;
   if (array.length >= bytes) return array.length === bytes ? array : array.subarray(0, bytes);
@@ -75,7 +77,7 @@ export class BlockJobs {
   constructor(
     readonly settings: Settings,
     readonly termination: Termination,
-    private readonly candidates: number,
+    readonly candidates: number,
   ) {}
 
   /** Without `batch` the symbols are one frame. */
@@ -112,16 +114,22 @@ export class BlockJobs {
       // Below the memory, the most promising states may have no way back to themselves.
       candidates: messageSteps < registers.tailSteps ? registers.states : this.candidates,
       metrics: batch ? allocate(Float64Array, frames) : undefined,
+      starts: undefined,
       carried: undefined,
     };
     if (into !== undefined && job.erasures !== undefined)
       job.erasures = new Uint8Array(job.erasures);
-    if (format !== this.format) {
-      this.quantiser = quantiserFor(settings.symbols, format);
-      this.engine = engineFor(settings.backend, registers, this.quantiser);
-      this.format = format;
-    }
+    this.choose(format);
     return job;
+  }
+
+  /** Sets `engine` and `quantiser`. */
+  choose(format: SymbolFormat): void {
+    if (format === this.format) return;
+    const { symbols, backend, registers } = this.settings;
+    this.quantiser = quantiserFor(symbols, format);
+    this.engine = engineFor(backend, registers, this.quantiser);
+    this.format = format;
   }
 
   /** For the searches that keep a 32-bit metric per state and step. */
@@ -143,7 +151,7 @@ export class BlockJobs {
     return job;
   }
 
-  private stepsOf(symbols: number, padding: number, messageBits: unknown): number {
+  stepsOf(symbols: number, padding: number, messageBits: unknown): number {
     const { known, termination } = this;
     if (
       symbols === known.symbols &&

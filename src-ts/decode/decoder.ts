@@ -5,7 +5,9 @@ import type { BlockJob, Isa } from '../engine/engine.js';
 import { abortSignal, integer, knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
 import { type BatchOptions, BlockJobs, type DecodeOptions } from './blocks.js';
+import { Corrections } from './corrections.js';
 import { decodeList, type ListEntry, type ListOptions } from './list.js';
+import { decodeMany, inFrame, type ManyOptions, movedInto, optionsPerFrame } from './many.js';
 import { COMMON_OPTIONS, type CommonOptions, readSettings } from './settings.js';
 import { decodeSoft, type SoftOptions, type SoftResult } from './soft.js';
 
@@ -26,6 +28,9 @@ export interface DecodeResult {
   bits: Uint8Array;
   /** The sum of |q| over the symbols that disagree with the decoded codeword. */
   metric: number;
+  /** With `corrections`: how many symbols those are; and with `'positions'`, which. */
+  corrected?: number;
+  correctedAt?: Uint32Array;
 }
 
 export interface BatchResult {
@@ -33,13 +38,17 @@ export interface BatchResult {
   bits: Uint8Array;
   metrics: Float64Array;
   frameBits: number;
+  /** With `corrections`: a count per frame; and with `'positions'`, where in the whole input. */
+  corrected?: Uint32Array;
+  correctedAt?: Uint32Array;
 }
 
-const DECODE = ['into', 'messageBits', 'erasures'];
+const DECODE = ['into', 'messageBits', 'erasures', 'corrections'];
+const DECODE_ASYNC = [...DECODE, 'signal'];
 const BATCH = ['frameSymbols', ...DECODE];
 const SOFT = ['messageBits', 'erasures', 'priors'];
 const LIST = ['messageBits', 'erasures', 'listSize', 'accept'];
-const NO_OPTIONS = {};
+const NO_OPTIONS: DecodeOptions & Abortable = {};
 
 /** Decodes blocks to a maximum-likelihood codeword. It keeps nothing from one call to the next. */
 export class Decoder {
@@ -68,21 +77,50 @@ export class Decoder {
   decode(symbols: Symbols, options?: DecodeOptions): DecodeResult {
     const given = options === undefined ? NO_OPTIONS : knownKeys(options, DECODE, 'decode');
     const job = this.#jobs.make(symbols, given, false);
-    return { bits: job.bits, metric: this.#jobs.engine.decode(job) };
+    const corrections = this.#corrections(job, given);
+    return corrected({ bits: job.bits, metric: this.#jobs.engine.decode(job) }, corrections);
   }
 
   /** Decodes equal frames laid end to end, each as `decode` would. */
   decodeBatch(symbols: Symbols, options: BatchOptions): BatchResult {
-    const job = this.#jobs.make(symbols, knownKeys(options, BATCH, 'decodeBatch'), true);
+    const given = knownKeys(options, BATCH, 'decodeBatch');
+    const job = this.#jobs.make(symbols, given, true);
+    const corrections = this.#corrections(job, given);
     this.#jobs.engine.decode(job);
-    return this.#batchResult(job);
+    return this.#batchResult(job, corrections);
+  }
+
+  /** Decodes frames of any lengths, each as `decode` would, and nearly as fast as a batch. */
+  decodeMany(frames: readonly Symbols[], options?: ManyOptions): DecodeResult[] {
+    const given = knownKeys(options, DECODE, 'decodeMany');
+    const { corrections, into } = given;
+    if (corrections === undefined) return decodeMany(this.#jobs, frames, given);
+    const optionsOf = optionsPerFrame(frames, given);
+    const results = Array.from(frames, (frame, index) => {
+      try {
+        return this.decode(frame, { ...optionsOf(index), corrections });
+      } catch (error) {
+        throw inFrame(index, error);
+      }
+    });
+    return into === undefined ? results : movedInto(into, results);
   }
 
   /** `decode` off the event loop. The symbols are copied first, so they may be reused at once. */
-  async decodeAsync(symbols: Symbols, options?: DecodeOptions & Abortable): Promise<DecodeResult> {
-    const given = knownKeys(options, [...DECODE, 'signal'], 'decodeAsync');
-    const { bits, metrics } = await this.#inBackground(symbols, given, false);
-    return { bits, metric: metrics[0] };
+  decodeAsync(symbols: Symbols, options?: DecodeOptions & Abortable): Promise<DecodeResult> {
+    // Not an async function, whose extra promises would double the cost of a short frame.
+    try {
+      const given =
+        options === undefined ? NO_OPTIONS : knownKeys(options, DECODE_ASYNC, 'decodeAsync');
+      const signal = abortSignal(given.signal);
+      signal?.throwIfAborted();
+      const job = this.#jobs.make(symbols, given, false);
+      const corrections = this.#corrections(job, given);
+      const decoding = this.#jobs.engine.decodeAsync(job, signal);
+      return corrections ? decoding.then((result) => corrected(result, corrections)) : decoding;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   async decodeBatchAsync(
@@ -90,7 +128,12 @@ export class Decoder {
     options: BatchOptions & Abortable,
   ): Promise<BatchResult> {
     const given = knownKeys(options, [...BATCH, 'signal'], 'decodeBatchAsync');
-    return this.#inBackground(symbols, given, true);
+    const signal = abortSignal(given.signal);
+    signal?.throwIfAborted();
+    const job = this.#jobs.make(symbols, given, true);
+    const corrections = this.#corrections(job, given);
+    await this.#jobs.engine.decodeAsync(job, signal);
+    return this.#batchResult(job, corrections);
   }
 
   /** Max-log-MAP likelihood ratios, for concatenated and iterative decoding. */
@@ -103,20 +146,25 @@ export class Decoder {
     return decodeList(this.#jobs, symbols, knownKeys(options, LIST, 'decodeList'));
   }
 
-  async #inBackground(
-    symbols: Symbols,
-    options: Partial<BatchOptions & Abortable>,
-    batch: boolean,
-  ): Promise<BatchResult> {
-    const signal = abortSignal(options.signal);
-    signal?.throwIfAborted();
-    const planned = this.#jobs.make(symbols, options, batch);
-    const job = { ...planned, metrics: planned.metrics ?? new Float64Array(1) };
-    await this.#jobs.engine.decodeAsync(job, signal);
-    return this.#batchResult(job);
+  #corrections(job: BlockJob, { corrections }: DecodeOptions): Corrections | undefined {
+    if (corrections === undefined) return undefined;
+    return new Corrections(job, this.#jobs.settings, this.#jobs.quantiser, corrections);
   }
 
-  #batchResult({ bits, metrics, messageSteps }: BlockJob): BatchResult {
-    return { bits, metrics: metrics as Float64Array, frameBits: messageSteps * this.code.inputs };
+  #batchResult({ bits, metrics, messageSteps }: BlockJob, corrections?: Corrections): BatchResult {
+    const result = {
+      bits,
+      metrics: metrics as Float64Array,
+      frameBits: messageSteps * this.code.inputs,
+    };
+    if (corrections === undefined) return result;
+    const { counts, ...positions } = corrections.find();
+    return { ...result, corrected: counts, ...positions };
   }
+}
+
+function corrected(result: DecodeResult, corrections?: Corrections): DecodeResult {
+  if (corrections === undefined) return result;
+  const { counts, ...positions } = corrections.find();
+  return { ...result, corrected: counts[0], ...positions };
 }

@@ -1,22 +1,17 @@
-// Every path is a survivor with detours. After one forward pass, a best-first search over the
-// detours gives the paths in order, each for the price of its own few steps. A tail-biting frame
-// has a tree of survivors per start state, grown only when that state's lower bound comes up.
-
-import { type BlockJob, snapshot } from '../engine/engine.js';
-import { addTailCosts } from '../engine/typescript/costs.js';
-import { allocate } from '../support/allocate.js';
+// Lists of the best messages: their options, their memory, and the check that picks one.
+import { type BlockJob, type Engine, type ListJob, snapshot } from '../engine/engine.js';
+import { allocate, allocateUncleared } from '../support/allocate.js';
 import { badOption, integer } from '../support/check.js';
-import { Heap } from '../support/heap.js';
-import { finish } from '../support/sliced.js';
+import { ViterbiError } from '../support/errors.js';
+import { ARRAY_OF } from '../symbols/format.js';
 import { packBits } from '../symbols/pack.js';
 import type { BlockJobs, FrameOptions } from './blocks.js';
-import { overLimit } from './settings.js';
-import { type Detour, SurvivorTree } from './survivor-tree.js';
+import { overLimit, type Settings } from './settings.js';
 
 export interface ListOptions extends FrameOptions {
   /** How many messages to consider, up to 65,536. Default 8. */
   listSize?: number;
-  /** A check such as a CRC. It sees the messages in order, until it takes one. */
+  /** A check such as a CRC. It sees the messages in order, until it takes one, and cannot be async. */
   accept?: (bits: Uint8Array) => boolean;
 }
 
@@ -27,130 +22,112 @@ export interface ListEntry {
   rank: number;
 }
 
-interface Path {
-  bits: Uint8Array;
-  metric: number;
-}
-
-/** Work that gives no path below `metric`. `order` settles ties as the tie rule does. */
-interface Lead {
-  metric: number;
-  order: number;
-  pursue(): Path | undefined;
-}
-
 const MAX_LIST_SIZE = 1 << 16;
-const MOST_KEPT_BYTES = 8 << 20;
-/** Fresh pages for a history cost more than filling them. */
-let keptMemory: Uint8Array | undefined;
+/** About what an entry takes beside its bits. */
+const ENTRY_BYTES = 256;
+/** Most checks pass early, so a long list is made in stages. */
+const FIRST_STAGE = 8;
 
-class PathSearch {
-  private readonly leads = new Heap<Lead>(
-    (a, b) => a.metric < b.metric || (a.metric === b.metric && a.order < b.order),
+// A short list would notice allocating these. Entries are copied out before any check runs.
+const keptMessages = new Uint8Array(1 << 17);
+const keptMetrics = new Float64Array(64);
+
+/** The entries from rank `first` on. */
+function search(
+  engine: Engine,
+  job: BlockJob,
+  settings: Settings,
+  first: number,
+  size: number,
+): ListEntry[] {
+  const length = job.messageSteps * settings.registers.inputs;
+  const output = size * (length + (settings.packed ? Math.ceil(length / 8) : length) + ENTRY_BYTES);
+  if (output > settings.memoryLimit)
+    throw overLimit(`${size} messages`, output, settings.memoryLimit, 'Lower listSize');
+  const { values, erasures, frameValues, scale, messageSteps, termination } = job;
+  const list: ListJob = {
+    values,
+    erasures,
+    firstValue: 0,
+    frames: 1,
+    frameValues,
+    firstPosition: 0,
+    scale,
+    messageSteps,
+    termination: messageSteps === 0 && termination === 'tail-biting' ? 'truncated' : termination,
+    size,
+    memoryLimit: Math.min(settings.memoryLimit - output, Number.MAX_SAFE_INTEGER),
+    messages:
+      size * length <= keptMessages.length
+        ? keptMessages.subarray(0, size * length)
+        : allocateUncleared(size * length),
+    metrics: size <= keptMetrics.length ? keptMetrics : allocate(Float64Array, size),
+  };
+  const found = engine.decodeList(list);
+  if (found === undefined) {
+    throw new ViterbiError(
+      'MEMORY_LIMIT',
+      `The search for ${size} messages needs more than the ${settings.memoryLimit} bytes of memoryLimit. Lower listSize, or raise memoryLimit.`,
+    );
+  }
+  const entries: ListEntry[] = [];
+  for (let rank = first; rank < found; rank++) {
+    const bits = list.messages.slice(rank * length, (rank + 1) * length);
+    entries.push({
+      bits: settings.packed ? packBits(bits) : bits,
+      metric: list.metrics[rank],
+      rank,
+    });
+  }
+  return entries;
+}
+
+function takes(accept: (bits: Uint8Array) => unknown, { bits }: ListEntry): boolean {
+  const verdict = accept(bits);
+  if (typeof (verdict as PromiseLike<unknown> | undefined)?.then !== 'function')
+    return Boolean(verdict);
+  throw new ViterbiError(
+    'INVALID_OPTION',
+    'accept returned a promise, but must answer at once with true or false. For an async check, leave accept out and go through the list.',
   );
-  private made = 0;
-  private readonly symbols: Int8Array;
-  private readonly engine;
-  private readonly registers;
-  memory?: Uint8Array;
+}
 
-  constructor(
-    jobs: BlockJobs,
-    private readonly job: BlockJob,
-  ) {
-    const { registers } = jobs.settings;
-    const { termination, messageSteps: steps } = job;
-    const { states, outputs } = registers;
-    this.engine = jobs.engine;
-    this.registers = registers;
-    this.symbols = new Int8Array(
-      (steps + (termination === 'zero-tail' ? registers.tailSteps : 0)) * outputs,
-    );
+/** Holds a frame's values while a check runs, since that could change them. A nested call makes its own. */
+let spare: Int8Array | undefined = new Int8Array(1 << 12);
 
-    const fromZero = termination === 'zero-tail' || termination === 'truncated';
-    const tree = this.grow(fromZero ? 0 : undefined);
-    const ends = new Float64Array(states);
-    if (termination === 'zero-tail')
-      finish(addTailCosts(registers, this.symbols, steps * outputs, ends));
-    let best = 0;
-    for (let state = 0; state < states; state++) {
-      ends[state] += tree.reachable(steps, state) ? tree.metricAt(steps, state) : Infinity;
-      if (ends[state] < ends[best]) best = state;
+function firstAccepted(
+  jobs: BlockJobs,
+  job: BlockJob,
+  listSize: number,
+  accept: (bits: Uint8Array) => unknown,
+): ListEntry[] {
+  const { engine, settings } = jobs;
+  const { format } = jobs.quantiser;
+  const { length } = job.values;
+  const room = spare;
+  const fitsRoom =
+    room !== undefined &&
+    job.values.BYTES_PER_ELEMENT === 1 &&
+    length <= room.length &&
+    !job.erasures;
+  const held = fitsRoom ? job : snapshot(job);
+  job.candidates = settings.registers.states;
+  const best = { bits: job.bits, metric: engine.decode(job), rank: 0 };
+  if (fitsRoom) room.set(job.values);
+  spare = undefined;
+  try {
+    if (takes(accept, best)) return [best];
+    if (fitsRoom) held.values = new ARRAY_OF[format](room.buffer, 0, length);
+    for (let seen = 1; seen < listSize; ) {
+      const size = Math.min(listSize, FIRST_STAGE * seen);
+      const entries = search(engine, held, settings, seen, size);
+      const taken = entries.find((entry) => takes(accept, entry));
+      if (taken || entries.length < size - seen) return taken ? [taken] : [];
+      seen = size;
     }
-    tree.growTrunk(best);
-    const base = tree.trunkMetric - tree.metricAt(steps, best);
-    ends.forEach((end, state) => {
-      if (end === Infinity) return;
-      const metric = base + end;
-      const pursue = (): Path | undefined =>
-        termination === 'tail-biting' ? this.closeAt(state) : this.endIn(tree, state, metric);
-      this.leads.push({ metric, order: state - states, pursue });
-    });
-  }
-
-  next(): Path | undefined {
-    for (let lead = this.leads.pop(); lead; lead = this.leads.pop()) {
-      const path = lead.pursue();
-      if (path) return path;
-    }
-    return undefined;
-  }
-
-  private grow(start: number | undefined): SurvivorTree {
-    const { job, symbols } = this;
-    const reserve = (bytes: number): Uint8Array => {
-      const memory =
-        keptMemory && keptMemory.length >= bytes ? keptMemory : allocate(Uint8Array, bytes);
-      keptMemory = undefined;
-      this.memory ??= memory;
-      return memory;
-    };
-    const history = this.engine.history({
-      input: job,
-      steps: job.messageSteps,
-      start,
-      symbols,
-      reserve,
-    });
-    return new SurvivorTree(this.registers, history, symbols, job.messageSteps, start);
-  }
-
-  private closeAt(state: number): undefined {
-    const tree = this.grow(state);
-    if (!tree.reachable(this.job.messageSteps, state)) return;
-    tree.growTrunk(state);
-    const metric = tree.trunkMetric;
-    const order = state - this.registers.states;
-    this.leads.push({ metric, order, pursue: () => this.endIn(tree, state, metric) });
-  }
-
-  private endIn(tree: SurvivorTree, state: number, metric: number): Path {
-    const path = { bits: new Uint8Array(tree.trunkBits.length), metric };
-    return this.complete(tree, path, this.job.messageSteps, state);
-  }
-
-  private branch(tree: SurvivorTree, parent: Path, { step, state, decision, extra }: Detour): Path {
-    const path = { bits: parent.bits.slice(), metric: parent.metric + extra };
-    return this.complete(tree, path, step, tree.take(path.bits, step, state, decision));
-  }
-
-  /** Makes `path` a survivor before `end`, and offers its detours from there back. */
-  private complete(tree: SurvivorTree, path: Path, end: number, state: number): Path {
-    const offer = (detour: Detour, pursue: Lead['pursue']): void =>
-      this.leads.push({ metric: path.metric + detour.extra, order: this.made++, pursue });
-    const shared = tree.follow(path.bits, end, state, (detour) =>
-      offer(detour, () => this.branch(tree, path, detour)),
-    );
-    const offerTrunk = (rank: number): void => {
-      const detour = tree.trunkDetour(rank);
-      if (detour === undefined) return;
-      offer(detour, () => {
-        offerTrunk(rank + 1);
-        return detour.step < shared ? this.branch(tree, path, detour) : undefined;
-      });
-    };
-    if (shared > 0) offerTrunk(0);
-    return path;
+    return [];
+  } finally {
+    spare = room;
   }
 }
 
@@ -160,31 +137,7 @@ export function decodeList(jobs: BlockJobs, symbols: unknown, options: ListOptio
   if (accept !== undefined && typeof accept !== 'function')
     throw badOption('accept', 'a function', accept);
   const job = jobs.makeWithMetrics(symbols, options);
-  const { packed, registers, memoryLimit } = jobs.settings;
-  const needed = listSize * job.messageSteps * registers.inputs;
-  if (needed > memoryLimit)
-    throw overLimit(`${listSize} messages`, needed, memoryLimit, 'Lower listSize');
-  if (job.messageSteps === 0 && job.termination === 'tail-biting') job.termination = 'truncated';
-  // A check could change the symbols while later start states still need them.
-  const search = new PathSearch(
-    jobs,
-    accept && job.termination === 'tail-biting' ? snapshot(job) : job,
-  );
-
-  const entries: ListEntry[] = [];
-  // With an unknown start, several paths can carry one message.
-  const seen = job.termination === 'continuous' ? new Set<string>() : undefined;
-  for (let rank = 0; rank < listSize; ) {
-    const path = search.next();
-    if (path === undefined) break;
-    if (seen && seen.size === seen.add(Buffer.from(path.bits).toString('latin1')).size) continue;
-    // Later paths are built from this one's bits, so a check gets a copy.
-    const bits = packed ? packBits(path.bits) : accept ? path.bits.slice() : path.bits;
-    const entry = { bits, metric: path.metric, rank: rank++ };
-    if (accept && !accept(bits)) continue;
-    entries.push(entry);
-    if (accept) break;
-  }
-  if (search.memory && search.memory.length <= MOST_KEPT_BYTES) keptMemory = search.memory;
-  return entries;
+  return accept
+    ? firstAccepted(jobs, job, listSize, accept)
+    : search(jobs.engine, job, jobs.settings, 0, listSize);
 }

@@ -23,6 +23,8 @@ export interface BlockJob extends Job {
   candidates: number;
   /** May be left out for one frame. */
   metrics?: Float64Array;
+  /** Out, if given: the state in which each frame's path begins. Not for tail-biting. */
+  starts?: Int32Array;
   /** For the end of a stream, in place of the termination's start. */
   carried?: Float64Array;
 }
@@ -39,48 +41,38 @@ export interface WindowJob extends Job {
   auditSteps: number;
 }
 
+/** Frames of any lengths. Their values lie end to end as one input, and so do their messages. */
+export interface ManyJob extends Omit<Job, 'lead'> {
+  termination: Termination;
+  candidates: number;
+  /** Per frame: its values, and its message's steps. */
+  shapes: Int32Array;
+  metrics: Float64Array;
+}
+
+interface FrameJob extends SymbolInput {
+  messageSteps: number;
+  termination: Termination;
+}
+
 /** Max-log-MAP for one frame. */
-export interface SoftJob {
-  input: SymbolInput;
-  steps: number;
+export interface SoftJob extends FrameJob {
   /** Per message bit, in the symbols' units. */
   priors?: Int16Array;
-  /** What starting and ending in each state costs; the lowest of each is 0. */
-  start: Float64Array;
-  end: Float64Array;
   /** Multiplies the ratios. */
   unit: number;
   ratios: Float32Array;
   bits: Uint8Array;
 }
 
-export interface HistoryJob {
-  input: SymbolInput;
-  steps: number;
-  /** Absent for any state. */
-  start?: number;
-  /** Out: the frame's first symbols, as many as fit. */
-  symbols: Int8Array;
-  /** Gives memory of at least this many bytes. */
-  reserve(bytes: number): Uint8Array;
-}
-
-/** After t steps, state s has metrics[t × stride + addresses[s]] >>> shift, plus a constant per t. */
-export interface History {
-  metrics: Uint16Array | Uint32Array;
-  addresses: Uint32Array;
-  stride: number;
-  shift: number;
-  /** A shortcut that fills `trunk` from step `first` on, and returns those steps' cost. */
-  traceTrunk?(trunk: Trunk, first: number): number;
-}
-
-/** The survivor into the last of `states`. */
-export interface Trunk {
-  states: Int32Array;
-  /** Per step and decision: what that branch costs more than the survivor's own, which has 2^30. */
-  extras: Int32Array;
-  bits: Uint8Array;
+/** The best `size` messages of one frame. */
+export interface ListJob extends FrameJob {
+  size: number;
+  /** For the search itself. */
+  memoryLimit: number;
+  /** Out: a bit per byte, end to end. */
+  messages: Uint8Array;
+  metrics: Float64Array;
 }
 
 /**
@@ -95,6 +87,11 @@ export interface CheckJob extends SymbolInput {
   counts: Int16Array;
 }
 
+export interface FrameResult {
+  bits: Uint8Array;
+  metric: number;
+}
+
 /** A carried metric for a state in which a stream cannot start. */
 export const UNREACHABLE = 2 ** 28;
 
@@ -107,8 +104,9 @@ export const UNREACHABLE = 2 ** 28;
 export interface Engine {
   /** Returns the first frame's metric. Throws if a level is too large for the format. */
   decode(job: BlockJob): number;
-  /** Is done with the job's input by the time it returns. */
-  decodeAsync(job: BlockJob & { metrics: Float64Array }, signal?: AbortSignal): Promise<void>;
+  decodeMany(job: ManyJob): void;
+  /** Is done with the job's input by the time it returns. Gives its bits and first metric. */
+  decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult>;
   /** The methods below trust that this holds. */
   levelsFit(values: Values): boolean;
   /** Takes one frame of a code without puncturing to `symbols`. */
@@ -117,11 +115,12 @@ export interface Engine {
   decodeWindows(job: WindowJob): void;
   /** Returns the best path's metric. */
   decodeSoft(job: SoftJob): number;
-  history(job: HistoryJob): History;
+  /** Returns how many messages there are, or nothing if the search would pass its memory limit. */
+  decodeList(job: ListJob): number | undefined;
 }
 
 /** The job with its own copy of the input. */
-export function snapshot<T extends BlockJob>(job: T): T {
+export function snapshot<T extends SymbolInput>(job: T): T {
   // A Buffer's own slice would not copy.
   const copy = <A extends Values>(array: A): A => Int8Array.prototype.slice.call(array) as A;
   return { ...job, values: copy(job.values), erasures: job.erasures && copy(job.erasures) };

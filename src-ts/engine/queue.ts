@@ -10,12 +10,12 @@ export class TaskQueue {
     return this.running < this.limit;
   }
 
-  async run(task: () => Promise<void>, signal?: AbortSignal): Promise<void> {
+  async run<T>(task: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     if (this.hasRoom) this.running++;
     else await this.turn(signal);
     try {
       signal?.throwIfAborted();
-      await task();
+      return await task();
     } finally {
       const [next] = this.waiting;
       if (next) next();

@@ -22,18 +22,24 @@ export interface TrellisJob {
   evidence: Evidence;
   quantiser: Quantiser;
   values: Values;
+  frames: number;
+  steps: number;
+  /** For soft bits, 0 chooses one per frame. */
   scale: number;
+  /** For costs: one per frame, in place of `scale`. */
+  scales?: Float64Array;
   /** The real parts of all labels, then the imaginary parts. */
   points: Float64Array;
   /** Absent for the best state. */
   end?: number;
   threads: number;
-  /** Out: one per step. */
+  /** Out: one per step, and one per frame. */
   inputs: Uint8Array;
+  metrics: Float64Array;
 }
 
-/** Returns the metric, or nothing if a level is too large or a cost is negative or NaN. */
-export type TrellisEngine = (job: TrellisJob) => number | undefined;
+/** Returns false if a level is too large or a cost is negative or NaN. */
+export type TrellisEngine = (job: TrellisJob) => boolean;
 
 export function valuesPerStep(labels: number, evidence: Evidence): number {
   if (evidence === 'soft-bits') return Math.max(1, Math.ceil(Math.log2(labels)));

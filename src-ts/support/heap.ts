@@ -4,6 +4,19 @@ export class Heap<T> {
 
   constructor(private readonly before: (a: T, b: T) => boolean) {}
 
+  get size(): number {
+    return this.items.length;
+  }
+
+  /** Keeps the first items in order, for as long as `wanted` says. */
+  keepWhile(wanted: (item: T) => boolean): void {
+    // A sorted array is a heap.
+    const end = this.items
+      .sort((a, b) => (this.before(a, b) ? -1 : 1))
+      .findIndex((item) => !wanted(item));
+    if (end >= 0) this.items.length = end;
+  }
+
   push(item: T): void {
     const { items } = this;
     let at = items.length;

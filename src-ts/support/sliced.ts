@@ -10,12 +10,14 @@ export function finish<T>(work: Sliced<T>): T {
   }
 }
 
-export async function finishInTurns(work: Sliced<unknown>, signal?: AbortSignal): Promise<void> {
+export async function finishInTurns<T>(work: Sliced<T>, signal?: AbortSignal): Promise<T> {
   for (;;) {
     await new Promise(setImmediate);
     signal?.throwIfAborted();
     const deadline = performance.now() + MILLISECONDS_PER_TURN;
-    do if (work.next().done) return;
-    while (performance.now() < deadline);
+    do {
+      const slice = work.next();
+      if (slice.done) return slice.value;
+    } while (performance.now() < deadline);
   }
 }

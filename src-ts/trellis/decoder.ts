@@ -15,7 +15,7 @@ import {
   type Values,
 } from '../symbols/format.js';
 import { formatOf, levelError, type Symbols, toValues } from '../symbols/input.js';
-import { chooseScale } from '../symbols/scale.js';
+import { costScale } from './cost-scale.js';
 import {
   defineTrellis,
   pointsOf,
@@ -30,6 +30,17 @@ export interface TrellisDecoderOptions extends Omit<CommonOptions, 'termination'
   start?: number | 'any';
   /** Default `'any'`: the best state. */
   end?: number | 'any';
+}
+
+export interface TrellisBatchOptions {
+  /** The steps in each frame. */
+  frameSteps: number;
+}
+
+export interface TrellisBatchResult {
+  /** Every frame's, end to end. */
+  inputs: Uint8Array;
+  metrics: Float64Array;
 }
 
 export interface TrellisResult {
@@ -94,12 +105,7 @@ export class TrellisDecoder {
 
   /** From each label's bits, the highest first, in any symbol format. */
   decode(symbols: Symbols): TrellisResult {
-    const format = formatOf(symbols, this.#symbols.format);
-    const values = toValues(symbols, format);
-    const scale = isScaled(format)
-      ? this.#symbols.scale || chooseScale(values, 0, values.length)
-      : 0;
-    return this.#run('soft-bits', values, scale || 1, quantiserFor(this.#symbols, format));
+    return only(this.#fromBits(symbols));
   }
 
   /**
@@ -107,12 +113,7 @@ export class TrellisDecoder {
    * to 32,767. The default scale is 1 for whole numbers, and otherwise follows the costs' level.
    */
   decodeCosts(costs: ArrayLike<number>): TrellisResult {
-    const values = toReals('costs', costs);
-    const whole = (): boolean =>
-      values.every((cost) => cost === Infinity || (Number.isInteger(cost) && cost <= 32767));
-    const automatic = (): number =>
-      whole() ? 1 : Math.min(32 * chooseScale(values, 0, values.length), 2 ** 1023) || 1;
-    return this.#run('costs', values, this.#symbols.scale || automatic());
+    return only(this.#fromCosts(costs));
   }
 
   /**
@@ -120,6 +121,39 @@ export class TrellisDecoder {
    * quadrature in turn if any point is complex. NaN is an erasure.
    */
   decodeSamples(samples: ArrayLike<number>): TrellisResult {
+    return only(this.#fromSamples(samples));
+  }
+
+  /** These three take equal frames laid end to end, and decode each as its namesake would. */
+  decodeBatch(symbols: Symbols, options: TrellisBatchOptions): TrellisBatchResult {
+    return this.#fromBits(symbols, frameStepsOf(options, 'decodeBatch'));
+  }
+
+  decodeCostsBatch(costs: ArrayLike<number>, options: TrellisBatchOptions): TrellisBatchResult {
+    return this.#fromCosts(costs, frameStepsOf(options, 'decodeCostsBatch'));
+  }
+
+  decodeSamplesBatch(samples: ArrayLike<number>, options: TrellisBatchOptions): TrellisBatchResult {
+    return this.#fromSamples(samples, frameStepsOf(options, 'decodeSamplesBatch'));
+  }
+
+  #fromBits(symbols: Symbols, frameSteps?: number): TrellisBatchResult {
+    const format = formatOf(symbols, this.#symbols.format);
+    const scale = isScaled(format) ? this.#symbols.scale : 1;
+    return this.#run(
+      'soft-bits',
+      toValues(symbols, format),
+      scale,
+      frameSteps,
+      quantiserFor(this.#symbols, format),
+    );
+  }
+
+  #fromCosts(costs: ArrayLike<number>, frameSteps?: number): TrellisBatchResult {
+    return this.#run('costs', toReals('costs', costs), this.#symbols.scale, frameSteps);
+  }
+
+  #fromSamples(samples: ArrayLike<number>, frameSteps?: number): TrellisBatchResult {
     const complex = requireConstellation(this.trellis).some((point) => typeof point !== 'number');
     this.#sampleScale ||=
       this.#symbols.scale ||
@@ -128,6 +162,7 @@ export class TrellisDecoder {
       complex ? 'complex-samples' : 'real-samples',
       toReals('samples', samples),
       this.#sampleScale,
+      frameSteps,
     );
   }
 
@@ -146,7 +181,13 @@ export class TrellisDecoder {
     return widest;
   }
 
-  #run(evidence: Evidence, values: Values, scale: number, ofBits?: Quantiser): TrellisResult {
+  #run(
+    evidence: Evidence,
+    values: Values,
+    scale: number,
+    frameSteps?: number,
+    ofBits?: Quantiser,
+  ): TrellisBatchResult {
     const quantiser = ofBits ?? {
       format: formatOf(values, undefined),
       softBits: 8,
@@ -155,11 +196,13 @@ export class TrellisDecoder {
     };
     const width = valuesPerStep(this.trellis.labels, evidence);
     const count = quantiser.format === 'packed' ? 8 * values.length : values.length;
-    const steps = Math.floor(count / width);
-    if (steps * width !== count && quantiser.format !== 'packed') {
+    const unit = width * (frameSteps ?? 1);
+    const units = Math.floor(count / unit);
+    const [frames, steps] = frameSteps ? [units, frameSteps] : [1, units];
+    if (count - units * unit > (quantiser.format === 'packed' ? 7 : 0)) {
       throw new ViterbiError(
         'INVALID_LENGTH',
-        `Each step takes ${width} values, but ${count} came. The nearest valid lengths are ${steps * width} and ${(steps + 1) * width}.`,
+        `Each ${frameSteps ? 'frame' : 'step'} takes ${unit} values, but ${count} came. The nearest valid lengths are ${units * unit} and ${(units + 1) * unit}.`,
       );
     }
     const needed = steps * this.#unrolled.states;
@@ -180,8 +223,17 @@ export class TrellisDecoder {
       );
     }
 
-    const inputs = allocate(Uint8Array, steps);
-    const metric = this.#engine({
+    const inputs = allocate(Uint8Array, frames * steps);
+    const metrics = allocate(Float64Array, frames);
+    const each = steps * width;
+    const automatic = evidence === 'costs' && scale === 0;
+    const decoded = this.#engine({
+      frames,
+      steps,
+      metrics,
+      scales: automatic
+        ? metrics.map((_, i) => costScale(values.subarray(i * each, (i + 1) * each)))
+        : undefined,
       evidence,
       quantiser,
       values,
@@ -191,7 +243,7 @@ export class TrellisDecoder {
       threads: this.#threads,
       inputs,
     });
-    if (metric !== undefined) return { inputs, metric };
+    if (decoded) return { inputs, metrics };
     if (evidence === 'soft-bits') throw levelError(values, quantiser);
     const at = values.findIndex((cost) => !(cost >= 0));
     throw new ViterbiError(
@@ -200,4 +252,13 @@ export class TrellisDecoder {
         "or more: subtract each step's lowest, which changes no path.",
     );
   }
+}
+
+const only = ({ inputs, metrics }: TrellisBatchResult): TrellisResult => ({
+  inputs,
+  metric: metrics[0],
+});
+
+function frameStepsOf(options: TrellisBatchOptions, owner: string): number {
+  return integer('frameSteps', knownKeys(options, ['frameSteps'], owner).frameSteps, 1);
 }

@@ -7,7 +7,7 @@ import { type Host, isasOf } from './host.js';
 
 /** What native/addon/addon.cc exports. */
 export interface Addon extends Host {
-  /** Makes a call on the thread pool. Returns how to cancel it, or why it did not start. */
+  /** Makes a call on another thread. Returns how to cancel it, or why it did not start. */
   start(
     done: (status: Status, reason: string) => void,
     numbers: Float64Array,

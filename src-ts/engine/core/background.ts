@@ -1,19 +1,11 @@
-// Makes the addon's calls on libuv's thread pool.
+// Makes the addon's calls on its own threads.
 import { availableParallelism } from 'node:os';
 import { onAbort, TaskQueue } from '../queue.js';
 import type { Addon } from './addon.js';
 import { type Caller, STATUS, type Status } from './calls.js';
 import { check, errorOf } from './host.js';
 
-// One of libuv's threads stays free for file and DNS work.
-const poolSize = Number(process.env.UV_THREADPOOL_SIZE) || 4;
-export const pool = new TaskQueue(Math.max(1, Math.min(poolSize - 1, availableParallelism())));
-
-// Node waits for the pool at exit, so running decodes are told to stop.
-const cancels = new Set<() => void>();
-function cancelAll(): void {
-  for (const cancel of cancels) cancel();
-}
+export const pool = new TaskQueue(availableParallelism());
 
 /** Has copied the call's input by the time it returns. */
 export function startCall(
@@ -22,11 +14,9 @@ export function startCall(
   signal?: AbortSignal,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
-    let cancel = (): void => {};
+    let forget = (): void => {};
     const done = (status: Status, reason: string): void => {
       forget();
-      cancels.delete(cancel);
-      if (cancels.size === 0) process.off('exit', cancelAll);
       if (signal?.aborted) reject(signal.reason);
       else if (status === STATUS.ok) resolve();
       else reject(errorOf(status, reason));
@@ -34,12 +24,9 @@ export function startCall(
     const call: Caller['call'] = (...values) => {
       const started = addon.start(done, ...values);
       if (typeof started !== 'function') return started;
-      cancel = started;
+      forget = onAbort(signal, started);
       return STATUS.ok;
     };
     check(addon, run({ call }));
-    const forget = onAbort(signal, cancel);
-    if (cancels.size === 0) process.on('exit', cancelAll);
-    cancels.add(cancel);
   });
 }

@@ -9,7 +9,8 @@ export const STATUS = {
   cancelled: 3,
   levelTooLarge: 4,
   badCost: 5,
-  internal: 6,
+  memoryLimit: 6,
+  internal: 7,
 } as const;
 export type Status = (typeof STATUS)[keyof typeof STATUS];
 
@@ -217,6 +218,7 @@ export interface DecodeBlocksFields {
   candidates: number;
   bits: Uint8Array;
   metrics?: Float64Array;
+  starts?: Int32Array;
   carried?: Float64Array;
 }
 
@@ -244,10 +246,54 @@ export const decodeBlocks = {
       fields.erasures,
       fields.bits,
       fields.metrics,
+      fields.starts,
       fields.carried,
     );
     this.metric = numbers[at++];
     this.repairs = numbers[at++];
+    return status;
+  },
+};
+
+export interface DecodeManyFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  threads: number;
+  packed: boolean;
+  termination: (typeof TERMINATION_CHOICES)[number];
+  candidates: number;
+  shapes: Int32Array;
+  bits: Uint8Array;
+  metrics: Float64Array;
+}
+
+export const decodeMany = {
+  run(host: Caller, plan: number, fields: DecodeManyFields): Status {
+    let at = 0;
+    numbers[at++] = 8;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.packed ? 1 : 0;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
+    numbers[at++] = fields.candidates;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.erasures,
+      fields.shapes,
+      fields.bits,
+      fields.metrics,
+    );
     return status;
   },
 };
@@ -275,7 +321,7 @@ export interface DecodeWindowsFields {
 export const decodeWindows = {
   run(host: Caller, plan: number, fields: DecodeWindowsFields): Status {
     let at = 0;
-    numbers[at++] = 8;
+    numbers[at++] = 9;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -309,11 +355,10 @@ export interface DecodeSoftFields {
   frameValues: number;
   firstPosition: number;
   scale: number;
-  steps: number;
+  messageSteps: number;
+  termination: (typeof TERMINATION_CHOICES)[number];
   unit: number;
   priors?: Int16Array;
-  start: Float64Array;
-  end: Float64Array;
   ratios: Float32Array;
   bits: Uint8Array;
 }
@@ -322,22 +367,21 @@ export const decodeSoft = {
   metric: 0,
   run(host: Caller, plan: number, fields: DecodeSoftFields): Status {
     let at = 0;
-    numbers[at++] = 9;
+    numbers[at++] = 10;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
     numbers[at++] = fields.firstPosition;
     numbers[at++] = fields.scale;
     numbers[at++] = plan;
-    numbers[at++] = fields.steps;
+    numbers[at++] = fields.messageSteps;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
     numbers[at++] = fields.unit;
     const status = host.call(
       numbers,
       fields.values,
       fields.erasures,
       fields.priors,
-      fields.start,
-      fields.end,
       fields.ratios,
       fields.bits,
     );
@@ -346,27 +390,7 @@ export const decodeSoft = {
   },
 };
 
-export interface DescribeHistoryFields {
-  addresses: Uint32Array;
-}
-
-export const describeHistory = {
-  metricBytes: 0,
-  stride: 0,
-  shift: 0,
-  run(host: Caller, plan: number, fields: DescribeHistoryFields): Status {
-    let at = 0;
-    numbers[at++] = 10;
-    numbers[at++] = plan;
-    const status = host.call(numbers, fields.addresses);
-    this.metricBytes = numbers[at++];
-    this.stride = numbers[at++];
-    this.shift = numbers[at++];
-    return status;
-  },
-};
-
-export interface RecordHistoryFields {
+export interface DecodeListFields {
   values: Values;
   erasures?: Uint8Array;
   firstValue: number;
@@ -374,16 +398,17 @@ export interface RecordHistoryFields {
   frameValues: number;
   firstPosition: number;
   scale: number;
-  steps: number;
-  anyStart: boolean;
-  start: number;
-  history: Uint8Array;
-  symbols: Int8Array;
+  messageSteps: number;
+  termination: (typeof TERMINATION_CHOICES)[number];
+  size: number;
+  memoryLimit: number;
+  messages: Uint8Array;
+  metrics: Float64Array;
 }
 
-export const recordHistory = {
-  offset: 0,
-  run(host: Caller, plan: number, fields: RecordHistoryFields): Status {
+export const decodeList = {
+  found: 0,
+  run(host: Caller, plan: number, fields: DecodeListFields): Status {
     let at = 0;
     numbers[at++] = 11;
     numbers[at++] = fields.firstValue;
@@ -392,52 +417,18 @@ export const recordHistory = {
     numbers[at++] = fields.firstPosition;
     numbers[at++] = fields.scale;
     numbers[at++] = plan;
-    numbers[at++] = fields.steps;
-    numbers[at++] = fields.anyStart ? 1 : 0;
-    numbers[at++] = fields.start;
+    numbers[at++] = fields.messageSteps;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
+    numbers[at++] = fields.size;
+    numbers[at++] = fields.memoryLimit;
     const status = host.call(
       numbers,
       fields.values,
       fields.erasures,
-      fields.history,
-      fields.symbols,
+      fields.messages,
+      fields.metrics,
     );
-    this.offset = numbers[at++];
-    return status;
-  },
-};
-
-export interface TraceTrunkFields {
-  offset: number;
-  end: number;
-  first: number;
-  state: number;
-  history: Uint8Array;
-  symbols: Int8Array;
-  states: Int32Array;
-  extras: Int32Array;
-  bits: Uint8Array;
-}
-
-export const traceTrunk = {
-  cost: 0,
-  run(host: Caller, plan: number, fields: TraceTrunkFields): Status {
-    let at = 0;
-    numbers[at++] = 12;
-    numbers[at++] = plan;
-    numbers[at++] = fields.offset;
-    numbers[at++] = fields.end;
-    numbers[at++] = fields.first;
-    numbers[at++] = fields.state;
-    const status = host.call(
-      numbers,
-      fields.history,
-      fields.symbols,
-      fields.states,
-      fields.extras,
-      fields.bits,
-    );
-    this.cost = numbers[at++];
+    this.found = numbers[at++];
     return status;
   },
 };
@@ -455,14 +446,16 @@ export interface DecodeTrellisFields {
   anyEnd: boolean;
   end: number;
   points: Float64Array;
+  frames: number;
+  scales?: Float64Array;
   inputs: Uint8Array;
+  metrics: Float64Array;
 }
 
 export const decodeTrellis = {
-  metric: 0,
   run(host: Caller, plan: number, fields: DecodeTrellisFields): Status {
     let at = 0;
-    numbers[at++] = 13;
+    numbers[at++] = 12;
     numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
     numbers[at++] = fields.softBits;
     numbers[at++] = fields.clip;
@@ -474,8 +467,15 @@ export const decodeTrellis = {
     numbers[at++] = fields.steps;
     numbers[at++] = fields.anyEnd ? 1 : 0;
     numbers[at++] = fields.end;
-    const status = host.call(numbers, fields.values, fields.points, fields.inputs);
-    this.metric = numbers[at++];
+    numbers[at++] = fields.frames;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.points,
+      fields.scales,
+      fields.inputs,
+      fields.metrics,
+    );
     return status;
   },
 };

@@ -1,28 +1,26 @@
 // Convolutional codes on the C++ core.
 import type { Registers } from '../../code/registers.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
-import { hasLevels, levelError } from '../../symbols/input.js';
+import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
 import {
   type BlockJob,
   type CheckJob,
   type Engine,
-  type History,
-  type HistoryJob,
+  type FrameResult,
   type Isa,
+  type ListJob,
+  type ManyJob,
   type SoftJob,
   snapshot,
-  type Trunk,
   type WindowJob,
 } from '../engine.js';
 import type { Addon } from './addon.js';
 import { pool, startCall } from './background.js';
 import * as calls from './calls.js';
 import { check, quantiserFields, tiePlanTo } from './host.js';
+import { SharedCalls } from './shared-calls.js';
 
 const { STATUS, decodeBlocks } = calls;
-
-/** For aligning the rows, and for reading past the last. */
-const HISTORY_SLACK = 128;
 
 // V8 keeps arrays of up to 64 bytes in its own heap. Showing one to the addon moves it out, which
 // costs as much as decoding it.
@@ -32,8 +30,7 @@ export class CoreEngine implements Engine {
   /** How many segments the last call ran again. */
   repairs = 0;
   private readonly plan: number;
-  private readonly states: number;
-  private historyLayout?: Omit<History, 'metrics'> & { metricBytes: number };
+  private readonly shared: SharedCalls;
 
   /** `overlap` is for tests: a short one makes the seams between segments fail. */
   constructor(
@@ -57,7 +54,12 @@ export class CoreEngine implements Engine {
     check(host, status);
     this.plan = calls.planCode.plan;
     tiePlanTo(this, host, this.plan);
-    this.states = registers.states;
+    this.shared = new SharedCalls(
+      quantiser.format,
+      registers.states << registers.inputs,
+      pool,
+      (job) => startCall(host, (caller) => calls.decodeMany.run(caller, this.plan, job)),
+    );
   }
 
   decode(job: BlockJob): number {
@@ -73,13 +75,25 @@ export class CoreEngine implements Engine {
     return decodeBlocks.metric;
   }
 
-  async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<void> {
-    const { host, quantiser } = this;
+  decodeMany(job: ManyJob): void {
+    const status = calls.decodeMany.run(this.host, this.plan, job);
+    if (status === STATUS.levelTooLarge) throw levelError(job.values, this.quantiser);
+    check(this.host, status);
+  }
+
+  decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
+    const { quantiser } = this;
     if (hasLevels(quantiser) && !this.levelsFit(job.values))
       throw levelError(job.values, quantiser);
-    const held = pool.hasRoom ? job : snapshot(job);
+    return this.shared.suits(job) ? this.shared.add(job, signal) : this.aloneAsync(job, signal);
+  }
+
+  private async aloneAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
+    const metrics = job.metrics ?? new Float64Array(1);
+    const held = { ...(pool.hasRoom ? job : snapshot(job)), metrics };
     const run = (caller: calls.Caller): calls.Status => decodeBlocks.run(caller, this.plan, held);
-    await pool.run(() => startCall(host, run, signal), signal);
+    await pool.run(() => startCall(this.host, run, signal), signal);
+    return { bits: job.bits, metric: metrics[0] };
   }
 
   quantise(job: calls.QuantiseFields): void {
@@ -95,40 +109,20 @@ export class CoreEngine implements Engine {
   }
 
   decodeSoft(job: SoftJob): number {
-    check(this.host, calls.decodeSoft.run(this.host, this.plan, { ...job.input, ...job }));
+    check(this.host, calls.decodeSoft.run(this.host, this.plan, job));
     return calls.decodeSoft.metric;
   }
 
-  history({ input, steps, start, symbols, reserve }: HistoryJob): History {
-    const { host, plan } = this;
-    if (this.historyLayout === undefined) {
-      const addresses = new Uint32Array(this.states);
-      check(host, calls.describeHistory.run(host, plan, { addresses }));
-      this.historyLayout = { ...calls.describeHistory, addresses };
-    }
-    const { metricBytes, addresses, stride, shift } = this.historyLayout;
-    const length = (steps + 1) * stride;
-    const history = reserve(length * metricBytes + HISTORY_SLACK);
-    const from = { anyStart: start === undefined, start: start ?? 0 };
-    check(
-      host,
-      calls.recordHistory.run(host, plan, { ...input, ...from, steps, history, symbols }),
-    );
-    const { offset } = calls.recordHistory;
-    const metrics = new (metricBytes === 2 ? Uint16Array : Uint32Array)(
-      history.buffer as ArrayBuffer,
-      history.byteOffset + offset,
-      length,
-    );
-    const traceTrunk = (trunk: Trunk, first: number): number => {
-      const walk = { offset, end: steps, first, state: trunk.states[steps] };
-      check(host, calls.traceTrunk.run(host, plan, { ...trunk, ...walk, history, symbols }));
-      return calls.traceTrunk.cost;
-    };
-    return { metrics, addresses, stride, shift, traceTrunk };
+  decodeList(job: ListJob): number | undefined {
+    const status = calls.decodeList.run(this.host, this.plan, job);
+    if (status === STATUS.memoryLimit) return undefined;
+    check(this.host, status);
+    return calls.decodeList.found;
   }
 
   levelsFit(values: Values): boolean {
+    // Crossing the boundary takes as long as looking at this many.
+    if (values.length < 256) return levelsFit(values, this.quantiser.softBits);
     const status = calls.checkLevels.run(this.host, { values, softBits: this.quantiser.softBits });
     if (status === STATUS.levelTooLarge) return false;
     check(this.host, status);

@@ -11,13 +11,12 @@ export function coreTrellisEngine(host: Host, isa: Isa, trellis: UnrolledTrellis
     const status = decodeTrellis.run(host, plan, {
       ...job,
       ...quantiserFields(job.quantiser),
-      steps: job.inputs.length,
       anyEnd: job.end === undefined,
       end: job.end ?? 0,
     });
-    if (status === STATUS.levelTooLarge || status === STATUS.badCost) return undefined;
+    if (status === STATUS.levelTooLarge || status === STATUS.badCost) return false;
     check(host, status);
-    return decodeTrellis.metric;
+    return true;
   };
   tiePlanTo(engine, host, plan);
   return engine;

@@ -10,8 +10,9 @@ import {
   type BlockJob,
   type CheckJob,
   type Engine,
-  type History,
-  type HistoryJob,
+  type FrameResult,
+  type ListJob,
+  type ManyJob,
   type SoftJob,
   snapshot,
   type WindowJob,
@@ -20,7 +21,8 @@ import { TaskQueue } from '../queue.js';
 import { countOddChecks } from './checks.js';
 import { addTailCosts } from './costs.js';
 import { ForwardPass } from './forward.js';
-import { maxLogMap } from './soft.js';
+import { bestMessages } from './list.js';
+import { softOutput } from './soft.js';
 import { Traceback } from './traceback.js';
 
 // One at a time, or each turn of the event loop would wait for a slice of every call.
@@ -37,10 +39,11 @@ export class TypeScriptEngine implements Engine {
     return finish(this.blocks(job.values.buffer === job.bits.buffer ? snapshot(job) : job));
   }
 
-  async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<void> {
+  async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
     this.checkLevels(job.values);
     const held = snapshot(job);
-    await background.run(() => finishInTurns(this.blocks(held), signal), signal);
+    const metric = await background.run(() => finishInTurns(this.blocks(held), signal), signal);
+    return { bits: job.bits, metric };
   }
 
   levelsFit(values: Values): boolean {
@@ -75,6 +78,7 @@ export class TypeScriptEngine implements Engine {
       const last = pass.bestState();
       metrics[frame] = pass.removed + pass.metrics[last];
       const first = yield* traceback.message(last, steps, bits);
+      if (job.starts) job.starts[frame] = first;
       if (termination === 'tail-biting' && first !== last) {
         metrics[frame] = yield* this.closeLoop(job, symbols, pass, traceback, bits);
       }
@@ -128,32 +132,49 @@ export class TypeScriptEngine implements Engine {
     );
   }
 
-  decodeSoft(job: SoftJob): number {
-    return maxLogMap(
-      this.registers,
-      this.symbolsOf(job.input, job.steps * this.registers.outputs),
-      job,
-    );
+  decodeMany(job: ManyJob): void {
+    const { inputs, tailSteps, states } = this.registers;
+    this.checkLevels(job.values);
+    for (let frame = 0, firstValue = 0, byte = 0; frame < job.metrics.length; frame++) {
+      const [frameValues, messageSteps] = job.shapes.subarray(2 * frame);
+      const bits = job.bits.subarray(
+        byte,
+        byte + Math.ceil((messageSteps * inputs) / (job.packed ? 8 : 1)),
+      );
+      // Below the memory, the most promising states may have no way back to themselves.
+      const candidates = messageSteps < tailSteps ? states : job.candidates;
+      const metrics = job.metrics.subarray(frame);
+      finish(
+        this.blocks({
+          ...job,
+          firstValue,
+          frameValues,
+          messageSteps,
+          candidates,
+          bits,
+          metrics,
+          lead: 0,
+        }),
+      );
+      firstValue += frameValues;
+      byte += bits.length;
+    }
   }
 
-  history(job: HistoryJob): History {
-    const { states } = this.registers;
-    job.symbols.set(this.symbolsOf(job.input, job.symbols.length));
-    const length = (job.steps + 1) * states;
-    const memory = job.reserve(4 * length);
-    const metrics = new Uint32Array(memory.buffer, memory.byteOffset, length);
-    const pass = new ForwardPass(this.registers, job.steps);
-    pass.restart(job.start);
-    for (let step = 0; step <= job.steps; step++) {
-      metrics.set(pass.metrics, step * states);
-      if (step < job.steps) finish(pass.advance(job.symbols, step, 1));
-    }
-    return {
-      metrics,
-      addresses: new Uint32Array(states).map((_, s) => s),
-      stride: states,
-      shift: 0,
-    };
+  decodeSoft(job: SoftJob): number {
+    return softOutput(this.registers, this.withTail(job), job);
+  }
+
+  decodeList(job: ListJob): number | undefined {
+    return bestMessages(this.registers, this.withTail(job), job);
+  }
+
+  private withTail(job: SoftJob | ListJob): Int8Array {
+    const { tailSteps, outputs } = this.registers;
+    return this.symbolsOf(
+      job,
+      (job.messageSteps + (job.termination === 'zero-tail' ? tailSteps : 0)) * outputs,
+    );
   }
 
   private symbolsOf(input: SymbolInput, positions: number): Int8Array {

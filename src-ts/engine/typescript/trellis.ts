@@ -1,6 +1,7 @@
 import { allocate } from '../../support/allocate.js';
 import { hasLevels, levelsFit } from '../../symbols/input.js';
 import { quantise, roundWithin } from '../../symbols/quantise.js';
+import { chooseScale } from '../../symbols/scale.js';
 import {
   LARGEST_COST,
   type TrellisEngine,
@@ -10,13 +11,15 @@ import {
 } from '../trellis.js';
 
 /** Returns a function that fills `costs` for a step. */
-function pricer(job: TrellisJob, costs: Int32Array): (step: number) => void {
-  const { evidence, values, scale, points } = job;
+function pricer(job: TrellisJob, frame: number, costs: Int32Array): (step: number) => void {
+  const { evidence, points, steps } = job;
   const labels = costs.length;
   const width = valuesPerStep(labels, evidence);
+  const first = frame * steps * width;
   if (evidence === 'soft-bits') {
-    const symbols = allocate(Int8Array, job.inputs.length * width);
-    quantise(job.quantiser, scale, values, 0, symbols);
+    const symbols = allocate(Int8Array, steps * width);
+    const scale = job.scale || chooseScale(job.values, first, first + symbols.length) || 1;
+    quantise(job.quantiser, scale, job.values, first, symbols);
     return (step) => {
       costs[0] = 0;
       for (let i = 0; i < width; i++) costs[0] += Math.max(0, -symbols[step * width + i]);
@@ -26,6 +29,8 @@ function pricer(job: TrellisJob, costs: Int32Array): (step: number) => void {
       }
     };
   }
+  const values = job.values.subarray(first);
+  const scale = job.scales?.[frame] ?? job.scale;
   return (step) => {
     for (let label = 0; label < labels; label++) {
       let cost = values[step * width + (evidence === 'costs' ? label : 0)];
@@ -44,12 +49,10 @@ export function typeScriptTrellisEngine(trellis: UnrolledTrellis): TrellisEngine
   const firstBranch = (step: number): number =>
     (step < prefix ? step : prefix + ((step - prefix) % period)) * states * fanIn;
 
-  return (job) => {
-    const { quantiser, values, inputs } = job;
-    if (hasLevels(quantiser) && !levelsFit(values, quantiser.softBits)) return undefined;
-    if (job.evidence === 'costs' && values.some((cost) => !(cost >= 0))) return undefined;
+  const decodeFrame = (job: TrellisJob, frame: number): number => {
+    const inputs = job.inputs.subarray(frame * job.steps, (frame + 1) * job.steps);
     const costs = new Int32Array(labels);
-    const price = pricer(job, costs);
+    const price = pricer(job, frame, costs);
     const decisions = allocate(Uint8Array, inputs.length * states);
     // Doubles hold any frame's metrics exactly, so they are never normalised.
     let metrics = new Float64Array(states);
@@ -79,5 +82,13 @@ export function typeScriptTrellisEngine(trellis: UnrolledTrellis): TrellisEngine
       state = branch >>> 16;
     }
     return metrics[end];
+  };
+
+  return (job) => {
+    const { quantiser, values } = job;
+    if (hasLevels(quantiser) && !levelsFit(values, quantiser.softBits)) return false;
+    if (job.evidence === 'costs' && values.some((cost) => !(cost >= 0))) return false;
+    for (let frame = 0; frame < job.frames; frame++) job.metrics[frame] = decodeFrame(job, frame);
+    return true;
   };
 }

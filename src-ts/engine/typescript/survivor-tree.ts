@@ -1,6 +1,5 @@
-import type { Registers } from '../code/registers.js';
-import type { History } from '../engine/engine.js';
-import { LabelCosts } from '../engine/typescript/costs.js';
+import type { Registers } from '../../code/registers.js';
+import { LabelCosts } from './costs.js';
 
 /** A branch into a path's state that lost, and what taking it would add to the path's metric. */
 export interface Detour {
@@ -36,7 +35,8 @@ export class SurvivorTree {
 
   constructor(
     private readonly registers: Registers,
-    private readonly history: History,
+    /** Per step and state, plus a constant per step. */
+    private readonly history: Int32Array,
     private readonly symbols: Int8Array,
     private readonly steps: number,
     start: number | undefined,
@@ -62,8 +62,7 @@ export class SurvivorTree {
 
   /** Up to a constant that is the same for all states at that step. */
   metricAt(step: number, state: number): number {
-    const { metrics, stride, addresses, shift } = this.history;
-    return metrics[step * stride + addresses[state]] >>> shift;
+    return this.history[step * this.registers.states + state];
   }
 
   /** Fills `totals` with the metric through each branch into `state`; returns the survivor's decision. */
@@ -90,12 +89,10 @@ export class SurvivorTree {
   }
 
   growTrunk(end: number): void {
-    const { trunk, totals, extras, fanIn, history, steps } = this;
+    const { trunk, totals, extras, fanIn, steps } = this;
     trunk[steps] = end;
-    // The engine's shortcut knows nothing of the start, so the first steps are always walked here.
-    const left = history.traceTrunk ? Math.min(steps, this.pinned.length) : steps;
-    let metric = history.traceTrunk?.({ states: trunk, extras, bits: this.trunkBits }, left) ?? 0;
-    for (let step = left - 1, state = trunk[left]; step >= 0; step--) {
+    let metric = 0;
+    for (let step = steps - 1, state = end; step >= 0; step--) {
       const best = this.compare(step, state);
       for (let d = 0; d < fanIn; d++) {
         extras[step * fanIn + d] = totals[d] === FORBIDDEN ? FORBIDDEN : totals[d] - totals[best];

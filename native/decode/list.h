@@ -1,0 +1,21 @@
+// The best messages of one frame, in order of metric.
+#pragma once
+
+#include "decode/blocks.h"
+
+namespace viterbi {
+
+struct ListJob {
+  SymbolInput input;
+  size_t steps = 0;
+  Termination termination = Termination::kZeroTail;
+  size_t size = 0;
+  size_t memoryLimit = 0;       // For the search itself. Past it, the call fails with kMemoryLimit.
+  uint8_t* messages = nullptr;  // A bit per byte, end to end.
+  double* metrics = nullptr;
+};
+
+// Returns how many messages there are, `size` at most.
+size_t decodeList(const CodePlan& plan, const ListJob& job, const Context& context);
+
+}  // namespace viterbi

@@ -1,0 +1,177 @@
+#include "decode/survivor_tree.h"
+
+#include <algorithm>
+
+#include "run/pass.h"
+#include "run/search.h"
+
+namespace viterbi {
+namespace {
+
+size_t rowBytes(const Layout& layout, size_t steps) {
+  return roundUp((steps + 1) * layout.sizes.vectors * layout.sizes.vectorBytes() + kSlack, 64);
+}
+
+}  // namespace
+
+Reach::Reach(const Code& code, uint32_t start) {
+  for (uint32_t mask = code.states() - 1; start != Search::kAnyState && mask != 0; ++steps_) {
+    masks_[steps_] = mask;
+    bits_[steps_] = start;
+    mask = code.drift(mask);
+    start = code.drift(start);
+  }
+}
+
+size_t SurvivorTree::bytesFor(const CodePlan& plan, size_t steps) {
+  const int inputs = plan.code.inputs();
+  return rowBytes(plan.historyKernel().layout, steps) +
+         (steps + 1) * (4 + (size_t{4} << inputs) + inputs);
+}
+
+SurvivorTree::SurvivorTree(const CodePlan& plan, const int8_t* symbols, size_t steps,
+                           uint32_t start, Buffer& memory, Metric* ends, const Context& context)
+    : code_(plan.code),
+      layout_(plan.historyKernel().layout),
+      rotated_(std::holds_alternative<RotationTables>(layout_.tables)),
+      symbols_(symbols),
+      steps_(steps),
+      reach_(code_, start) {
+  rows_ = memory.reserve(bytesFor(plan, steps));
+  trunk_ = reinterpret_cast<uint32_t*>(rows_ + rowBytes(layout_, steps));
+  extras_ = reinterpret_cast<int32_t*>(trunk_ + steps + 1);
+  trunkBits_ = reinterpret_cast<uint8_t*>(extras_ + (steps << code_.inputs()));
+
+  Pass pass(plan.historyKernel(), context, 1, steps, 0, 0);
+  std::copy_n(symbols, steps * code_.outputs(), pass.symbols(0));
+  if (start != Search::kAnyState) {
+    pass.forbidStarts();
+    pass.allowStart(0, start);
+  }
+  pass.keepHistory(rows_);
+  pass.warmUp(steps);
+  pass.readMetrics(0, ends);
+}
+
+uint32_t SurvivorTree::take(uint8_t* bits, size_t step, uint32_t state, uint32_t decision) const {
+  const uint32_t input = code_.input(state, decision);
+  for (int j = 0; j < code_.inputs(); ++j) bits[step * code_.inputs() + j] = input >> j & 1;
+  return code_.predecessor(state, decision);
+}
+
+// Walks a survivor back and writes its bits, while visit(step, state, extras, fanIn) asks for more.
+// Returns how many steps are left. The usual shapes are known when compiling; 0 stands for any.
+template <class Lane, int Inputs, int Outputs, class Visit>
+size_t SurvivorTree::walk(uint8_t* bits, size_t end, uint32_t state, const Visit& visit) const {
+  const Code& code = code_;
+  const int inputs = Inputs ? Inputs : code.inputs(), outputs = Outputs ? Outputs : code.outputs();
+  const int tagBits = layout_.sizes.tagBits(), memory = code.memory();
+  const uint32_t fanIn = 1u << inputs;
+  const size_t stride = layout_.addresses();
+  const bool inOrder = layout_.inStateOrder(), rotated = rotated_;
+  const auto* const rows = reinterpret_cast<const Lane*>(rows_);
+  const int8_t* const symbols = symbols_;
+  uint32_t labelOf[Inputs ? 1 << Inputs : 256], fromOf[Inputs ? 1 << Inputs : 256];
+  for (uint32_t d = 0; d < fanIn; ++d) {
+    labelOf[d] = code.label(0, d) ^ code.inverted();
+    fromOf[d] = code.predecessor(0, d);
+  }
+
+  for (int phase = rotated ? end % memory : 0; end > 0; --end) {
+    const size_t step = end - 1;
+    if (rotated) phase = (phase == 0 ? memory : phase) - 1;
+    const uint32_t label = code.label(state, 0), base = code.predecessor(state, 0);
+    // A total above its decision, so that one minimum finds both without a branch.
+    int32_t extras[Inputs ? 1 << Inputs : 256];
+    int64_t least = INT64_MAX;
+    for (uint32_t d = 0; d < fanIn; ++d) {
+      const uint32_t from = base | fromOf[d];
+      const uint32_t address =
+          inOrder ? RotationTables::position(from, phase, memory) : layout_.addressOf(from);
+      int64_t total = rows[step * stride + address] >> tagBits;
+      for (int i = 0; i < outputs; ++i) {
+        const int symbol = symbols[step * outputs + i];
+        total += (symbol & -static_cast<int>((label ^ labelOf[d]) >> i & 1)) - std::min(symbol, 0);
+      }
+      extras[d] = static_cast<int32_t>(total);
+      if (reach_.includes(step, from)) least = std::min(least, total << 8 | d);
+    }
+    const uint32_t best = least & 255;
+    for (uint32_t d = 0; d < fanIn; ++d) {
+      const bool open = (d != best) & reach_.includes(step, base | fromOf[d]);
+      const auto extra = static_cast<int32_t>(static_cast<uint32_t>(extras[d]) -
+                                              static_cast<uint32_t>(least >> 8));
+      extras[d] = (extra & -static_cast<int32_t>(open)) | (kForbidden & (open - 1));
+    }
+    if (!visit(step, state, extras, fanIn)) break;
+    const uint32_t input = code.input(state, best);
+    for (int j = 0; j < inputs; ++j) bits[step * inputs + j] = input >> j & 1;
+    state = Inputs == 1 && memory > 0 ? base | best : base | fromOf[best];
+  }
+  return end;
+}
+
+template <class Visit>
+size_t SurvivorTree::walk(uint8_t* bits, size_t end, uint32_t state, const Visit& visit) const {
+  if (layout_.sizes.laneBytes == 4) return walk<uint32_t, 0, 0>(bits, end, state, visit);
+  if (code_.inputs() > 1) return walk<uint16_t, 0, 0>(bits, end, state, visit);
+  if (code_.outputs() == 2) return walk<uint16_t, 1, 2>(bits, end, state, visit);
+  return walk<uint16_t, 1, 0>(bits, end, state, visit);
+}
+
+void SurvivorTree::growTrunk(uint32_t end) {
+  walk(trunkBits_, steps_, end,
+       [trunk = trunk_, all = extras_](size_t step, uint32_t state, const int32_t* extras,
+                                       uint32_t fanIn) {
+         trunk[step + 1] = state;
+         for (uint32_t d = 0; d < fanIn; ++d) all[step * fanIn + d] = extras[d];
+         return true;
+       });
+}
+
+size_t SurvivorTree::follow(uint8_t* bits, size_t end, uint32_t state,
+                            std::vector<Detour>& detours) const {
+  const size_t shared =
+      walk(bits, end, state, [&](size_t step, uint32_t at, const int32_t* extras, uint32_t fanIn) {
+        if (at == trunk_[step + 1]) return false;
+        for (uint32_t d = 0; d < fanIn; ++d) {
+          if (extras[d] != kForbidden)
+            detours.push_back({static_cast<uint32_t>(step), at, d, extras[d]});
+        }
+        return true;
+      });
+  std::copy_n(trunkBits_, shared * code_.inputs(), bits);
+  return shared;
+}
+
+bool SurvivorTree::trunkDetour(size_t rank, Detour& detour) {
+  const int inputs = code_.inputs();
+  // Few are ever needed, so few are sorted.
+  if (rank >= cheapest_.size() && !allSorted_) {
+    const size_t wanted = 4 * rank + 16;
+    const auto trim = [&] {
+      const auto kept = cheapest_.begin() + std::min(wanted, cheapest_.size());
+      std::partial_sort(cheapest_.begin(), kept, cheapest_.end());
+      cheapest_.erase(kept, cheapest_.end());
+    };
+    cheapest_.clear();
+    cheapest_.reserve(2 * wanted);
+    int32_t bar = kForbidden;
+    for (size_t i = 0, end = steps_ << inputs; i < end; ++i) {
+      if (extras_[i] >= bar) continue;
+      cheapest_.push_back(static_cast<uint64_t>(extras_[i]) << 32 | i);
+      if (cheapest_.size() < 2 * wanted) continue;
+      trim();
+      bar = static_cast<int32_t>(cheapest_.back() >> 32);
+    }
+    trim();
+    allSorted_ = cheapest_.size() < wanted;
+  }
+  if (rank >= cheapest_.size()) return false;
+  const auto index = static_cast<uint32_t>(cheapest_[rank]);
+  detour = {index >> inputs, trunk_[(index >> inputs) + 1], index & lowBits(inputs),
+            static_cast<int32_t>(cheapest_[rank] >> 32)};
+  return true;
+}
+
+}  // namespace viterbi
