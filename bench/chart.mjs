@@ -1,7 +1,7 @@
 // Draws the headline chart: node bench/peers.mjs --json | node bench/chart.mjs > docs/speed.svg
 import { json } from 'node:stream/consumers';
 
-const SHOWN = /^K=7 1\/2, batch of|GSM|^K=9/;
+const SHOWN = /^K=7 1\/2, (batch of|one 256-bit|one 40-bit)|GSM|^K=9 1\/2, batch/;
 const [LEFT, BAR, WIDTH] = [190, 340, 720];
 
 const { results, isa } = await json(process.stdin);

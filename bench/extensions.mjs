@@ -1,6 +1,5 @@
-// Table trellises against TypeScript, and soft output and lists against hard decoding.
+// Table trellises against TypeScript.
 import {
-  Decoder,
   encodeTrellis,
   partialResponse,
   spectralNull,
@@ -8,15 +7,7 @@ import {
   ungerboeck8psk,
 } from 'viterbi-simd';
 import { Random } from '../dist/support/random.js';
-import {
-  bestSeconds,
-  figure,
-  formatTable,
-  inTurns,
-  K7,
-  machine,
-  noisyFrames,
-} from './support/tools.mjs';
+import { bestSeconds, figure, formatTable, inTurns, machine } from './support/tools.mjs';
 
 const STEPS = 65_536;
 const perSecond = (count, run) => () => count / bestSeconds(run, 0.02);
@@ -58,21 +49,5 @@ const tables = Object.entries(trellises).map(([name, trellis]) => {
   return [name, figure(native / 1e6), figure(typescript / 1e6), `${figure(native / typescript)}×`];
 });
 
-const costs = [
-  ['K=7 1/2, 8,192 bits', K7, 8192],
-  ['K=7 1/2, 256 bits', K7, 256],
-  ['LTE, 40 bits', 'lte', 40],
-].map(([name, code, bits]) => {
-  const { symbols } = noisyFrames(code, 1, bits);
-  const decoder = new Decoder(code);
-  const [hard, soft, list] = inTurns(
-    ['decode', 'decodeSoft', 'decodeList'].map((method) =>
-      perSecond(1, () => decoder[method](symbols)),
-    ),
-  );
-  return [name, figure(1e6 / hard), `${figure(hard / soft)}×`, `${figure(hard / list)}×`];
-});
-
 console.log(`${machine}\n`);
-console.log(`${formatTable(['Trellis', 'Native Msteps/s', 'TypeScript', 'Ratio'], tables)}\n`);
-console.log(formatTable(['One frame', 'decode, µs', 'decodeSoft', 'List of 8'], costs));
+console.log(formatTable(['Trellis', 'Native Msteps/s', 'TypeScript', 'Ratio'], tables));

@@ -11,7 +11,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { backendInfo, Decoder, defineCode } from 'viterbi-simd';
+import { backendInfo, Decoder, defineCode, encode, StreamDecoder } from 'viterbi-simd';
 import {
   bestSeconds,
   countErrors,
@@ -25,9 +25,17 @@ import {
   noisyFrames,
 } from './support/tools.mjs';
 
-const SECONDS = 0.05;
+const SECONDS = 0.04;
 const hasAvx2 = backendInfo().isas.includes('avx2');
 const k7 = { code: K7, frames: 128, frameBits: 8192 };
+const stream = { code: K7, frames: 1, frameBits: 2 ** 19, peersLike: k7 };
+const lone = (name, code, frameBits) => ({
+  name: `${name}, one ${frameBits.toLocaleString('en')}-bit frame per call`,
+  code,
+  frames: Math.ceil(2 ** 17 / frameBits),
+  frameBits,
+  perCall: true,
+});
 const WORK = [
   { name: 'K=7 1/2, batch of 8,192-bit frames', ...k7 },
   { name: 'K=7 1/2, one block of 2 Mbit', code: K7, frames: 1, frameBits: 2 ** 21, peersLike: k7 },
@@ -51,13 +59,19 @@ const WORK = [
   },
   { name: 'K=9 1/2, batch of 8,192-bit frames', code: K9, frames: 64, frameBits: 8192, ebn0: 2.5 },
   { name: 'K=15 1/6, batch of 1,024-bit frames', code: K15, frames: 8, frameBits: 1024, ebn0: 0.5 },
+  ...[40, 120, 256, 512, 1024, 2048].map((bits) => lone('K=7 1/2', K7, bits)),
+  lone('K=5 1/2', 'gsm-xcch', 224),
+  ...[184, 504].map((bits) => lone('K=9 1/2', K9, bits)),
+  lone('K=7 1/3, tail-biting', 'lte', 40),
+  { name: 'K=7 1/2, stream, pushes of 1,400 symbols', ...stream, push: 1400 },
+  { name: 'K=7 1/2, stream, pushes of 16 KB', ...stream, push: 16_384 },
   {
-    name: 'K=7 1/2, one 40-bit frame per call',
-    code: K7,
-    frames: 4096,
-    frameBits: 40,
-    perCall: true,
+    name: 'K=7 1/2, stream, windows of 8 and depth 48',
+    ...stream,
+    push: 1400,
+    options: { windowSteps: 8, tracebackDepth: 48 },
   },
+  { name: 'K=7 1/2, encoding, against their decoding', ...stream, encode: true },
   { name: 'K=7 1/2, TypeScript', ...k7, frames: 64, options: { backend: 'typescript' } },
 ];
 
@@ -92,7 +106,7 @@ function ours(work) {
   );
   const decoder = new Decoder(work.code, {
     clip: Math.min(127, 2 ** (work.softBits ?? 8) - 1),
-    ...work.options,
+    ...(work.push ? {} : work.options),
   });
   const frames = Array.from({ length: work.frames }, (_, i) =>
     symbols.subarray(i * frameSymbols, (i + 1) * frameSymbols),
@@ -103,10 +117,27 @@ function ours(work) {
   const oneByOne = () => {
     for (const frame of frames) decoder.decode(frame, { into });
   };
+  const pushes = Array.from({ length: symbols.length / (work.push ?? Infinity) + 1 }, (_, i) =>
+    symbols.subarray(i * work.push, (i + 1) * work.push),
+  );
+  const streamDecoder = work.push && new StreamDecoder(work.code, work.options);
+  const pushAll = () => {
+    for (const chunk of pushes) streamDecoder.push(chunk);
+  };
+  const timed = work.encode
+    ? () => encode(work.code, message)
+    : work.push
+      ? pushAll
+      : work.perCall
+        ? oneByOne
+        : batch;
+  const decoded = work.push
+    ? Buffer.concat([...pushes.map((chunk) => streamDecoder.push(chunk)), streamDecoder.flush()])
+    : batch().bits;
   return {
     decoder: 'viterbi-simd',
-    bitErrorRate: countErrors(message, batch().bits) / message.length,
-    measure: () => message.length / 1e6 / bestSeconds(work.perCall ? oneByOne : batch, SECONDS),
+    bitErrorRate: countErrors(message, decoded) / message.length,
+    measure: () => message.length / 1e6 / bestSeconds(timed, SECONDS),
   };
 }
 
@@ -143,7 +174,10 @@ const peers = [buildDebianPeers(), ...flags.peer].flatMap((program) =>
 const chosen = WORK.filter(({ name }) => filters.every((filter) => name.includes(filter)));
 const results = chosen.map((work) => {
   const entrants = [ours(work), ...theirs(peers, work)];
-  const speeds = inTurns(entrants.map(({ measure }) => measure));
+  const speeds = inTurns(
+    entrants.map(({ measure }) => measure),
+    8,
+  );
   const decoders = entrants.map(({ decoder, bitErrorRate }, i) => ({
     decoder,
     mbps: speeds[i],
