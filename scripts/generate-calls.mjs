@@ -27,7 +27,7 @@ const dashed = (name) => camel(name).replace(/[A-Z]/g, (letter) => `-${letter.to
 const listName = (name) => `${dashed(name).replaceAll('-', '_').toUpperCase()}_CHOICES`;
 const membersOf = (name) =>
   new RegExp(`enum class ${name} {([^}]*)}`).exec(headers)[1].match(/(?<=\bk)\w+/g);
-const choices = new Set();
+const choices = new Set(['Element']);
 
 function fieldOf(line) {
   const [, name, reader, element, argument] =

@@ -90,6 +90,20 @@ const VALID = {
     },
   ],
   decodeWindows: () => [codePlan, windows()],
+  decodePiece: () => [
+    codePlan,
+    {
+      ...symbols(),
+      packed: false,
+      messageSteps: 100,
+      termination: 'truncated',
+      anyEnd: true,
+      end: 0,
+      before: perState(),
+      after: perState(),
+      bits: new Uint8Array(100),
+    },
+  ],
   decodeMany: () => [
     codePlan,
     {

@@ -3,6 +3,7 @@
 #include "calls/session.h"
 #include "decode/many.h"
 #include "decode/windows.h"
+#include "run/dispatch.h"
 
 namespace viterbi {
 
@@ -31,6 +32,30 @@ Status run(const DecodeBlocks& call, Session& session) {
 
   call.repairs = static_cast<double>(decodeBlocks(plan, job, session.context(call.threads)));
   call.metric = call.frames > 0 ? *metrics.data : 0;
+  return Status::kOk;
+}
+
+Status run(const DecodePiece& call, Session& session) {
+  const CodePlan& plan = call.plan;
+  const CodeIo frame(plan, oneFrameOf(call, plan.quantiser),
+                     trellisSteps(plan.code, call.termination, call.messageSteps),
+                     {call.messageSteps, call.packed});
+  require(call.bits.size >= frame.messageBytes && call.after.size == plan.states(),
+          "the output is too short");
+  const std::vector<Metric> before = metricsOf(plan, call.before);
+  std::vector<Metric> after(plan.states());
+  Search search;
+  search.startMetrics = before.data();
+  search.end =
+      call.anyEnd ? searchFor(plan.code, call.termination).end : static_cast<uint32_t>(call.end);
+  search.endMetrics = after.data();
+  search.message = call.bits.data;
+
+  runSearches(plan, frame, &search, 1, session.context(1));
+  std::copy(after.begin(), after.end(), call.after.data);
+  call.metric = static_cast<double>(search.metric);
+  call.firstState = search.firstState;
+  call.lastState = search.lastState;
   return Status::kOk;
 }
 

@@ -109,6 +109,23 @@ struct DecodeBlocks : SymbolFields {
   double& repairs = result();
 };
 
+// A part of one frame, from given metrics. Its termination says only whether a zero tail follows.
+struct DecodePiece : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  bool packed = flag();
+  size_t messageSteps = count();
+  Termination termination = choice(Termination::kContinuous);
+  bool anyEnd = flag();
+  size_t end = count(plan.states() - 1);
+  View<const double> before = input<double>();
+  View<double> after = output<double>();
+  View<uint8_t> bits = output<uint8_t>();
+  double& metric = result();
+  double& firstState = result();
+  double& lastState = result();
+};
+
 // The frames lie end to end, as do their messages.
 struct DecodeMany : SymbolFields {
   using SymbolFields::SymbolFields;
@@ -179,9 +196,9 @@ struct DecodeTrellis : QuantiserFields {
 };
 
 // A call's place here is its number.
-using Calls =
-    std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise, CountChecks,
-               DecodeBlocks, DecodeMany, DecodeWindows, DecodeSoft, DecodeList, DecodeTrellis>;
+using Calls = std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise,
+                         CountChecks, DecodeBlocks, DecodePiece, DecodeMany, DecodeWindows,
+                         DecodeSoft, DecodeList, DecodeTrellis>;
 
 // Each checks every length against its array before the core sees it.
 Status run(const ListIsas& call, Session& session);
@@ -192,6 +209,7 @@ Status run(const CheckLevels& call, Session& session);
 Status run(const Quantise& call, Session& session);
 Status run(const CountChecks& call, Session& session);
 Status run(const DecodeBlocks& call, Session& session);
+Status run(const DecodePiece& call, Session& session);
 Status run(const DecodeMany& call, Session& session);
 Status run(const DecodeWindows& call, Session& session);
 Status run(const DecodeSoft& call, Session& session);

@@ -26,6 +26,9 @@ Status withFields(const Arguments& arguments, const PlanTable& plans, const Use&
 
 template <class Work>
 Status Session::guarded(const Work& work) noexcept {
+#ifdef VITERBI_WASM
+  return work();
+#else
   Failure failure{Status::kOutOfMemory, "out of memory"};
   try {
     return work();
@@ -37,6 +40,7 @@ Status Session::guarded(const Work& work) noexcept {
     failure = {Status::kInternal, "an unexpected exception"};
   }
   return refuse(failure);
+#endif
 }
 
 Status Session::call(const Arguments& arguments) noexcept {
@@ -58,6 +62,9 @@ Status Session::delegate(const Arguments& arguments, Session& other) noexcept {
 
 Context Session::context(size_t threads) {
   require(threads >= 1, "a call needs a thread");
+#ifdef VITERBI_WASM
+  threads = 1;
+#endif
   if (workspaces_.size() < threads) workspaces_.resize(threads);
   return {workspaces_.data(), threads, &cancelled_};
 }

@@ -78,8 +78,9 @@ class PathSearch {
 
   void checkMemory(size_t moreTrees) const {
     const uint64_t trees = uint64_t{trees_.size() + moreTrees} * treeBytes_;
-    if (trees + 2 * leads_.size() * sizeof(Lead) > job_.memoryLimit)
-      fail(Status::kMemoryLimit, "memory limit");
+    const uint64_t bytes = trees + 2 * leads_.size() * sizeof(Lead);
+    if (bytes > job_.memoryLimit) fail(Status::kMemoryLimit, "memory limit");
+    if (bytes > SIZE_MAX / 2) fail(Status::kOutOfMemory, "out of memory");
   }
 
   void offer(const Lead& lead) {

@@ -10,7 +10,7 @@ struct ListJob {
   size_t steps = 0;
   Termination termination = Termination::kZeroTail;
   size_t size = 0;
-  size_t memoryLimit = 0;       // For the search itself. Past it, the call fails with kMemoryLimit.
+  uint64_t memoryLimit = 0;     // For the search itself. Past it, the call fails with kMemoryLimit.
   uint8_t* messages = nullptr;  // A bit per byte, end to end.
   double* metrics = nullptr;
 };

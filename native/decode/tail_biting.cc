@@ -37,6 +37,7 @@ size_t decodeTailBiting(const Plan& plan, const FrameIo& frames, size_t first, s
   for (size_t i = 0; i < count; ++i) {
     searches[i].frame = first + i;
     searches[i].message = messages + (first + i) * bytes;
+    searches[i].onlyIfOpen = true;
     searches[i].endMetrics = &bounds[i * states];
   }
   size_t repairs = runSearches(plan, frames, searches.data(), count, context);

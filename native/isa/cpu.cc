@@ -62,6 +62,8 @@ std::vector<Isa> availableIsas() {
   if (hasAll(basic, kSsse3 | kSse41)) isas.push_back(sse41Isa());
 #elif defined(VITERBI_ARM64)
   isas.push_back(neonIsa());
+#elif defined(VITERBI_WASM)
+  isas.push_back(simd128Isa());
 #endif
   isas.push_back(scalarIsa());
   return isas;

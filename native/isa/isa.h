@@ -10,7 +10,7 @@
 
 namespace viterbi {
 
-enum class IsaName { kAvx512, kAvx2, kSse41, kNeon, kScalar };
+enum class IsaName { kAvx512, kAvx2, kSse41, kNeon, kSimd128, kScalar };
 
 // Whether an odd number of the signs at `taps` are negative, asked every `stride` symbols.
 struct ParityCheck {
@@ -49,6 +49,7 @@ Isa avx512Isa();
 Isa avx2Isa();
 Isa sse41Isa();
 Isa neonIsa();
+Isa simd128Isa();
 Isa scalarIsa();
 
 }  // namespace viterbi

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "layout/cost_recipe.h"
+#include "support/architecture.h"
 #include "support/bit_map.h"
 
 namespace viterbi {
@@ -122,7 +123,12 @@ struct SpreadTables {
 // Small antipodal codes, one frame in registers. A group is `memory` steps, and between groups the
 // address is the state.
 struct RotationTables {
-  static constexpr int kMostOutputs = 3, kMostVectors = 16, kMostMemory = 8;
+  static constexpr int kMostOutputs = 3, kMostMemory = 8;
+#ifdef VITERBI_WASM
+  static constexpr int kMostVectors = 8;  // Sixteen would add K=8 alone, for a tenth of the module.
+#else
+  static constexpr int kMostVectors = 16;
+#endif
   static constexpr int tagStepsFor(int memory) { return memory <= 4 ? memory : 3; }
 
   // Per output and symbol, as a byte: what it adds to each of eight labels, shifted past the tag.

@@ -47,7 +47,7 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
 
 const Kernel& CodePlan::historyKernel() const {
   if (lone) return *lone;
-  const std::lock_guard lock(making_);
+  const std::lock_guard<Mutex> lock(making_);
   if (!history_) history_ = makeStatePerLane(*this, 1);
   return *history_;
 }
@@ -55,7 +55,7 @@ const Kernel& CodePlan::historyKernel() const {
 const SoftKernel& CodePlan::softKernel(int largestPrior) const {
   const Metric stepCost = code.outputs() * largestSymbol(quantiser) + code.inputs() * largestPrior;
   const bool narrow = stepCost <= largestSoftStepCost(code, 2);
-  const std::lock_guard lock(making_);
+  const std::lock_guard<Mutex> lock(making_);
   std::unique_ptr<SoftKernel>& kernel = narrow ? narrowSoft_ : wideSoft_;
   if (!kernel) {
     // All lanes' metrics are kept for every step, which only small trellises can afford.

@@ -1,12 +1,11 @@
 // The plan for a convolutional code.
 #pragma once
 
-#include <mutex>
-
 #include "code/code.h"
 #include "io/message.h"
 #include "io/symbols.h"
 #include "plan/plan.h"
+#include "support/context.h"
 
 namespace viterbi {
 
@@ -28,7 +27,7 @@ struct CodePlan : Plan {
   const MessageWriter writer;
 
  private:
-  mutable std::mutex making_;
+  mutable Mutex making_;
   mutable std::unique_ptr<Kernel> history_;
   mutable std::unique_ptr<SoftKernel> narrowSoft_, wideSoft_;
 };

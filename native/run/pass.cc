@@ -39,6 +39,10 @@ Pass::Pass(const Kernel& kernel, const Context& context, size_t frames, size_t s
   paths_ = reserveRows(workspace.paths, rows,
                        ceilDiv(keptSteps * sizes_.pathBits, 8) + FrameIo::kSealBytes);
   const size_t columnSteps = std::max(keptSteps, steps - keptSteps);
+  // Only 32-bit sizes can overflow here.
+  if (sizeof(size_t) < 8 &&
+      ceilDiv(columnSteps, sizes_.groupSteps) > SIZE_MAX / 2 / layout_.columnBytes)
+    fail(Status::kOutOfMemory, "out of memory");
   columns_ = workspace.survivors.reserve(bytesOfColumns(columnSteps) + layout_.columnBytes);
 }
 

@@ -17,8 +17,8 @@ struct Search {
   const Metric* startMetrics = nullptr;  // In place of `start`. The lowest must be 0.
   uint32_t end = kAnyState;
   uint8_t* message = nullptr;
-  // If set, receives every end state's metric, unless the path ends where it began.
-  Metric* endMetrics = nullptr;
+  Metric* endMetrics = nullptr;  // If set, receives every end state's metric.
+  bool onlyIfOpen = false;       // They are not wanted where the path ends as it began.
 
   // Results.
   Metric metric = 0;

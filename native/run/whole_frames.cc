@@ -40,7 +40,8 @@ void runWhole(const Kernel& kernel, const FrameIo& frames, size_t firstStep, Sea
     Search& search = searches[i];
     search.firstState = pass.tracedState(i);
     frames.emit(pass.path(i), firstStep, steps, search.message);
-    const bool closed = firstStep == 0 && search.firstState == search.lastState;
+    const bool closed =
+        search.onlyIfOpen && firstStep == 0 && search.firstState == search.lastState;
     if (search.endMetrics && !closed) pass.readMetrics(i, search.endMetrics);
   }
 }

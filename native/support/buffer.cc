@@ -3,6 +3,7 @@
 #include <new>
 
 #include "support/bits.h"
+#include "support/failure.h"
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -25,6 +26,7 @@ void adviseHugePages([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes
 void Buffer::Free::operator()(uint8_t* data) const { ::operator delete(data, kAlignment); }
 
 void Buffer::grow(size_t bytes) {
+  if (bytes > SIZE_MAX / 2) fail(Status::kOutOfMemory, "out of memory");
   data_.reset();
   capacity_ = 0;
   data_.reset(static_cast<uint8_t*>(::operator new(bytes + kSlack, kAlignment)));

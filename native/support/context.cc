@@ -1,6 +1,8 @@
 #include "support/context.h"
 
 #include <algorithm>
+
+#ifndef VITERBI_WASM
 #include <thread>
 
 namespace viterbi {
@@ -35,3 +37,4 @@ void runOnThreads(const Context& context, size_t tasks,
 }
 
 }  // namespace viterbi
+#endif

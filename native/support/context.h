@@ -3,13 +3,24 @@
 
 #include <atomic>
 #include <functional>
+#include <mutex>
 #include <vector>
 
+#include "support/architecture.h"
 #include "support/buffer.h"
 
 namespace viterbi {
 
 constexpr size_t kMostThreads = 256;
+
+#ifdef VITERBI_WASM
+struct Mutex {
+  void lock() {}
+  void unlock() {}
+};
+#else
+using Mutex = std::mutex;
+#endif
 
 // One thread's scratch memory.
 struct Workspace {
@@ -42,7 +53,9 @@ void runOnThreads(const Context& context, size_t tasks,
 // Calls task(index, single-threaded context) for every index. A task that fails may run again.
 template <class Task>
 void forEachTask(const Context& context, size_t tasks, const Task& task) {
+#ifndef VITERBI_WASM
   if (context.threads > 1 && tasks > 1) return runOnThreads(context, tasks, std::cref(task));
+#endif
   for (size_t i = 0; i < tasks; ++i) task(i, Context{context.workspaces, 1, context.cancelled});
 }
 

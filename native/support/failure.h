@@ -1,6 +1,8 @@
 // How a call ends, and how the core gives up on one.
 #pragma once
 
+#include "support/architecture.h"
+
 namespace viterbi {
 
 enum class Status {
@@ -19,8 +21,14 @@ struct Failure {
   const char* reason;  // A literal.
 };
 
+#ifdef VITERBI_WASM
+// The host throws, and then drops the whole instance.
+[[noreturn]] __attribute__((import_module("host"), import_name("fail"))) void fail(
+    Status status, const char* reason);
+#else
 // Unwinds to the boundary in calls/session.cc.
 [[noreturn]] inline void fail(Status status, const char* reason) { throw Failure{status, reason}; }
+#endif
 
 inline void require(bool holds, const char* expectation) {
   if (!holds) fail(Status::kBadArgument, expectation);

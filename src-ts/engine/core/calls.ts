@@ -20,6 +20,17 @@ export interface Caller {
   call(numbers: Float64Array, ...arrays: (CallArray | undefined)[]): Status;
 }
 
+export const ELEMENT_CHOICES = [
+  'absent',
+  'int8',
+  'uint8',
+  'int16',
+  'int32',
+  'uint32',
+  'float32',
+  'float64',
+  'other',
+] as const;
 export const FORMAT_CHOICES = [
   'offset-binary',
   'packed',
@@ -28,7 +39,7 @@ export const FORMAT_CHOICES = [
   'float32',
   'float64',
 ] as const;
-export const ISA_NAME_CHOICES = ['avx512', 'avx2', 'sse41', 'neon', 'scalar'] as const;
+export const ISA_NAME_CHOICES = ['avx512', 'avx2', 'sse41', 'neon', 'simd128', 'scalar'] as const;
 export const TERMINATION_CHOICES = ['zero-tail', 'truncated', 'tail-biting', 'continuous'] as const;
 export const EVIDENCE_CHOICES = ['soft-bits', 'costs', 'real-samples', 'complex-samples'] as const;
 
@@ -255,6 +266,57 @@ export const decodeBlocks = {
   },
 };
 
+export interface DecodePieceFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  packed: boolean;
+  messageSteps: number;
+  termination: (typeof TERMINATION_CHOICES)[number];
+  anyEnd: boolean;
+  end: number;
+  before: Float64Array;
+  after: Float64Array;
+  bits: Uint8Array;
+}
+
+export const decodePiece = {
+  metric: 0,
+  firstState: 0,
+  lastState: 0,
+  run(host: Caller, plan: number, fields: DecodePieceFields): Status {
+    let at = 0;
+    numbers[at++] = 8;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.packed ? 1 : 0;
+    numbers[at++] = fields.messageSteps;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
+    numbers[at++] = fields.anyEnd ? 1 : 0;
+    numbers[at++] = fields.end;
+    const status = host.call(
+      numbers,
+      fields.values,
+      fields.erasures,
+      fields.before,
+      fields.after,
+      fields.bits,
+    );
+    this.metric = numbers[at++];
+    this.firstState = numbers[at++];
+    this.lastState = numbers[at++];
+    return status;
+  },
+};
+
 export interface DecodeManyFields {
   values: Values;
   erasures?: Uint8Array;
@@ -275,7 +337,7 @@ export interface DecodeManyFields {
 export const decodeMany = {
   run(host: Caller, plan: number, fields: DecodeManyFields): Status {
     let at = 0;
-    numbers[at++] = 8;
+    numbers[at++] = 9;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -321,7 +383,7 @@ export interface DecodeWindowsFields {
 export const decodeWindows = {
   run(host: Caller, plan: number, fields: DecodeWindowsFields): Status {
     let at = 0;
-    numbers[at++] = 9;
+    numbers[at++] = 10;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -367,7 +429,7 @@ export const decodeSoft = {
   metric: 0,
   run(host: Caller, plan: number, fields: DecodeSoftFields): Status {
     let at = 0;
-    numbers[at++] = 10;
+    numbers[at++] = 11;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -410,7 +472,7 @@ export const decodeList = {
   found: 0,
   run(host: Caller, plan: number, fields: DecodeListFields): Status {
     let at = 0;
-    numbers[at++] = 11;
+    numbers[at++] = 12;
     numbers[at++] = fields.firstValue;
     numbers[at++] = fields.frames;
     numbers[at++] = fields.frameValues;
@@ -455,7 +517,7 @@ export interface DecodeTrellisFields {
 export const decodeTrellis = {
   run(host: Caller, plan: number, fields: DecodeTrellisFields): Status {
     let at = 0;
-    numbers[at++] = 12;
+    numbers[at++] = 13;
     numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
     numbers[at++] = fields.softBits;
     numbers[at++] = fields.clip;
