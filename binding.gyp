@@ -4,7 +4,7 @@
       "target_name": "viterbi",
       # Instruction sets are switched on inside native/simd/, so no file needs flags of its own.
       "sources": [
-        "<!@(node -p \"fs.readdirSync('native').filter(d => d != 'test' && !d.includes('.')).flatMap(d => fs.readdirSync('native/' + d).map(f => 'native/' + d + '/' + f)).filter(f => f.endsWith('.cc')).join(' ')\")"
+        "<!@(node -p \"fs.readdirSync('native').filter(d => d != 'test' && d != 'wasm' && !d.includes('.')).flatMap(d => fs.readdirSync('native/' + d).map(f => 'native/' + d + '/' + f)).filter(f => f.endsWith('.cc')).join(' ')\")"
       ],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
