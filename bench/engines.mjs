@@ -1,4 +1,4 @@
-// Each native instruction set against TypeScript, on one core through the public API.
+// Each native instruction set, and WebAssembly, against TypeScript, on one core through the public API.
 import { parseArgs } from 'node:util';
 import Benchmark from 'benchmark';
 import { backendInfo, Decoder } from 'viterbi-simd';
@@ -23,6 +23,7 @@ const WORK = [
 ];
 const ENGINES = [
   { backend: 'typescript' },
+  { backend: 'wasm' },
   ...backendInfo().isas.map((isa) => ({ backend: 'native', isa })),
 ];
 

@@ -72,6 +72,7 @@ const WORK = [
     options: { windowSteps: 8, tracebackDepth: 48 },
   },
   { name: 'K=7 1/2, encoding, against their decoding', ...stream, encode: true },
+  { name: 'K=7 1/2, WebAssembly', ...k7, options: { backend: 'wasm' } },
   { name: 'K=7 1/2, TypeScript', ...k7, frames: 64, options: { backend: 'typescript' } },
 ];
 

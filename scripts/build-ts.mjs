@@ -1,7 +1,7 @@
 // Node runs the CommonJS build for both `import` and `require`. Bundlers get an ES module build,
 // because CommonJS cannot load Node's own modules from inside an ES bundle.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -21,3 +21,10 @@ tsc(
 );
 rmSync('dist/esm/cli', { recursive: true });
 writeFileSync('dist/esm/package.json', '{ "type": "module", "sideEffects": false }\n');
+
+// A bundle has no addon, and carries the WebAssembly module as text. So only files and Node's streams
+// need Node there, and dist/esm/browser.js leaves those out.
+const CORE = 'dist/esm/engine/core';
+const { base64 } = JSON.parse(readFileSync('wasm/core.json', 'utf8'));
+renameSync(`${CORE}/no-addon.js`, `${CORE}/addon.js`);
+writeFileSync(`${CORE}/wasm-text.js`, `export const wasmText = () => '${base64}';\n`);

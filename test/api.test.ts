@@ -251,7 +251,7 @@ describe('back ends', () => {
 
   it('crossCheck runs them all, and would name a difference', () => {
     const symbols = seeded(55).symbols(500);
-    const engines = ['typescript', ...backendInfo().isas];
+    const engines = ['typescript', 'wasm', ...backendInfo().isas];
     expect(crossCheck(K7, symbols)).toEqual({
       agree: true,
       engines,

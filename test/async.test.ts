@@ -6,7 +6,7 @@ import { seeded } from './support/random.js';
 
 const detach = ({ buffer }) => structuredClone(buffer, { transfer: [buffer] });
 
-describe.each(['native', 'typescript'])('on the %s back end', (backend) => {
+describe.each(['native', 'wasm', 'typescript'])('on the %s back end', (backend) => {
   const decoder = new Decoder(K7, { backend });
 
   it('many calls in flight each give the synchronous result, whatever happens to their input', async () => {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { registersOf } from '../src-ts/code/registers.js';
 import { loadAddon } from '../src-ts/engine/core/addon.js';
-import { CoreEngine } from '../src-ts/engine/core/engine.js';
+import { NativeEngine } from '../src-ts/engine/core/native-engine.js';
 import { Decoder, defineCode } from '../src-ts/index.js';
-import { expectSameBits, join, K7, NATIVE, TERMINATIONS } from './support/helpers.js';
+import { ENGINES, expectSameBits, join, K7, NATIVE, TERMINATIONS } from './support/helpers.js';
 import { SIGNALS, seeded } from './support/random.js';
 import { sentLength } from './support/reference.js';
 
@@ -33,7 +33,7 @@ describe.each(Object.entries(CODES))('%s', (_, spec) => {
         const steps = termination === 'tail-biting' ? 3002 : 150_001;
         const symbols = signal(seeded(7), sentLength(spec, termination, steps));
         const serial = new Decoder(spec, { termination, backend: 'typescript' }).decode(symbols);
-        for (const engine of NATIVE) {
+        for (const engine of ENGINES.slice(1)) {
           for (const threads of [1, 3]) {
             const result = new Decoder(spec, { termination, threads, ...engine }).decode(symbols);
             expect(result.metric).toBe(serial.metric);
@@ -50,7 +50,7 @@ describe.each(Object.entries(CODES))('%s', (_, spec) => {
       const alone = Array.from({ length: 331 }, (_, i) =>
         serial.decode(symbols.subarray(i * frameSymbols, (i + 1) * frameSymbols)),
       );
-      for (const engine of NATIVE) {
+      for (const engine of ENGINES.slice(1)) {
         const decoder = new Decoder(spec, { threads: 3, output: 'packed', ...engine });
         const { bits, metrics, frameBits } = decoder.decodeBatch(symbols, { frameSymbols });
         expect(frameBits).toBe(501 * defineCode(spec).inputs);
@@ -67,7 +67,7 @@ describe.each(Object.entries(CODES))('%s', (_, spec) => {
     const termination = 'truncated';
     const serial = new Decoder(spec, { termination, backend: 'typescript' }).decode(values);
     const quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
-    const engine = new CoreEngine(loadAddon().addon, isa, registers, quantiser, 1);
+    const engine = new NativeEngine(loadAddon().addon, isa, registers, quantiser, 1);
     for (const threads of [1, 2]) {
       const bits = new Uint8Array(serial.bits.length);
       const input = {

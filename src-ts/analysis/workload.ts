@@ -1,6 +1,7 @@
 import { type CodeLike, defineCode } from '../code/define.js';
 import { encode } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
+import { joinBytes } from '../support/allocate.js';
 import { Random } from '../support/random.js';
 import { Channel } from './channel.js';
 
@@ -22,7 +23,7 @@ export function randomFrames(
   const coded = Array.from({ length: frames }, (_, i) =>
     encode(code, message.subarray(i * frameBits, (i + 1) * frameBits), { termination }),
   );
-  return { message, coded: Buffer.concat(coded), frameSymbols: coded[0].length };
+  return { message, coded: joinBytes(coded), frameSymbols: coded[0].length };
 }
 
 /** The same noisy frames on every run, for measuring speed. */
@@ -40,7 +41,7 @@ export function noisyFrames(
 }
 
 export function countErrors(sent: Uint8Array, decoded: Uint8Array): number {
-  if (Buffer.compare(sent, decoded) === 0) return 0;
+  if (typeof Buffer === 'function' && Buffer.compare(sent, decoded) === 0) return 0;
   let errors = 0;
   for (let i = 0; i < sent.length; i++) errors += sent[i] ^ decoded[i];
   return errors;

@@ -1,4 +1,5 @@
 import type { Isa } from '../engine/engine.js';
+import type { BackendName } from '../engine/select.js';
 import type { Guess } from '../receiver/search/guess.js';
 import type { LockEvent } from '../receiver/stage.js';
 
@@ -12,7 +13,7 @@ export interface FileReport {
   /** The estimated share of symbols with the wrong sign, noise between signals aside; NaN if there were none to judge. */
   symbolErrorRate: number;
   seconds: number;
-  backend: 'native' | 'typescript';
+  backend: BackendName;
   isa?: Isa;
   /** With a sync word or `frameSymbols`. */
   frames?: number;

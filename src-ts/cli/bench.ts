@@ -3,8 +3,8 @@ import { bestSeconds } from '../analysis/timing.js';
 import { noisyFrames } from '../analysis/workload.js';
 import { defineCode } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
-import { Decoder, type DecoderOptions } from '../decode/decoder.js';
-import { backendInfo } from '../engine/core/addon.js';
+import { Decoder } from '../decode/decoder.js';
+import { allEngines, backendInfo } from '../engine/info.js';
 import { integer, positive } from '../support/check.js';
 import {
   addCodeFlags,
@@ -50,11 +50,8 @@ function bench(flags: Flags): void {
     termination,
   });
 
-  const { isas, loadError } = backendInfo();
-  const engines: DecoderOptions[] = [
-    { backend: 'typescript' },
-    ...isas.map((isa) => ({ backend: 'native' as const, isa })),
-  ];
+  const { loadError } = backendInfo();
+  const engines = allEngines();
   const speeds = engines.map((engine) => {
     const decoder = new Decoder(code, {
       ...engine,
@@ -87,7 +84,7 @@ function bench(flags: Flags): void {
 export function addBench(program: Command): void {
   const command = program
     .command('bench')
-    .description('time each native instruction set against TypeScript')
+    .description('time each instruction set and WebAssembly against TypeScript')
     .option('--frame-bits <bits>', 'default: to suit the code', toNumber)
     .option('--frames <count>', 'per call; default: to suit the code', toNumber)
     .option('--soft-bits <bits>', 'of the input', toNumber, 8)

@@ -5,6 +5,7 @@ import { withCapture } from '../capture/pipeline.js';
 import { frontOf, symbolOptionsOf } from '../capture/stages.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type CrossCheckResult, crossCheck } from '../decode/cross-check.js';
+import { allEngines } from '../engine/info.js';
 import { selectBackend } from '../engine/select.js';
 import { Backlog } from '../receiver/backlog.js';
 import type { Values } from '../symbols/format.js';
@@ -50,7 +51,8 @@ async function run(
 ): Promise<void> {
   const [code, { json, ...rest }] = needCode(flags);
   const options = readFileOptions(rest, false);
-  selectBackend({ backend: 'native' }); // With one engine there would be nothing to compare.
+  // With one engine there would be nothing to compare, and this says why.
+  if (allEngines().length === 1) selectBackend({ backend: 'native' });
   const { bits, ...result } =
     input === undefined ? checkNoise(code, options) : await checkFile(input, code, options);
   const { difference, engines, metric } = result;
@@ -64,7 +66,7 @@ async function run(
 export function addCrossCheck(program: Command): void {
   const command = program
     .command('cross-check')
-    .description('compare TypeScript with every native instruction set')
+    .description('compare TypeScript with WebAssembly and every native instruction set')
     .argument('[input]', 'a capture, decoded as one block; default: a noisy random frame')
     .option('--message-bits <bits>', 'of the block', toNumber)
     .option('--json', 'as JSON');

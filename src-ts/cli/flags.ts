@@ -5,6 +5,7 @@ import { type CodeLike, defineCode, fromReversedPolynomials } from '../code/defi
 import type { PresetName } from '../code/presets.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { ISAS } from '../engine/engine.js';
+import { BACKENDS } from '../engine/select.js';
 import { ViterbiError } from '../support/errors.js';
 
 export function toNumber(text: string): number {
@@ -155,13 +156,7 @@ export const terminationFlag = (): Option =>
 export function addEngineFlags(command: Command): Command {
   return command
     .optionsGroup('Engine:')
-    .addOption(
-      choice('--backend <name>', 'default: $VITERBI_BACKEND or auto', [
-        'auto',
-        'native',
-        'typescript',
-      ]),
-    )
+    .addOption(choice('--backend <name>', 'default: $VITERBI_BACKEND or auto', BACKENDS))
     .addOption(choice('--isa <name>', 'default: $VITERBI_ISA or the widest', ISAS));
 }
 

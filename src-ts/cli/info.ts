@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { backendInfo } from '../engine/core/addon.js';
+import { backendInfo } from '../engine/info.js';
 import { selectBackend } from '../engine/select.js';
 
 export const { version }: { version: string } = require('../../package.json');
@@ -17,7 +17,8 @@ export function addInfo(program: Command): void {
         `Back end: ${backend}${isa ? ` (${isa})` : ''}`,
         info.native
           ? `Instruction sets: ${info.isas.join(', ')}`
-          : `The addon did not load, so decoding falls back to TypeScript: ${info.loadError}`,
+          : `The addon did not load, so decoding falls back to ${info.wasm ? 'WebAssembly' : 'TypeScript'}: ${info.loadError}`,
+        `WebAssembly: ${info.wasm ? 'available' : 'not available'}`,
       ];
       console.log(json ? JSON.stringify({ version, backend, isa, ...info }) : lines.join('\n'));
     });

@@ -1,4 +1,4 @@
-import { allocateUncleared } from '../support/allocate.js';
+import { allocateUncleared, joinBytes } from '../support/allocate.js';
 import { arrayKind, isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { type CodeLike, defineCode } from './define.js';
@@ -141,7 +141,7 @@ export class StreamEncoder {
   push(bits: ArrayLike<number>): Uint8Array {
     let message = readBits(bits, 'The message');
     this.#bits += message.length;
-    if (this.#partial.length > 0) message = Buffer.concat([this.#partial, message]);
+    if (this.#partial.length > 0) message = joinBytes([this.#partial, message]);
     const whole = message.length - (message.length % this.#registers.inputs);
     this.#partial = Uint8Array.from(message.subarray(whole));
     return this.#encoding.run(message, 0);

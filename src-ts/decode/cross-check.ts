@@ -1,6 +1,6 @@
 import type { CodeLike } from '../code/define.js';
-import { backendInfo } from '../engine/core/addon.js';
 import type { Isa } from '../engine/engine.js';
+import { allEngines } from '../engine/info.js';
 import { knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
 import type { FrameOptions } from './blocks.js';
@@ -9,7 +9,7 @@ import { DECODER_OPTIONS, type DecodeResult, Decoder, type DecoderOptions } from
 export type CrossCheckOptions = Omit<DecoderOptions, 'backend' | 'isa' | 'output'> & FrameOptions;
 
 export interface Difference {
-  isa: Isa;
+  isa: Isa | 'wasm';
   /** The first message bit that differs; absent where only the metric does. */
   bit?: number;
   /** That bit, or else the metric, from TypeScript and from `isa`. */
@@ -19,8 +19,8 @@ export interface Difference {
 
 export interface CrossCheckResult extends DecodeResult {
   agree: boolean;
-  /** What ran. Without the addon that is TypeScript alone, and `agree` says nothing. */
-  engines: ('typescript' | Isa)[];
+  /** What ran. Where that is TypeScript alone, `agree` says nothing. */
+  engines: ('typescript' | 'wasm' | Isa)[];
   difference?: Difference;
 }
 
@@ -29,7 +29,7 @@ const KNOWN = [...DECODER_OPTIONS, 'messageBits', 'erasures'].filter(
 );
 
 export function firstDifference(
-  isa: Isa,
+  isa: Difference['isa'],
   expected: DecodeResult,
   actual: DecodeResult,
 ): Difference | undefined {
@@ -39,7 +39,7 @@ export function firstDifference(
   return { isa, expected: expected.metric, actual: actual.metric };
 }
 
-/** Decodes with TypeScript and with each native instruction set, and compares bits and metrics. */
+/** Decodes with TypeScript, WebAssembly and each native instruction set, and compares bits and metrics. */
 export function crossCheck(
   code: CodeLike,
   symbols: Symbols,
@@ -49,10 +49,11 @@ export function crossCheck(
   const run = (engine: DecoderOptions): DecodeResult =>
     new Decoder(code, { ...shared, ...engine }).decode(symbols, { messageBits, erasures });
   const expected = run({ backend: 'typescript' });
-  const { isas } = backendInfo();
-  const difference = isas
-    .map((isa) => firstDifference(isa, expected, run({ backend: 'native', isa })))
+  const [, ...others] = allEngines();
+  const names = others.map(({ isa }): Difference['isa'] => isa ?? 'wasm');
+  const difference = others
+    .map((engine, i) => firstDifference(names[i], expected, run(engine)))
     .find(Boolean);
-  const result = { agree: !difference, engines: ['typescript' as const, ...isas], ...expected };
+  const result = { agree: !difference, engines: ['typescript' as const, ...names], ...expected };
   return difference ? { ...result, difference } : result;
 }

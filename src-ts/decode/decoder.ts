@@ -2,6 +2,7 @@ import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { blockTermination } from '../code/termination.js';
 import type { BlockJob, Isa } from '../engine/engine.js';
+import type { BackendName } from '../engine/select.js';
 import { abortSignal, integer, knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
 import { type BatchOptions, BlockJobs, type DecodeOptions } from './blocks.js';
@@ -65,11 +66,11 @@ export class Decoder {
     this.#jobs = new BlockJobs(settings, termination, Math.min(candidates, states));
   }
 
-  get backend(): 'native' | 'typescript' {
+  get backend(): BackendName {
     return this.#jobs.settings.backend.name;
   }
 
-  /** Undefined on the TypeScript back end. */
+  /** Only on the native back end. */
   get isa(): Isa | undefined {
     return this.#jobs.settings.backend.isa;
   }

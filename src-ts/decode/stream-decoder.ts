@@ -1,6 +1,7 @@
 import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import type { Isa } from '../engine/engine.js';
+import type { BackendName } from '../engine/select.js';
 import { ViterbiError } from '../support/errors.js';
 import { formatOf, type Symbols, toBytes } from '../symbols/input.js';
 import { checkDepth, readStreamSettings, type StreamOptions } from './stream-settings.js';
@@ -26,7 +27,7 @@ export class StreamDecoder {
     });
   }
 
-  get backend(): 'native' | 'typescript' {
+  get backend(): BackendName {
     return this.#settings.backend.name;
   }
 

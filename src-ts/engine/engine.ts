@@ -1,4 +1,5 @@
 import type { Termination } from '../code/spec.js';
+import { ViterbiError } from '../support/errors.js';
 import type { Values } from '../symbols/format.js';
 import type { SymbolInput } from '../symbols/quantise.js';
 
@@ -125,3 +126,6 @@ export function snapshot<T extends SymbolInput>(job: T): T {
   const copy = <A extends Values>(array: A): A => Int8Array.prototype.slice.call(array) as A;
   return { ...job, values: copy(job.values), erasures: job.erasures && copy(job.erasures) };
 }
+
+export const lostOutput = (): ViterbiError =>
+  new ViterbiError('INVALID_INPUT', 'into was detached or shrunk during the call.');

@@ -1,4 +1,5 @@
 // Frames of any lengths, laid end to end for one call.
+import type { Registers } from '../code/registers.js';
 import { allocate } from '../support/allocate.js';
 import { ARRAY_OF, type SymbolFormat, type Values } from '../symbols/format.js';
 import type { BlockJob, ManyJob } from './engine.js';
@@ -73,5 +74,34 @@ export class FrameList {
       bits,
       metrics: new Float64Array(this.count),
     };
+  }
+}
+
+/** For an engine that takes the frames one by one. */
+export function decodeEach(
+  { inputs, tailSteps, states }: Registers,
+  job: ManyJob,
+  decode: (frame: BlockJob) => number,
+): void {
+  for (let frame = 0, firstValue = 0, byte = 0; frame < job.metrics.length; frame++) {
+    const [frameValues, messageSteps] = job.shapes.subarray(2 * frame);
+    const bits = job.bits.subarray(
+      byte,
+      byte + Math.ceil((messageSteps * inputs) / (job.packed ? 8 : 1)),
+    );
+    // Below the memory, the most promising states may have no way back to themselves.
+    const candidates = messageSteps < tailSteps ? states : job.candidates;
+    job.metrics[frame] = decode({
+      ...job,
+      firstValue,
+      frameValues,
+      messageSteps,
+      candidates,
+      bits,
+      metrics: undefined,
+      lead: 0,
+    });
+    firstValue += frameValues;
+    byte += bits.length;
   }
 }

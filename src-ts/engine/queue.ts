@@ -54,3 +54,6 @@ export function onAbort(signal: AbortSignal | undefined, react: () => void): () 
   reactions.add(react);
   return () => reactions.delete(react);
 }
+
+/** For work in slices: one call at a time, or each turn would wait for a slice of every call. */
+export const eventLoop = new TaskQueue(1);

@@ -4,25 +4,29 @@ import { RecentCache } from '../support/cache.js';
 import { oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Quantiser } from '../symbols/format.js';
-import { type Addon, loadAddon } from './core/addon.js';
-import { CoreEngine } from './core/engine.js';
+import { loadAddon } from './core/addon.js';
+import type { Host } from './core/host.js';
+import { NativeEngine } from './core/native-engine.js';
 import { coreTrellisEngine } from './core/trellis.js';
+import { loadWasm } from './core/wasm.js';
+import { WasmEngine } from './core/wasm-engine.js';
 import { type Engine, ISAS, type Isa } from './engine.js';
 import type { TrellisEngine, UnrolledTrellis } from './trellis.js';
 import { TypeScriptEngine } from './typescript/engine.js';
 import { typeScriptTrellisEngine } from './typescript/trellis.js';
 
-const BACKENDS = ['auto', 'native', 'typescript'] as const;
+export const BACKENDS = ['auto', 'native', 'wasm', 'typescript'] as const;
 
 export interface BackendOptions {
-  /** `'auto'` falls back to TypeScript where the addon does not load. Default: `VITERBI_BACKEND`. */
+  /** `'auto'` tries the addon, then WebAssembly, then TypeScript. Default: `VITERBI_BACKEND`. */
   backend?: (typeof BACKENDS)[number];
   /** Default: `VITERBI_ISA`, or the widest that the CPU runs. */
   isa?: Isa;
 }
 
 export type Backend =
-  | { readonly name: 'native'; readonly isa: Isa; readonly addon: Addon }
+  | { readonly name: 'native'; readonly isa: Isa; readonly host: Host }
+  | { readonly name: 'wasm'; readonly isa?: undefined; readonly host: Host }
   | { readonly name: 'typescript'; readonly isa?: undefined };
 
 function choose<T extends string>(
@@ -32,21 +36,34 @@ function choose<T extends string>(
 ): T | undefined {
   if (option !== undefined) return oneOf(name, option, choices);
   const variable = `VITERBI_${name.toUpperCase()}`;
-  const value = process.env[variable];
+  const value = globalThis.process?.env?.[variable];
   return value ? oneOf(variable, value, choices) : undefined;
 }
+
+function withoutAddon(needsWasm: boolean): Backend {
+  const { host, loadError } = loadWasm();
+  if (host) return { name: 'wasm', host };
+  if (!needsWasm) return { name: 'typescript' };
+  throw new ViterbiError(
+    'NATIVE_UNAVAILABLE',
+    `WebAssembly with SIMD does not run here (${loadError}). Use backend 'auto' to fall back to TypeScript.`,
+  );
+}
+
+export type BackendName = Backend['name'];
 
 export function selectBackend(options: BackendOptions): Backend {
   const backend = choose('backend', options.backend, BACKENDS);
   const isa = choose('isa', options.isa, ISAS);
   if (backend === 'typescript') return { name: 'typescript' };
+  if (backend === 'wasm') return withoutAddon(true);
   const { addon, isas, loadError } = loadAddon();
   if (addon === undefined) {
-    if (backend !== 'native') return { name: 'typescript' };
+    if (backend !== 'native') return withoutAddon(false);
     throw new ViterbiError(
       'NATIVE_UNAVAILABLE',
-      `The native addon did not load (${loadError}). Run "npm rebuild viterbi-simd" with a C++ ` +
-        "compiler installed, or use backend 'auto' to fall back to TypeScript.",
+      `The native addon did not load (${loadError}). Run "npx viterbi build" with a C++ ` +
+        "compiler installed, or use backend 'auto' to fall back to WebAssembly.",
     );
   }
   if (isa !== undefined && !isas.includes(isa)) {
@@ -55,7 +72,7 @@ export function selectBackend(options: BackendOptions): Backend {
       `This CPU does not run isa '${isa}'. Use one of ${isas.join(', ')}, or leave isa out.`,
     );
   }
-  return { name: 'native', isa: isa ?? isas[0], addon };
+  return { name: 'native', isa: isa ?? isas[0], host: addon };
 }
 
 const engines = new WeakMap<Registers, RecentCache<Engine>>();
@@ -65,9 +82,10 @@ export function engineFor(backend: Backend, registers: Registers, quantiser: Qua
   const cache = engines.get(registers) ?? new RecentCache<Engine>();
   engines.set(registers, cache);
   const { format, softBits, clip, negate } = quantiser;
-  return cache.get(
-    `${backend.isa} ${format} ${softBits} ${clip} ${negate}`,
-    () => new CoreEngine(backend.addon, backend.isa, registers, quantiser),
+  return cache.get(`${backend.isa} ${format} ${softBits} ${clip} ${negate}`, () =>
+    backend.name === 'wasm'
+      ? new WasmEngine(backend.host, 'simd128', registers, quantiser)
+      : new NativeEngine(backend.host, backend.isa, registers, quantiser),
   );
 }
 
@@ -81,7 +99,7 @@ export function symbolEngineFor(backend: Backend, quantiser: Quantiser): Engine 
 }
 
 export function trellisEngineFor(backend: Backend, trellis: UnrolledTrellis): TrellisEngine {
-  return backend.name === 'native'
-    ? coreTrellisEngine(backend.addon, backend.isa, trellis)
+  return backend.name !== 'typescript'
+    ? coreTrellisEngine(backend.host, backend.isa ?? 'simd128', trellis)
     : typeScriptTrellisEngine(trellis);
 }

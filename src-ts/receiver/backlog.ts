@@ -1,7 +1,7 @@
 import type { Values } from '../symbols/format.js';
 
 export function sameKind<T extends Values>(model: T, length: number): T {
-  const Type = (Buffer.isBuffer(model) ? Uint8Array : model.constructor) as new (
+  const Type = (model instanceof Uint8Array ? Uint8Array : model.constructor) as new (
     length: number,
   ) => T;
   return new Type(length);

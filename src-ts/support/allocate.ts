@@ -21,9 +21,20 @@ export function allocate<T>(Type: new (length: number) => T, length: number): T 
 /** For a caller that writes every byte. Clearing a large output takes a twentieth of its decode. */
 export function allocateUncleared(length: number): Uint8Array {
   if (length < 4096) return new Uint8Array(length);
+  if (typeof Buffer !== 'function') return allocate(Uint8Array, length);
   try {
     return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
   } catch (cause) {
     throw outOfMemory(cause);
   }
+}
+
+export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const all = allocateUncleared(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    all.set(part, at);
+    at += part.length;
+  }
+  return all;
 }

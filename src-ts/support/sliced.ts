@@ -10,9 +10,27 @@ export function finish<T>(work: Sliced<T>): T {
   }
 }
 
+/** Browsers have no setImmediate, and slow down repeated timers; a message is not delayed. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => {
+    if (typeof setImmediate === 'function') {
+      setImmediate(resolve);
+      return;
+    }
+    const { port1, port2 } = new MessageChannel();
+    Object.assign(port1, {
+      onmessage: () => {
+        port1.close();
+        resolve();
+      },
+    });
+    port2.postMessage(0);
+  });
+}
+
 export async function finishInTurns<T>(work: Sliced<T>, signal?: AbortSignal): Promise<T> {
   for (;;) {
-    await new Promise(setImmediate);
+    await nextTurn();
     signal?.throwIfAborted();
     const deadline = performance.now() + MILLISECONDS_PER_TURN;
     do {

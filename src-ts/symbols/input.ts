@@ -55,6 +55,10 @@ function fromList(list: readonly unknown[], format: SymbolFormat): Values {
   return values;
 }
 
+/** A page that is not isolated has no such class. */
+const isShared = (value: unknown): value is SharedArrayBuffer =>
+  typeof SharedArrayBuffer === 'function' && value instanceof SharedArrayBuffer;
+
 const bytesOfView = (view: ArrayBufferView): Uint8Array =>
   view.byteLength === 0
     ? new Uint8Array(0)
@@ -68,7 +72,7 @@ export function toBytes(symbols: unknown, format: SymbolFormat): Uint8Array {
   const sameSize = natural === 'i8' && ARRAY_OF[format] === Uint8Array;
   if (natural === format || natural === 'bits' || sameSize) return bytesOfView(symbols as Values);
   if (kind === undefined && ArrayBuffer.isView(symbols)) return bytesOfView(symbols);
-  if (symbols instanceof ArrayBuffer || symbols instanceof SharedArrayBuffer) {
+  if (symbols instanceof ArrayBuffer || isShared(symbols)) {
     return symbols.byteLength === 0 ? new Uint8Array(0) : new Uint8Array(symbols);
   }
   return fail(

@@ -1,5 +1,6 @@
 import { type CommonOptions, MAX_THREADS, overLimit, readMemoryLimit } from '../decode/settings.js';
 import type { Isa } from '../engine/engine.js';
+import type { BackendName } from '../engine/select.js';
 import { type Backend, selectBackend, trellisEngineFor } from '../engine/select.js';
 import { type Evidence, type TrellisEngine, valuesPerStep } from '../engine/trellis.js';
 import { allocate } from '../support/allocate.js';
@@ -95,7 +96,7 @@ export class TrellisDecoder {
     this.#engine = trellisEngineFor(this.#backend, this.#unrolled);
   }
 
-  get backend(): 'native' | 'typescript' {
+  get backend(): BackendName {
     return this.#backend.name;
   }
 

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { backendInfo, Decoder } from '../../src-ts/index.js';
 
 export const NATIVE = backendInfo().isas.map((isa) => ({ backend: 'native', isa }));
-export const ENGINES = [{ backend: 'typescript' }, ...NATIVE];
+export const ENGINES = [{ backend: 'typescript' }, { backend: 'wasm' }, ...NATIVE];
 export const TERMINATIONS = ['zero-tail', 'truncated', 'tail-biting', 'continuous'];
 export const K7 = { constraintLength: 7, generators: [0o171, 0o133] };
 
@@ -28,7 +28,7 @@ export function onEveryEngine(code, options, use) {
     use(new Decoder(code, { ...options, ...engine })),
   );
   others.forEach(({ bits, ...rest }, i) => {
-    const context = JSON.stringify([NATIVE[i].isa, code, options, expected.bits.length]);
+    const context = JSON.stringify([ENGINES[i + 1], code, options, expected.bits.length]);
     expect({ ...rest, bits: 0 }, context).toEqual({ ...expected, bits: 0 });
     expectSameBits(bits, expected.bits, context);
   });

@@ -1,5 +1,6 @@
 // Finds and loads the binary.
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Isa } from '../engine.js';
 import type { CallArray, Status } from './calls.js';
@@ -13,15 +14,6 @@ export interface Addon extends Host {
     numbers: Float64Array,
     ...arrays: (CallArray | undefined)[]
   ): (() => void) | Status;
-}
-
-export interface BackendInfo {
-  /** Whether the addon loaded. */
-  native: boolean;
-  /** The instruction sets that this CPU runs, widest first. */
-  isas: Isa[];
-  /** Why the addon did not load. */
-  loadError?: string;
 }
 
 /** The system's loader maps a cut-off ELF file and then dies of SIGBUS, which nothing can catch. */
@@ -51,27 +43,23 @@ function load(): Addon {
   return gypBuild(root);
 }
 
-interface Loaded {
+export interface LoadedAddon {
+  cores: number;
   addon?: Addon;
   isas: Isa[];
   loadError?: string;
 }
-let loaded: Loaded | undefined;
+let loaded: LoadedAddon | undefined;
 
-export function loadAddon(): Loaded {
+export function loadAddon(): LoadedAddon {
   if (loaded === undefined) {
     try {
       const addon = load();
-      loaded = { addon, isas: isasOf(addon) };
+      loaded = { addon, isas: isasOf(addon), cores: availableParallelism() };
     } catch (error) {
       const loadError = (error instanceof Error ? error.message : String(error)).trim();
-      loaded = { isas: [], loadError: loadError.replace(/\s+/g, ' ') };
+      loaded = { isas: [], cores: 1, loadError: loadError.replace(/\s+/g, ' ') };
     }
   }
   return loaded;
-}
-
-export function backendInfo(): BackendInfo {
-  const { addon, isas, loadError } = loadAddon();
-  return addon ? { native: true, isas: [...isas] } : { native: false, isas: [], loadError };
 }

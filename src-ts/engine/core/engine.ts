@@ -2,22 +2,19 @@
 import type { Registers } from '../../code/registers.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
-import {
-  type BlockJob,
-  type CheckJob,
-  type Engine,
-  type FrameResult,
-  type Isa,
-  type ListJob,
-  type ManyJob,
-  type SoftJob,
-  snapshot,
-  type WindowJob,
+import type {
+  BlockJob,
+  CheckJob,
+  Engine,
+  FrameResult,
+  ListJob,
+  ManyJob,
+  SoftJob,
+  WindowJob,
 } from '../engine.js';
-import type { Addon } from './addon.js';
-import { pool, startCall } from './background.js';
+import type { TaskQueue } from '../queue.js';
 import * as calls from './calls.js';
-import { check, quantiserFields, tiePlanTo } from './host.js';
+import { type CoreIsa, check, type Host, Plan, quantiserFields } from './host.js';
 import { SharedCalls } from './shared-calls.js';
 
 const { STATUS, decodeBlocks } = calls;
@@ -26,22 +23,23 @@ const { STATUS, decodeBlocks } = calls;
 // costs as much as decoding it.
 const shortOutput = new Uint8Array(64);
 
-export class CoreEngine implements Engine {
+/** What the addon and WebAssembly do alike. */
+export abstract class CoreEngine implements Engine {
   /** How many segments the last call ran again. */
   repairs = 0;
-  private readonly plan: number;
-  private readonly shared: SharedCalls;
+  protected readonly plan: Plan;
+  private shared?: SharedCalls;
 
   /** `overlap` is for tests: a short one makes the seams between segments fail. */
   constructor(
-    private readonly host: Addon,
-    isa: Isa,
-    registers: Registers,
-    private readonly quantiser: Quantiser,
+    protected readonly host: Host,
+    isa: CoreIsa,
+    protected readonly registers: Registers,
+    protected readonly quantiser: Quantiser,
     overlap = 0,
   ) {
     const { code, inverted, memories, feedback, puncturing } = registers;
-    const status = calls.planCode.run(host, {
+    const fields = {
       ...quantiserFields(quantiser),
       isa,
       overlap,
@@ -50,23 +48,25 @@ export class CoreEngine implements Engine {
       feedback: Int32Array.from(feedback),
       generators: Int32Array.from(code.generators.flat()),
       puncture: puncturing.any ? puncturing.pattern : new Uint8Array(0),
+    };
+    this.plan = new Plan(host, () => {
+      check(host, calls.planCode.run(host, fields));
+      return calls.planCode.plan;
     });
-    check(host, status);
-    this.plan = calls.planCode.plan;
-    tiePlanTo(this, host, this.plan);
-    this.shared = new SharedCalls(
-      quantiser.format,
-      registers.states << registers.inputs,
-      pool,
-      (job) => startCall(host, (caller) => calls.decodeMany.run(caller, this.plan, job)),
-    );
   }
+
+  /** Async calls wait here. */
+  protected abstract get queue(): TaskQueue;
+  /** Runs when the queue gives it a turn, and owns its input. */
+  protected abstract decodeManyAsync(job: ManyJob): Promise<void>;
+  /** Is done with the job's input by the time it returns. Gives the first metric. */
+  protected abstract decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number>;
 
   decode(job: BlockJob): number {
     const { bits } = job;
     const short = job.fresh && bits.length <= shortOutput.length;
     if (short) job.bits = shortOutput;
-    const status = decodeBlocks.run(this.host, this.plan, job);
+    const status = decodeBlocks.run(this.host, this.plan.handle, job);
     job.bits = bits;
     if (status === STATUS.levelTooLarge) throw levelError(job.values, this.quantiser);
     check(this.host, status);
@@ -76,7 +76,7 @@ export class CoreEngine implements Engine {
   }
 
   decodeMany(job: ManyJob): void {
-    const status = calls.decodeMany.run(this.host, this.plan, job);
+    const status = calls.decodeMany.run(this.host, this.plan.handle, job);
     if (status === STATUS.levelTooLarge) throw levelError(job.values, this.quantiser);
     check(this.host, status);
   }
@@ -85,36 +85,33 @@ export class CoreEngine implements Engine {
     const { quantiser } = this;
     if (hasLevels(quantiser) && !this.levelsFit(job.values))
       throw levelError(job.values, quantiser);
-    return this.shared.suits(job) ? this.shared.add(job, signal) : this.aloneAsync(job, signal);
-  }
-
-  private async aloneAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
-    const metrics = job.metrics ?? new Float64Array(1);
-    const held = { ...(pool.hasRoom ? job : snapshot(job)), metrics };
-    const run = (caller: calls.Caller): calls.Status => decodeBlocks.run(caller, this.plan, held);
-    await pool.run(() => startCall(this.host, run, signal), signal);
-    return { bits: job.bits, metric: metrics[0] };
+    const { states, inputs } = this.registers;
+    this.shared ??= new SharedCalls(quantiser.format, states * 2 ** inputs, this.queue, (many) =>
+      this.decodeManyAsync(many),
+    );
+    if (this.shared.suits(job)) return this.shared.add(job, signal);
+    return this.decodeAloneAsync(job, signal).then((metric) => ({ bits: job.bits, metric }));
   }
 
   quantise(job: calls.QuantiseFields): void {
-    check(this.host, calls.quantise.run(this.host, this.plan, job));
+    check(this.host, calls.quantise.run(this.host, this.plan.handle, job));
   }
 
   countChecks(job: CheckJob): void {
-    check(this.host, calls.countChecks.run(this.host, this.plan, job));
+    check(this.host, calls.countChecks.run(this.host, this.plan.handle, job));
   }
 
   decodeWindows(job: WindowJob): void {
-    check(this.host, calls.decodeWindows.run(this.host, this.plan, job));
+    check(this.host, calls.decodeWindows.run(this.host, this.plan.handle, job));
   }
 
   decodeSoft(job: SoftJob): number {
-    check(this.host, calls.decodeSoft.run(this.host, this.plan, job));
+    check(this.host, calls.decodeSoft.run(this.host, this.plan.handle, job));
     return calls.decodeSoft.metric;
   }
 
   decodeList(job: ListJob): number | undefined {
-    const status = calls.decodeList.run(this.host, this.plan, job);
+    const status = calls.decodeList.run(this.host, this.plan.handle, job);
     if (status === STATUS.memoryLimit) return undefined;
     check(this.host, status);
     return calls.decodeList.found;

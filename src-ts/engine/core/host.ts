@@ -16,12 +16,16 @@ import {
 export interface Host extends Caller {
   /** Why the last call that failed did so. */
   reason(): string;
+  /** Changes whenever the host has dropped all its plans. */
+  readonly generation?: number;
+  /** Gives back memory after a large decode. */
+  trim?(): void;
 }
 
 export function errorOf(status: Status, reason: string): Error {
   if (status === STATUS.outOfMemory) return outOfMemory(new Error(reason));
   if (status === STATUS.internal) return new Error(`A fault in viterbi-simd: ${reason}.`);
-  return new ViterbiError('INVALID_INPUT', `The native decoder refused its input: ${reason}.`);
+  return new ViterbiError('INVALID_INPUT', `The decoder's core refused its input: ${reason}.`);
 }
 
 export function check(host: Host, status: Status): void {
@@ -31,17 +35,42 @@ export function check(host: Host, status: Status): void {
 export function isasOf(host: Host): Isa[] {
   const names = new Uint8Array(ISA_NAME_CHOICES.length);
   check(host, listIsas.run(host, { names }));
-  return Array.from(names.subarray(0, listIsas.found), (name) => ISA_NAME_CHOICES[name]);
+  return Array.from(names.subarray(0, listIsas.found), (name) => ISA_NAME_CHOICES[name] as Isa);
 }
 
-const plans = new FinalizationRegistry<{ host: Host; handle: number }>(({ host, handle }) =>
-  dropPlan.run(host, { handle }),
-);
-
-/** Drops the plan once `owner` has been collected. */
-export function tiePlanTo(owner: object, host: Host, handle: number): void {
-  plans.register(owner, { host, handle });
+interface Made {
+  host: Host;
+  handle: number;
+  generation?: number;
 }
+
+const collected = new FinalizationRegistry<Made>(({ host, handle, generation }) => {
+  if (host.generation === generation) dropPlan.run(host, { handle });
+});
+
+/** A plan that lives as long as this object, and is made again if its host loses it. */
+export class Plan {
+  private readonly made: Made;
+
+  constructor(
+    host: Host,
+    private readonly make: () => number,
+  ) {
+    this.made = { host, handle: make(), generation: host.generation };
+    collected.register(this, this.made);
+  }
+
+  get handle(): number {
+    const { made } = this;
+    if (made.generation !== made.host.generation) {
+      made.handle = this.make();
+      made.generation = made.host.generation;
+    }
+    return made.handle;
+  }
+}
+
+export type CoreIsa = PlanCodeFields['isa'];
 
 const CORE_FORMAT: Record<SymbolFormat, PlanCodeFields['format']> = {
   bits: 'offset-binary',

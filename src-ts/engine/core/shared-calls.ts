@@ -1,8 +1,7 @@
 // Short frames that wait together share vector lanes and one trip to a thread. Each keeps its own
 // result, error and signal.
-import { ViterbiError } from '../../support/errors.js';
 import type { SymbolFormat } from '../../symbols/format.js';
-import type { BlockJob, FrameResult, ManyJob } from '../engine.js';
+import { type BlockJob, type FrameResult, lostOutput, type ManyJob } from '../engine.js';
 import { FrameList } from '../many.js';
 import { onAbort, type TaskQueue } from '../queue.js';
 
@@ -35,7 +34,7 @@ function deliver(
   metric: number,
 ): void {
   if (bits.length < bytes) {
-    reject(new ViterbiError('INVALID_INPUT', 'into was detached or shrunk during the call.'));
+    reject(lostOutput());
     return;
   }
   if (bytes > 64) bits.set(from.subarray(first, first + bytes));
@@ -46,7 +45,7 @@ function deliver(
 export class SharedCalls {
   private open: Trip[] = [];
 
-  /** `run` must be done with its job's input by the time it returns. */
+  /** `run` is called in the queue's turn. */
   constructor(
     private readonly format: SymbolFormat,
     private readonly branchesPerStep: number,
@@ -56,8 +55,7 @@ export class SharedCalls {
 
   suits(job: BlockJob): boolean {
     const small =
-      job.frameValues <= MOST_SYMBOLS / 16 &&
-      job.messageSteps * this.branchesPerStep <= MOST_BRANCHES / 16;
+      job.frameValues <= MOST_SYMBOLS / 16 && this.branchesOf(job) <= MOST_BRANCHES / 16;
     return small && job.metrics === undefined && job.starts === undefined;
   }
 
@@ -74,7 +72,7 @@ export class SharedCalls {
       trip.frames.add(job.values, job.erasures, messageSteps, bits.length);
       const forget = signal && onAbort(signal, () => reject(signal.reason));
       trip.members.push({ bits, bytes: bits.length, signal, forget, resolve, reject });
-      trip.branches += messageSteps * this.branchesPerStep;
+      trip.branches += this.branchesOf(job);
       if (known === undefined) {
         this.open.push(trip);
         // With room in the queue it leaves at once, so a lone call waits for nobody.
@@ -87,6 +85,15 @@ export class SharedCalls {
         this.close(trip);
       }
     });
+  }
+
+  /** A tail-biting frame may take a pass per start state, though few take more than two. */
+  private branchesOf({ messageSteps, termination, candidates }: BlockJob): number {
+    return (
+      messageSteps *
+      this.branchesPerStep *
+      (termination === 'tail-biting' ? 1 + candidates / 16 : 1)
+    );
   }
 
   private close(trip: Trip): void {

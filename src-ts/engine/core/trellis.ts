@@ -1,14 +1,19 @@
 // Trellises given by tables, on the C++ core.
-import type { Isa } from '../engine.js';
 import type { TrellisEngine, UnrolledTrellis } from '../trellis.js';
 import { decodeTrellis, planTrellis, STATUS } from './calls.js';
-import { check, type Host, quantiserFields, tiePlanTo } from './host.js';
+import { type CoreIsa, check, type Host, Plan, quantiserFields } from './host.js';
 
-export function coreTrellisEngine(host: Host, isa: Isa, trellis: UnrolledTrellis): TrellisEngine {
-  check(host, planTrellis.run(host, { ...trellis, isa }));
-  const { plan } = planTrellis;
-  const engine: TrellisEngine = (job) => {
-    const status = decodeTrellis.run(host, plan, {
+export function coreTrellisEngine(
+  host: Host,
+  isa: CoreIsa,
+  trellis: UnrolledTrellis,
+): TrellisEngine {
+  const plan = new Plan(host, () => {
+    check(host, planTrellis.run(host, { ...trellis, isa }));
+    return planTrellis.plan;
+  });
+  return (job) => {
+    const status = decodeTrellis.run(host, plan.handle, {
       ...job,
       ...quantiserFields(job.quantiser),
       anyEnd: job.end === undefined,
@@ -18,6 +23,4 @@ export function coreTrellisEngine(host: Host, isa: Isa, trellis: UnrolledTrellis
     check(host, status);
     return true;
   };
-  tiePlanTo(engine, host, plan);
-  return engine;
 }

@@ -1,6 +1,5 @@
 import type { Registers } from '../../code/registers.js';
 import { allocate } from '../../support/allocate.js';
-import { ViterbiError } from '../../support/errors.js';
 import { finish, finishInTurns, type Sliced } from '../../support/sliced.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
@@ -12,21 +11,20 @@ import {
   type Engine,
   type FrameResult,
   type ListJob,
+  lostOutput,
   type ManyJob,
   type SoftJob,
   snapshot,
   type WindowJob,
 } from '../engine.js';
-import { TaskQueue } from '../queue.js';
+import { decodeEach } from '../many.js';
+import { eventLoop } from '../queue.js';
 import { countOddChecks } from './checks.js';
 import { addTailCosts } from './costs.js';
 import { ForwardPass } from './forward.js';
 import { bestMessages } from './list.js';
 import { softOutput } from './soft.js';
 import { Traceback } from './traceback.js';
-
-// One at a time, or each turn of the event loop would wait for a slice of every call.
-const background = new TaskQueue(1);
 
 export class TypeScriptEngine implements Engine {
   constructor(
@@ -42,7 +40,7 @@ export class TypeScriptEngine implements Engine {
   async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
     this.checkLevels(job.values);
     const held = snapshot(job);
-    const metric = await background.run(() => finishInTurns(this.blocks(held), signal), signal);
+    const metric = await eventLoop.run(() => finishInTurns(this.blocks(held), signal), signal);
     return { bits: job.bits, metric };
   }
 
@@ -84,7 +82,7 @@ export class TypeScriptEngine implements Engine {
       }
 
       if (job.bits.length < (frame + 1) * frameBytes) {
-        throw new ViterbiError('INVALID_INPUT', 'into was detached or shrunk during the call.');
+        throw lostOutput();
       }
       if (job.packed) packBits(bits, job.bits.subarray(frame * frameBytes));
       else if (frameBytes > 0) job.bits.set(bits, frame * frameBytes);
@@ -133,32 +131,8 @@ export class TypeScriptEngine implements Engine {
   }
 
   decodeMany(job: ManyJob): void {
-    const { inputs, tailSteps, states } = this.registers;
     this.checkLevels(job.values);
-    for (let frame = 0, firstValue = 0, byte = 0; frame < job.metrics.length; frame++) {
-      const [frameValues, messageSteps] = job.shapes.subarray(2 * frame);
-      const bits = job.bits.subarray(
-        byte,
-        byte + Math.ceil((messageSteps * inputs) / (job.packed ? 8 : 1)),
-      );
-      // Below the memory, the most promising states may have no way back to themselves.
-      const candidates = messageSteps < tailSteps ? states : job.candidates;
-      const metrics = job.metrics.subarray(frame);
-      finish(
-        this.blocks({
-          ...job,
-          firstValue,
-          frameValues,
-          messageSteps,
-          candidates,
-          bits,
-          metrics,
-          lead: 0,
-        }),
-      );
-      firstValue += frameValues;
-      byte += bits.length;
-    }
+    decodeEach(this.registers, job, (frame) => finish(this.blocks(frame)));
   }
 
   decodeSoft(job: SoftJob): number {

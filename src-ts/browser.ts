@@ -1,0 +1,45 @@
+// All that runs without Node: the entry for browsers and Web Workers.
+export { type BoundOptions, unionBound } from './analysis/bound.js';
+export { type SimulatedPoint, type SimulateOptions, simulate } from './analysis/simulate.js';
+export {
+  type DistanceSpectrum,
+  distanceSpectrum,
+  freeDistance,
+  isCatastrophic,
+} from './analysis/spectrum.js';
+export type { Code } from './code/code.js';
+export { type CodeLike, defineCode, fromReversedPolynomials } from './code/define.js';
+export { type EncodeOptions, encode, StreamEncoder } from './code/encode.js';
+export type { PresetName } from './code/presets.js';
+export type { CodeSpec, Termination } from './code/spec.js';
+export type { BatchOptions, DecodeOptions } from './decode/blocks.js';
+export { type CrossCheckOptions, type CrossCheckResult, crossCheck } from './decode/cross-check.js';
+export {
+  type BatchResult,
+  type DecodeResult,
+  Decoder,
+  type DecoderOptions,
+} from './decode/decoder.js';
+export type { ListEntry, ListOptions } from './decode/list.js';
+export type { ManyOptions } from './decode/many.js';
+export type { SoftOptions, SoftResult } from './decode/soft.js';
+export { StreamDecoder } from './decode/stream-decoder.js';
+export type { StreamOptions } from './decode/stream-settings.js';
+export type { Isa } from './engine/engine.js';
+export { type BackendInfo, backendInfo } from './engine/info.js';
+export { type DetectOptions, detect } from './receiver/search/detect.js';
+export type { Guess } from './receiver/search/guess.js';
+export { type ErrorCode, ViterbiError } from './support/errors.js';
+export type { SymbolFormat } from './symbols/format.js';
+export type { Symbols } from './symbols/input.js';
+export { partialResponse, spectralNull, ungerboeck8psk } from './trellis/builders.js';
+export {
+  type TrellisBatchOptions,
+  type TrellisBatchResult,
+  TrellisDecoder,
+  type TrellisDecoderOptions,
+  type TrellisResult,
+} from './trellis/decoder.js';
+export { squaredFreeDistance } from './trellis/distance.js';
+export { encodeTrellis } from './trellis/encode.js';
+export { defineTrellis, type Trellis, type TrellisSpec } from './trellis/trellis.js';

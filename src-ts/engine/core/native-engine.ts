@@ -1,0 +1,54 @@
+// The core in the addon, whose async calls run on its own threads.
+import { type BlockJob, type ManyJob, snapshot } from '../engine.js';
+import { onAbort, TaskQueue } from '../queue.js';
+import { type Addon, loadAddon } from './addon.js';
+import { type Caller, decodeBlocks, decodeMany, STATUS, type Status } from './calls.js';
+import { CoreEngine } from './engine.js';
+import { check, errorOf } from './host.js';
+
+let pool: TaskQueue | undefined;
+
+export class NativeEngine extends CoreEngine {
+  declare protected readonly host: Addon;
+
+  protected get queue(): TaskQueue {
+    pool ??= new TaskQueue(loadAddon().cores);
+    return pool;
+  }
+
+  protected decodeManyAsync(job: ManyJob): Promise<void> {
+    return startCall(this.host, (caller) => decodeMany.run(caller, this.plan.handle, job));
+  }
+
+  protected async decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number> {
+    const metrics = job.metrics ?? new Float64Array(1);
+    const held = { ...(this.queue.hasRoom ? job : snapshot(job)), metrics };
+    const run = (caller: Caller): Status => decodeBlocks.run(caller, this.plan.handle, held);
+    await this.queue.run(() => startCall(this.host, run, signal), signal);
+    return metrics[0];
+  }
+}
+
+/** Has copied the call's input by the time it returns. */
+function startCall(
+  addon: Addon,
+  run: (caller: Caller) => Status,
+  signal?: AbortSignal,
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let forget = (): void => {};
+    const done = (status: Status, reason: string): void => {
+      forget();
+      if (signal?.aborted) reject(signal.reason);
+      else if (status === STATUS.ok) resolve();
+      else reject(errorOf(status, reason));
+    };
+    const call: Caller['call'] = (...values) => {
+      const started = addon.start(done, ...values);
+      if (typeof started !== 'function') return started;
+      forget = onAbort(signal, started);
+      return STATUS.ok;
+    };
+    check(addon, run({ call }));
+  });
+}

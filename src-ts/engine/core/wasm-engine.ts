@@ -1,0 +1,122 @@
+// The core as WebAssembly. It works on copies and has no threads, so large calls go in pieces, and
+// async ones in slices on the event loop.
+import { allocateUncleared } from '../../support/allocate.js';
+import { finish, finishInTurns, nextTurn } from '../../support/sliced.js';
+import type { Values } from '../../symbols/format.js';
+import { hasLevels, levelError } from '../../symbols/input.js';
+import {
+  type BlockJob,
+  type CheckJob,
+  type ListJob,
+  lostOutput,
+  type ManyJob,
+  type SoftJob,
+  snapshot,
+} from '../engine.js';
+import { decodeEach } from '../many.js';
+import { eventLoop, type TaskQueue } from '../queue.js';
+import { decodePiece, type QuantiseFields } from './calls.js';
+import { CoreEngine } from './engine.js';
+import { check } from './host.js';
+import { decodeInPieces, type PieceRunner, trimmed } from './pieces.js';
+
+/** The coded positions in a piece, which bounds its copies. */
+const PIECE_POSITIONS = 1 << 22;
+/** About a millisecond's work. */
+const SLICE_BRANCHES = 1 << 24;
+const SLICE_POSITIONS = 1 << 19;
+
+export class WasmEngine extends CoreEngine {
+  private readonly runner: PieceRunner = {
+    registers: this.registers,
+    format: this.quantiser.format,
+    frames: (job) => super.decode(job),
+    piece: (fields) => {
+      check(this.host, decodePiece.run(this.host, this.plan.handle, fields));
+      const { metric, firstState, lastState } = decodePiece;
+      return { metric, firstState, lastState };
+    },
+  };
+
+  override decode(job: BlockJob): number {
+    const steps = Math.floor(PIECE_POSITIONS / this.registers.outputs);
+    try {
+      const small =
+        job.frames * (job.messageSteps + 1) <= steps && job.values.length <= 2 * PIECE_POSITIONS;
+      // The end of a stream is one window at most.
+      if (small || job.carried) return super.decode(job);
+      if (hasLevels(this.quantiser) && !this.levelsFit(job.values))
+        throw levelError(job.values, this.quantiser);
+      return finish(
+        decodeInPieces(
+          this.runner,
+          job.values.buffer === job.bits.buffer ? snapshot(job) : job,
+          steps,
+        ),
+      );
+    } finally {
+      this.host.trim?.();
+    }
+  }
+
+  override decodeMany(job: ManyJob): void {
+    // Only a frame that is long by itself makes a list this long.
+    if (job.frameValues <= 16 * PIECE_POSITIONS) super.decodeMany(job);
+    else
+      decodeEach(this.registers, job, (frame) =>
+        this.decode(trimmed(frame, this.quantiser.format)),
+      );
+  }
+
+  override quantise(job: QuantiseFields): void {
+    super.quantise(trimmed(job, this.quantiser.format));
+  }
+
+  override countChecks(job: CheckJob): void {
+    super.countChecks(trimmed(job, this.quantiser.format));
+  }
+
+  override decodeSoft(job: SoftJob): number {
+    const metric = super.decodeSoft(job);
+    this.host.trim?.();
+    return metric;
+  }
+
+  override decodeList(job: ListJob): number | undefined {
+    const found = super.decodeList(job);
+    this.host.trim?.();
+    return found;
+  }
+
+  override levelsFit(values: Values): boolean {
+    for (let at = 0; at < values.length; at += PIECE_POSITIONS) {
+      if (!super.levelsFit(values.subarray(at, at + PIECE_POSITIONS))) return false;
+    }
+    return true;
+  }
+
+  protected get queue(): TaskQueue {
+    return eventLoop;
+  }
+
+  protected async decodeManyAsync(job: ManyJob): Promise<void> {
+    await nextTurn();
+    this.decodeMany(job);
+  }
+
+  protected decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number> {
+    const { states, inputs, outputs, tailSteps } = this.registers;
+    const steps = Math.max(
+      8,
+      tailSteps,
+      Math.min(SLICE_BRANCHES / states / 2 ** inputs, SLICE_POSITIONS / outputs),
+    );
+    const held = { ...snapshot(job), bits: allocateUncleared(job.bits.length) };
+    return eventLoop.run(async () => {
+      const metric = await finishInTurns(decodeInPieces(this.runner, held, steps), signal);
+      if (job.bits.length < held.bits.length) throw lostOutput();
+      if (held.bits.length > 0) job.bits.set(held.bits);
+      return metric;
+    }, signal);
+  }
+}
