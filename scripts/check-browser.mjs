@@ -14,7 +14,10 @@ import * as library from 'viterbi-simd';
 async function exercise(viterbi, backend) {
   let state = 1;
   const noise = (length) =>
-    new Int8Array(length).map(() => (state = Math.imul(state, 1664525) + 1013904223) >> 24);
+    new Int8Array(length).map(() => {
+      state = Math.imul(state, 1664525) + 1013904223;
+      return state >> 24;
+    });
   const decoder = new viterbi.Decoder('lte', { backend });
   const stream = new viterbi.StreamDecoder('dvb-s-3/4', { backend });
   const coded = new viterbi.StreamEncoder('ccsds').push(noise(9000).map((q) => q & 1));

@@ -34,7 +34,7 @@ Status run(const DecodeList& call, Session& session) {
   job.steps = call.messageSteps;
   job.termination = call.termination;
   job.size = call.size;
-  job.memoryLimit = static_cast<uint64_t>(std::min<double>(call.memoryLimit, UINT64_MAX / 2));
+  job.memoryLimit = static_cast<uint64_t>(std::min<double>(call.memoryLimit, 0x1p63));
   job.messages = call.messages.data;
   job.metrics = call.metrics.data;
   call.found = static_cast<double>(decodeList(plan, job, session.context(1)));
