@@ -29,7 +29,7 @@ Status run(const DecodeList& call, Session& session) {
           "the output is too short");
   require(call.size > 0 && call.memoryLimit >= 0, "a list needs a size and some memory");
   if (!fits(call.messageSteps + 1, size_t{8} * plan.states() + 2048, SIZE_MAX))
-    return Status::kMemoryLimit;
+    return Status::kOutOfMemory;
   ListJob job{oneFrameOf(call, plan.quantiser)};
   job.steps = call.messageSteps;
   job.termination = call.termination;
