@@ -1,0 +1,34 @@
+// An additive randomiser: a fixed sequence that is XORed onto each frame.
+import { packBits } from '../../symbols/pack.js';
+
+export interface Randomiser {
+  /** For every n, the sequence's bits n + e over these exponents e sum to 0. */
+  polynomial: readonly number[];
+  /** The sequence's first bits, as many as the polynomial's degree. */
+  first: Uint8Array;
+  /** It starts again after this many frames. */
+  frames: number;
+}
+
+/** A mask per frame of the cycle. The sequence starts after the first marker, and runs on under the others. */
+export function masksOf(
+  { polynomial, first, frames }: Randomiser,
+  frameBits: number,
+  markerBits: number,
+): Uint8Array[] {
+  const bits = new Uint8Array(frames * frameBits + first.length);
+  const lags = polynomial.map((exponent) => first.length - exponent).filter(Boolean);
+  bits.set(first, markerBits);
+  for (let i = markerBits + first.length; i < bits.length; i++)
+    for (const lag of lags) bits[i] ^= bits[i - lag];
+  return Array.from({ length: frames }, (_, frame) =>
+    packBits(bits.subarray(frame * frameBits, (frame + 1) * frameBits).fill(0, 0, markerBits)),
+  );
+}
+
+/** A new array. */
+export function masked(bytes: Uint8Array, mask: Uint8Array | undefined): Uint8Array {
+  const result = bytes.slice();
+  if (mask) for (let i = 0; i < result.length; i++) result[i] ^= mask[i];
+  return result;
+}
