@@ -1,0 +1,108 @@
+// The layers within one frame, both ways: randomisers, interleaved Reed-Solomon words and a CRC.
+import { unpackBits } from '../symbols/pack.js';
+import type { Crc } from './layers/crc.js';
+import { masked } from './layers/randomiser.js';
+import type { ReedSolomon } from './layers/reed-solomon.js';
+
+/** From the air inward. Masks and markers are per turn. */
+export interface OuterLayers {
+  bodyBits: number;
+  payloadBits: number;
+  /** Empty unless the body begins with the marker. */
+  markers: Uint8Array[];
+  outerMasks?: Uint8Array[];
+  rs?: { code: ReedSolomon; depth: number };
+  innerMasks?: Uint8Array[];
+  crc?: Crc;
+}
+
+const inTurn = <T>(items: T[] | undefined, turn: number): T | undefined =>
+  items?.[turn % items.length];
+
+function writeMarker(bytes: Uint8Array, marker: Uint8Array | undefined): void {
+  marker?.forEach((bit, i) => {
+    bytes[i >> 3] = (bytes[i >> 3] & ~(128 >> (i & 7))) | (bit << (7 - (i & 7)));
+  });
+}
+
+/** A body is a frame's checked bits as they are sent. */
+export class Outer {
+  readonly payloadBytes: number;
+  readonly bodyBytes: number;
+  private readonly innerBytes: number;
+
+  constructor(readonly layers: OuterLayers) {
+    const { rs, bodyBits, payloadBits } = layers;
+    this.payloadBytes = Math.ceil(payloadBits / 8);
+    this.bodyBytes = Math.ceil(bodyBits / 8);
+    this.innerBytes = this.bodyBytes - (rs ? rs.depth * rs.code.parityBytes : 0);
+  }
+
+  seal(payload: Uint8Array, turn: number): Uint8Array {
+    const { payloadBits, markers, rs, crc, innerMasks, outerMasks } = this.layers;
+    const inner = new Uint8Array(this.innerBytes);
+    inner.set(this.trimmed(payload));
+    writeMarker(inner, inTurn(markers, turn));
+    crc?.append(inner, payloadBits);
+    const body = new Uint8Array(this.bodyBytes);
+    body.set(masked(inner, inTurn(innerMasks, turn)));
+    for (let index = 0; rs && index < rs.depth; index++) {
+      const word = this.word(body, index);
+      rs.code.encode(word);
+      this.putWord(body, index, word);
+    }
+    return masked(body, inTurn(outerMasks, turn));
+  }
+
+  /** Puts the outer randomiser on, or takes it off. The result is a new array. */
+  toggled(body: Uint8Array, turn: number): Uint8Array {
+    return masked(body, inTurn(this.layers.outerMasks, turn));
+  }
+
+  /** A copy of one of the interleaved Reed-Solomon words. */
+  word(bytes: Uint8Array, index: number): Uint8Array {
+    const depth = this.layers.rs?.depth ?? 1;
+    const word = new Uint8Array(bytes.length / depth);
+    for (let i = 0; i < word.length; i++) word[i] = bytes[index + i * depth];
+    return word;
+  }
+
+  putWord(bytes: Uint8Array, index: number, word: Uint8Array): void {
+    const depth = bytes.length / word.length;
+    for (let i = 0; i < word.length; i++) bytes[index + i * depth] = word[i];
+  }
+
+  /** Corrects a derandomised body in place, as far as it can. Returns which words it could not. */
+  correct(clear: Uint8Array): number[] {
+    const { rs } = this.layers;
+    const failed: number[] = [];
+    for (let index = 0; rs && index < rs.depth; index++) {
+      const word = this.word(clear, index);
+      const syndromes = rs.code.syndromes(word);
+      if (syndromes === undefined) continue;
+      if (rs.code.correct(word, [], undefined, syndromes)) this.putWord(clear, index, word);
+      else failed.push(index);
+    }
+    return failed;
+  }
+
+  /** What a derandomised body carries, and whether its CRC and its marker are right. */
+  open(clear: Uint8Array, turn: number): { payload: Uint8Array; holds: boolean } {
+    const { payloadBits, markers, crc, innerMasks, outerMasks } = this.layers;
+    const inner = masked(clear.subarray(0, this.innerBytes), inTurn(innerMasks, turn));
+    const marker = inTurn(markers, turn);
+    const holds =
+      (marker === undefined ||
+        unpackBits(inner, marker.length).every((bit, i) => bit === marker[i])) &&
+      (crc === undefined || crc.holds(inner, payloadBits));
+    // Markers that only count a randomiser's frames are no part of the data.
+    if (((innerMasks ?? outerMasks)?.length ?? 1) > 1) writeMarker(inner, markers.at(-1));
+    return { payload: this.trimmed(inner), holds };
+  }
+
+  private trimmed(bytes: Uint8Array): Uint8Array {
+    const payload = bytes.slice(0, this.payloadBytes);
+    payload[payload.length - 1] &= 255 << (-this.layers.payloadBits & 7);
+    return payload;
+  }
+}

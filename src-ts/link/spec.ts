@@ -1,0 +1,74 @@
+// A link as data, which is also the format of link files. docs/links.md explains each field.
+import type { CodeLike } from '../code/define.js';
+import type { Termination } from '../code/spec.js';
+
+/** A number, or hexadecimal digits. */
+type Wide = number | string;
+
+export interface ConvolutionalLayer {
+  layer: 'convolutional-interleaver';
+  branches: number;
+  delay: number;
+}
+
+export type LayerBeforeDecoder =
+  | {
+      layer: 'uncoded-marker';
+      marker?: string;
+      bits?: string;
+      frameSymbols: number;
+      spacing?: number;
+      skip?: number;
+    }
+  | { layer: 'block-interleaver'; rows: number; columns: number }
+  | ConvolutionalLayer;
+
+export type LayerAfterDecoder =
+  | { layer: 'nrz-m' }
+  | { layer: 'marker'; marker: string; frameBits: number; checked?: boolean }
+  | { layer: 'blocks'; messageBits: number; count?: number; termination?: Termination }
+  | ConvolutionalLayer
+  | { layer: 'randomiser'; polynomial?: readonly number[]; first?: string; frames?: number }
+  | {
+      layer: 'reed-solomon';
+      parityBytes?: number;
+      depth?: number;
+      basis?: 'conventional' | 'dual';
+      field?: Wide;
+      firstRoot?: number;
+      rootStep?: number;
+    }
+  | {
+      layer: 'crc';
+      width: number;
+      polynomial: Wide;
+      init?: Wide;
+      xorOut?: Wide;
+      reflectIn?: boolean;
+      reflectOut?: boolean;
+      byteOrder?: 'big' | 'little';
+      dataBits?: number;
+    };
+
+/** Both lists run from the air inward. */
+export interface LinkSpec {
+  version: 1;
+  name?: string;
+  code: CodeLike;
+  beforeDecoder?: readonly LayerBeforeDecoder[];
+  afterDecoder: readonly LayerAfterDecoder[];
+}
+
+/** The text of a link file, with a line per layer. */
+export function linkText({ beforeDecoder, afterDecoder, ...head }: LinkSpec): string {
+  const line = (value: unknown): string => JSON.stringify(value, null, 1).replace(/\n */g, ' ');
+  const lists = Object.entries({ beforeDecoder, afterDecoder }).flatMap(([key, layers]) =>
+    layers?.length
+      ? `  "${key}": [\n${layers.map((layer) => `    ${line(layer)}`).join(',\n')}\n  ]`
+      : [],
+  );
+  const fields = Object.entries(head).flatMap(([key, value]) =>
+    value === undefined ? [] : `  "${key}": ${line(value)}`,
+  );
+  return `{\n${[...fields, ...lists].join(',\n')}\n}\n`;
+}
