@@ -1,0 +1,162 @@
+// The layers ahead of an unbroken code: a recurring uncoded marker, and a convolutional interleaver.
+// The interleaver mixes symbols from far apart, so slips and phase jumps are undone here, ahead of it.
+import { Backlog, sameKind } from '../../receiver/backlog.js';
+import { ALIGNED, type Alignment, orient, pairMap } from '../../receiver/search/alignment.js';
+import type { Stage } from '../../receiver/stage.js';
+import type { Values } from '../../symbols/format.js';
+import {
+  type Convolutional,
+  codedPlaces,
+  DelayLines,
+  longestDelay,
+  type UncodedMarker,
+} from '../layers/interleavers.js';
+
+/** This many marker symbols are summed for one decision. */
+const SUMMED = 256;
+/** Scores are shares of a clean marker's. That of noise has a deviation of about 0.08. */
+const HOLDS = 0.92;
+const SHOWS = 0.5;
+const BETTER = 0.06;
+
+const TURNS: Alignment[] = [false, true].flatMap((swapIq) =>
+  ([0, 180, 90, 270] as const).map((rotate) => ({ ...ALIGNED, swapIq, rotate })),
+);
+
+interface Grid {
+  /** From where the next frame was expected. */
+  shift: number;
+  turn: Alignment;
+  score: number;
+}
+
+/** Gives the coded symbols, the right way up, from the first marker on. */
+export class Unmarker implements Stage<Values, Values> {
+  /** Where the first marker was found. */
+  first?: number;
+  private readonly backlog = new Backlog<Values>();
+  private readonly places: Int32Array;
+  private readonly frames: number;
+  private readonly turns: Alignment[];
+  private turn = ALIGNED;
+  private position = 0;
+
+  constructor(private readonly marker: UncodedMarker) {
+    this.places = codedPlaces(marker);
+    this.frames = Math.ceil(SUMMED / marker.bits.length);
+    // Only a marker of whole (I, Q) pairs can show a quarter turn.
+    const paired =
+      marker.spacing === 1 && marker.bits.length % 2 === 0 && marker.frameSymbols % 2 === 0;
+    this.turns = paired ? TURNS : TURNS.slice(0, 2);
+  }
+
+  *push(values: Values): Generator<Values> {
+    const { backlog, frames } = this;
+    const { frameSymbols } = this.marker;
+    backlog.append(values);
+    const room = sameKind(values, backlog.end - backlog.start);
+    let filled = 0;
+    while (this.position + (frames + 1) * frameSymbols < backlog.end) {
+      this.follow();
+      filled += this.take(frames, room.subarray(filled));
+    }
+    backlog.dropBefore(this.position - frameSymbols);
+    if (filled > 0) yield room.subarray(0, filled);
+  }
+
+  *finish(): Generator<Values> {
+    const left = this.backlog.end - this.position;
+    const room = sameKind(this.backlog.values, left);
+    const filled = this.take(Math.floor(left / this.marker.frameSymbols), room);
+    if (filled > 0) yield room.subarray(0, filled);
+  }
+
+  private follow(): void {
+    const { frames, position, turns } = this;
+    const { bits, spacing, frameSymbols } = this.marker;
+    const values = this.backlog.view(position, position + frames * frameSymbols);
+    const sums = new Float64Array(frameSymbols);
+    let total = 0;
+    for (let first = 0; first < values.length; first += frameSymbols) {
+      for (let i = 0; i < frameSymbols; i++) {
+        const value = values[first + i];
+        if (!Number.isFinite(value)) continue;
+        sums[i] += value;
+        total += Math.abs(value);
+      }
+    }
+    const gridAt = (shift: number, turn: Alignment): Grid => {
+      const { crossed, signs } = pairMap(turn);
+      let sum = 0;
+      for (let i = 0; i < bits.length; i++)
+        sum +=
+          (1 - 2 * bits[i]) *
+          signs[i & 1] *
+          sums[(shift + (i ^ +crossed) * spacing) % frameSymbols];
+      return { shift, turn, score: (sum * frameSymbols) / total / bits.length };
+    };
+    const locked = this.first !== undefined;
+    const held = locked ? gridAt(0, this.turn).score : 0;
+    if (!(held < HOLDS) || !sums.some((sum) => Math.abs(sum) * frameSymbols > SHOWS * total))
+      return;
+    let best: Grid | undefined;
+    for (let shift = 0; shift < frameSymbols; shift++) {
+      for (const turn of turns) {
+        const grid = gridAt(shift, turn);
+        if (grid.score > (best?.score ?? Math.max(SHOWS, held + BETTER))) best = grid;
+      }
+    }
+    if (best === undefined) return;
+    // A slip goes to the nearest marker, which keeps the interleaver in step.
+    this.position +=
+      locked && 2 * best.shift > frameSymbols ? best.shift - frameSymbols : best.shift;
+    this.turn = best.turn;
+    this.first ??= this.position;
+  }
+
+  private take(frames: number, out: Values): number {
+    const { places, position } = this;
+    const { frameSymbols } = this.marker;
+    this.position += frames * frameSymbols;
+    if (this.first === undefined) return 0;
+    const turned = orient(
+      this.backlog,
+      { ...this.turn, pairOffset: position % 2 },
+      position,
+      this.position,
+    );
+    for (let frame = 0, at = 0; frame < frames; frame++)
+      for (let i = 0; i < places.length; i++) out[at++] = turned[frame * frameSymbols + places[i]];
+    return frames * places.length;
+  }
+}
+
+/** Symbols from before the input's start and after its end are erasures. */
+export class Deinterleaver implements Stage<Values, Values> {
+  /** How far the first symbol out lies ahead of the first one in. */
+  readonly lead: number;
+  private readonly lines: DelayLines<Values>;
+  private unwanted: number;
+
+  /** No code of this rate decodes with fewer than that share of its symbols, so those ends are left out. */
+  constructor(shape: Convolutional, rate: number) {
+    this.lines = new DelayLines(shape, 'receiver');
+    this.unwanted = 2 * Math.floor((rate * longestDelay(shape)) / 2);
+    this.lead = longestDelay(shape) - this.unwanted;
+  }
+
+  push(values: Values): Values[] {
+    return this.wanted(this.lines.pass(values));
+  }
+
+  finish(): Values[] {
+    const rest = this.lines.drain(this.lead);
+    return rest ? this.wanted(rest) : [];
+  }
+
+  private wanted(values: Values): Values[] {
+    const dropped = Math.min(this.unwanted, values.length);
+    this.unwanted -= dropped;
+    return dropped < values.length ? [values.subarray(dropped)] : [];
+  }
+}
