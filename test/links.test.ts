@@ -1,0 +1,214 @@
+import { describe, expect, it } from 'vitest';
+import { decodeLink, encodeLink, LinkDecoder } from '../src-ts/index.js';
+import { defineLink } from '../src-ts/link/define.js';
+import { linkPresets, presetSpec } from '../src-ts/link/presets.js';
+import { linkText } from '../src-ts/link/spec.js';
+import { expectError } from './support/helpers.js';
+import { AAUSAT_4, hex, onAir, randomBytes } from './support/links.js';
+import { seeded } from './support/random.js';
+import { inTurn, noise, turn } from './support/signals.js';
+
+/** Payloads as a receiver gives them: with the markers that the link checks, and no stray bits. */
+function traffic(random, link, count, byte = () => random.uniform() * 256) {
+  const { outer, code } = defineLink(link);
+  const payloads = Array.from({ length: count }, (_, i) => {
+    const sealed = outer.seal(new Uint8Array(outer.payloadBytes).map(byte), i);
+    return outer.open(outer.toggled(sealed, i), i).payload;
+  });
+  const bits = encodeLink(link, Buffer.concat(payloads));
+  return { sent: payloads.map(hex), at: (ebn0) => onAir(random, bits, ebn0, code) };
+}
+
+const received = (...given) => decodeLink(...given).payloads.map(hex);
+const ccsds = ({ code = 'ccsds', nrzm, randomised = true, bytes = 255, depth = 1, ...rs }) => ({
+  version: 1,
+  code,
+  afterDecoder: [
+    ...(nrzm ? [{ layer: 'nrz-m' }] : []),
+    { layer: 'marker', marker: '1ACFFC1D', frameBits: 32 + 8 * bytes * depth },
+    ...(randomised ? [{ layer: 'randomiser' }] : []),
+    { layer: 'reed-solomon', depth, basis: 'dual', ...rs },
+  ],
+});
+const METEOR_80K = presetSpec('meteor-80k');
+const SMALL_80K = {
+  ...METEOR_80K,
+  beforeDecoder: [METEOR_80K.beforeDecoder[0], { ...METEOR_80K.beforeDecoder[1], delay: 16 }],
+};
+
+it.each(Object.keys(linkPresets).filter((name) => name !== 'meteor-80k'))(
+  '%s is found and decoded, upside down and between noise',
+  (name) => {
+    const random = seeded(name.length);
+    const { sent, at } = traffic(random, name, 16);
+    const signal = inTurn(
+      noise(random, 3001),
+      at(7).map((value) => -value),
+      noise(random, 2000),
+    );
+    expect(received(name, signal)).toEqual(sent);
+    const { link, payloads } = decodeLink('auto', signal);
+    expect(payloads.map(hex)).toEqual(sent);
+    expect(received(JSON.parse(linkText(link)), signal)).toEqual(sent);
+  },
+);
+
+it.each([
+  { code: 'ccsds-3/4', nrzm: true, depth: 2, bytes: 200 },
+  { code: 'ccsds-7/8', basis: 'conventional', depth: 5 },
+  { code: 'nasa-dsn', randomised: false, bytes: 60, depth: 3 },
+  { randomised: false },
+  { parityBytes: 16, depth: 8 },
+])('auto finds the CCSDS member %j', (member) => {
+  const random = seeded(5);
+  const link = ccsds(member);
+  const { sent, at } = traffic(random, link, 5, () => 32 + random.uniform() * 90);
+  const found = decodeLink('auto', turn(at(6.5), 1));
+  expect(found.payloads.map(hex)).toEqual(sent);
+  expect(found.link.afterDecoder).toEqual(link.afterDecoder);
+});
+
+it('auto finds the length of a lone frame, and a link after long noise', () => {
+  const random = seeded(6);
+  const { sent, at } = traffic(random, ccsds({ bytes: 131 }), 1);
+  const { frames } = decodeLink('auto', inTurn(noise(random, 700_001), at(5), noise(random, 9000)));
+  expect(frames.map(({ payload }) => hex(payload))).toEqual(sent);
+  expect(Math.abs(frames[0].symbol - 700_001)).toBeLessThan(4);
+});
+
+it('an interleaved link survives a slip and a quarter turn', () => {
+  const random = seeded(7);
+  const { sent, at } = traffic(random, SMALL_80K, 12);
+  const signal = at(5);
+  const slipped = inTurn(signal.slice(37, 100_000), turn(signal.slice(100_002), 1));
+  expect(received(SMALL_80K, slipped)).toEqual(sent);
+});
+
+it('a phase jump early in a frame does not invert its payload', () => {
+  const random = seeded(8);
+  const { sent, at } = traffic(random, 'ccsds', 8);
+  for (const bit of [40, 90, 2040]) {
+    const signal = at(8).map((value, i) => (i >= 2 * (4 * 2072 + bit) ? -value : value));
+    expect(received('ccsds', signal)).toEqual(sent);
+  }
+});
+
+it.each(['ccsds', 'galileo-inav', SMALL_80K, 'auto'])(
+  'a stream in any pieces gives the frames of one block (%#)',
+  (link) => {
+    const random = seeded(9);
+    const signal = traffic(random, link === 'auto' ? 'sbas' : link, link === 'auto' ? 200 : 10).at(
+      5,
+    );
+    const decoder = new LinkDecoder(link);
+    const frames = [];
+    for (let at = 0, size; at < signal.length; at += size) {
+      size = Math.ceil(random.uniform() ** 3 * 5000);
+      frames.push(...decoder.push(signal.subarray(at, at + size)));
+    }
+    frames.push(...decoder.flush());
+    expect(frames.length).toBeGreaterThanOrEqual(10);
+    expect(frames).toEqual(decodeLink(link, signal).frames);
+    expect(decoder.report.passed).toBe(frames.length);
+  },
+);
+
+it.each(['auto', 'sbas', 'ao-40', 'galileo-inav', 'meteor-80k'])(
+  'noise, silence and NaN give no frame under %s',
+  (link) => {
+    const junk = inTurn(
+      noise(seeded(10), 200_000),
+      new Float32Array(20_000),
+      new Float32Array(9000).fill(Number.NaN),
+      new Float32Array(9000).fill(1),
+    );
+    expect(decodeLink(link, junk)).toMatchObject({ found: 0, frames: [] });
+  },
+);
+
+describe('feedback', () => {
+  const CRC_32 = {
+    layer: 'crc',
+    width: 32,
+    polynomial: '04C11DB7',
+    init: 'FFFFFFFF',
+    xorOut: 'FFFFFFFF',
+    reflectIn: true,
+  };
+  const nrzmCrc = {
+    version: 1,
+    code: 'ccsds',
+    afterDecoder: [
+      { layer: 'nrz-m' },
+      { layer: 'marker', marker: '1ACFFC1D', frameBits: 512 },
+      CRC_32,
+    ],
+  };
+  it.each([
+    ['ccsds-i4', 1.42, 60],
+    ['meteor-72k', 1.45, 60],
+    ['ccsds', 1.5, 200],
+    ['dvb-s', 1.7, 200],
+    ['ao-40', 1.0, 100],
+    [AAUSAT_4, 1.2, 150],
+    ['gps-cnav', 2.2, 200],
+    ['galileo-inav', 2, 200],
+    [nrzmCrc, 2.5, 150],
+  ])('saves frames, and only right ones (%#)', (link, ebn0, count) => {
+    const { sent, at } = traffic(seeded(11), link, count);
+    const signal = at(ebn0).map((value) => -value);
+    const [plain, helped] = [false, true].map((feedback) => decodeLink(link, signal, { feedback }));
+    expect(plain.saved).toBe(0);
+    expect(plain.lost).toBeGreaterThan(count / 20);
+    expect(helped.lost).toBeLessThan(0.75 * plain.lost);
+    expect(helped.passed).toBe(plain.passed + helped.saved);
+    expect(helped.payloads.map(hex).filter((payload) => !sent.includes(payload))).toEqual([]);
+    const rates = helped.frames.map(({ symbolErrorRate }) => symbolErrorRate).sort();
+    expect(rates[rates.length >> 1]).toBeCloseTo(0.11, 1.2);
+  });
+});
+
+describe('a malformed link names its field', () => {
+  const [marker, randomiser, rs] = ccsds({}).afterDecoder;
+  const after = (...afterDecoder) => ({ version: 1, code: 'ccsds', afterDecoder });
+  const before = (...beforeDecoder) => ({ ...AAUSAT_4, beforeDecoder });
+  const [uncoded] = AAUSAT_4.beforeDecoder;
+  it.each([
+    ['nasa', /link must be .* ccsds/],
+    [{ ...after(marker), version: 2, more: 1 }, /link.version .* later release/],
+    [{ ...after(marker), layers: [] }, /no option 'layers'/],
+    [{ version: 1, code: 'ccsds' }, /link.afterDecoder must be a list/],
+    [after(null), /afterDecoder\[0\].layer/],
+    [after(rs, marker), /afterDecoder\[0\].layer must be 'marker' or 'blocks'/],
+    [after(marker, { layer: 'ldpc' }), /afterDecoder\[1\].layer .* 'ldpc'/],
+    [after({ ...marker, marker: 47 }), /\[0\].marker/],
+    [after({ ...marker, frameBits: 2 ** 30 }), /\[0\].frameBits .* to 131072/],
+    [after(marker, { ...randomiser, polynomial: [8, 8] }), /\[1\].polynomial/],
+    [after(marker, { ...randomiser, first: '1' }), /\[1\].first must be 8 digits/],
+    [after(marker, { ...rs, depth: 2 }), /\[1\].depth/],
+    [after(marker, { ...rs, field: '11B' }), /\[1\].field must be a primitive/],
+    [after(marker, { ...rs, rootStep: 5 }), /\[1\].rootStep/],
+    [after(marker, { ...rs, dept: 1 }), /\[1\] has no option 'dept'/],
+    [after(marker, { layer: 'crc', width: 16, polynomial: '123456' }), /\[1\].polynomial/],
+    [
+      after(marker, { layer: 'convolutional-interleaver', branches: 5, delay: 1e6 }),
+      /\[1\].delay .* 1 to 816/,
+    ],
+    [before(), /beforeDecoder\[0\].layer must be 'uncoded-marker'/],
+    [before({ ...uncoded, frameSymbols: 2000 }), /\[0\].messageBits/],
+    [before(uncoded, { layer: 'block-interleaver', rows: 9, columns: 9 }), /\[1\].columns/],
+  ])('%#', (link, message) => expectError(() => new LinkDecoder(link), 'INVALID_OPTION', message));
+
+  it('and so do its code and its payloads', () => {
+    expectError(
+      () => new LinkDecoder({ ...after(marker), code: 'none' }),
+      'INVALID_CODE',
+      /^link.code: /,
+    );
+    expectError(
+      () => encodeLink('ccsds', randomBytes(seeded(1), 200)),
+      'INVALID_LENGTH',
+      /Add 23 bytes/,
+    );
+  });
+});
