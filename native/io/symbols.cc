@@ -11,14 +11,18 @@ constexpr size_t kPiece = 4096;
 }
 
 Puncturing::Puncturing(const std::vector<uint8_t>& pattern) {
+  sentBefore_.reserve(pattern.size() + 1);
+  steps_.reserve(pattern.size());
   for (size_t phase = 0; phase < pattern.size(); ++phase) {
     sentBefore_.push_back(sentBefore_.back() + (pattern[phase] != 0));
-    PunctureStep step{{}, 0, static_cast<uint32_t>((phase + 16) % pattern.size())};
-    for (size_t i = 0; i < 16; ++i) {
-      const bool sent = pattern[(phase + i) % pattern.size()];
-      step.shuffle[i] = static_cast<uint8_t>(sent ? step.consumed++ : 0x80);
+    PunctureStep step{{}, 0, 0};
+    size_t at = phase;
+    for (uint8_t& source : step.shuffle) {
+      source = static_cast<uint8_t>(pattern[at] ? step.consumed++ : 0x80);
+      if (++at == pattern.size()) at = 0;
     }
     steps_.push_back(step);
+    steps_.back().nextPhase = static_cast<uint32_t>(at);
   }
 }
 
