@@ -9,6 +9,7 @@ export {
 } from './analysis/spectrum.js';
 export type { Code } from './code/code.js';
 export { type CodeLike, defineCode, fromReversedPolynomials } from './code/define.js';
+export { fromParityChecks } from './code/dual.js';
 export { type EncodeOptions, encode, StreamEncoder } from './code/encode.js';
 export type { PresetName } from './code/presets.js';
 export type { CodeSpec, Termination } from './code/spec.js';
