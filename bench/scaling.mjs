@@ -1,6 +1,6 @@
 // How speed and memory change with the code, the input and the threads: ratios within one run.
 import { execFileSync } from 'node:child_process';
-import { Decoder, defineCode } from 'viterbi-simd';
+import { Decoder, defineCode, fromParityChecks } from 'viterbi-simd';
 import {
   bestSeconds,
   figure,
@@ -13,7 +13,7 @@ import {
   TWO_THIRDS,
 } from './support/tools.mjs';
 
-/** Returns a function that measures steps per second. */
+/** Returns a function that measures bits per second. */
 function speed(code, frames, steps, options = {}, convert = (symbols) => symbols) {
   const { symbols, frameSymbols } = noisyFrames(
     code,
@@ -25,7 +25,8 @@ function speed(code, frames, steps, options = {}, convert = (symbols) => symbols
   const decoder = new Decoder(code, decoderOptions);
   const input = convert(symbols);
   return () =>
-    (frames * steps) / bestSeconds(() => decoder.decodeBatch(input, { frameSymbols }), 0.02);
+    (frames * steps * decoder.code.inputs) /
+    bestSeconds(() => decoder.decodeBatch(input, { frameSymbols }), 0.02);
 }
 
 function compare(title, base, others) {
@@ -35,7 +36,7 @@ function compare(title, base, others) {
     figure(speeds[i] / 1e6),
     `${(speeds[i] / reference).toFixed(2)}×`,
   ]);
-  console.log(`${formatTable([title, 'Msteps/s', 'Ratio'], rows)}\n`);
+  console.log(`${formatTable([title, 'Mbit/s', 'Ratio'], rows)}\n`);
 }
 
 console.log(`${machine}\n`);
@@ -62,6 +63,17 @@ console.log(`${formatTable(['K=7 block', 'Working MB', '÷ its decisions'], memo
 compare('Against K=9 rate 1/2', speed(K9, 32, 8192), {
   'K=[5,4] rate 2/3': speed(TWO_THIRDS, 32, 8192),
 });
+for (const [rate, checks] of [
+  ['3/4', '111 135 147 163'],
+  ['5/6', '111 103 135 153 165 177'],
+  ['7/8', '111 103 125 135 147 153 165 177'],
+]) {
+  const code = fromParityChecks(checks.split(' '));
+  compare(`Against K=7 punctured to ${rate}`, speed(`dvb-s-${rate}`, 64, 8190), {
+    [`true rate ${rate}, 64 states`]: speed(code, 64, Math.round(8190 / code.inputs)),
+  });
+}
+compare('Against K=7, 128 frames', speed(K7, 128, 8192), { '16 frames': speed(K7, 16, 8192) });
 compare('Against K=7, 8-bit input', speed(K7, 64, 8190), {
   'float input': speed(K7, 64, 8190, {}, (symbols) => Float32Array.from(symbols, (q) => q / 27)),
   'punctured to 3/4': speed('dvb-s-3/4', 64, 8190),

@@ -22,6 +22,9 @@ const codeFields = (memory, ...generators) => ({
   feedback: Int32Array.of(2 ** memory),
   generators: Int32Array.from(generators),
   puncture: new Uint8Array(0),
+  ends: new Int32Array(2 ** memory).map((_, state) => state),
+  stages: new Int32Array(0),
+  pairs: new Int32Array(0),
 });
 const trellisFields = () => ({
   isa,
@@ -66,7 +69,9 @@ const windows = () => ({
 /** Valid arguments, every array of just the length needed. */
 const VALID = {
   listIsas: () => [{ names: new Uint8Array(calls.ISA_NAME_CHOICES.length) }],
-  planCode: () => [codeFields(6, 0o171)],
+  planCode: () => [
+    { ...codeFields(6, 0o171), stages: Int32Array.of(2, 0, 1), pairs: Int32Array.of(0, 1) },
+  ],
   planTrellis: () => [trellisFields()],
   dropPlan: () => [{ handle: planned(calls.planTrellis, trellisFields()) }],
   checkLevels: () => [{ values: new Uint8Array(0), softBits: 1 }],

@@ -102,7 +102,7 @@ it.each(['ccsds', 'galileo-inav', SMALL_80K, 'auto'])(
     );
     const decoder = new LinkDecoder(link);
     const frames = [];
-    for (let at = 0, size; at < signal.length; at += size) {
+    for (let at = 0, size = 0; at < signal.length; at += size) {
       size = Math.ceil(random.uniform() ** 3 * 5000);
       frames.push(...decoder.push(signal.subarray(at, at + size)));
     }

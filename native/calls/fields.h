@@ -50,6 +50,10 @@ struct PlanCode : QuantiserFields {
   View<const int32_t> feedback = input<int32_t>();
   View<const int32_t> generators = input<int32_t>();  // A row per register.
   View<const uint8_t> puncture = input<uint8_t>();
+  // A MinimalTrellis, or three empty arrays.
+  View<const int32_t> ends = input<int32_t>();
+  View<const int32_t> stages = input<int32_t>();
+  View<const int32_t> pairs = input<int32_t>();
   double& plan = result();
 };
 

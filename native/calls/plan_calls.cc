@@ -32,6 +32,32 @@ Code codeOf(const PlanCode& call) {
   return Code(std::move(registers), call.inverted);
 }
 
+MinimalTrellis minimalTrellisOf(const PlanCode& call, const Code& code) {
+  MinimalTrellis trellis;
+  if (call.stages.size == 0 && call.pairs.size == 0) return trellis;
+  require(call.ends.size == code.states() && call.stages.size % 3 == 0,
+          "expected a slot per state, and whole stages");
+  trellis.ends.assign(call.ends.begin(), call.ends.end());
+  trellis.pairs.assign(call.pairs.begin(), call.pairs.end());
+  uint64_t pairs = 0;
+  for (const int32_t* at = call.stages.begin(); at != call.stages.end(); at += 3) {
+    const auto field = [at](int i) { return static_cast<uint32_t>(at[i]); };
+    require(field(0) <= MinimalTrellis::kButterfly &&
+                field(1) < static_cast<uint32_t>(code.outputs() + code.inputs()),
+            "a stage has an unknown kind or bit");
+    trellis.stages.push_back({field(0), field(1), field(2)});
+    pairs += field(2);
+  }
+  require(2 * pairs == trellis.pairs.size(), "expected two slots per pair");
+  uint32_t last = code.states() - 1;
+  for (const auto* slots : {&trellis.ends, &trellis.pairs}) {
+    for (uint32_t slot : *slots) last = std::max(last, slot);
+  }
+  require(last < MinimalTrellis::kMostSlots, "too many slots");
+  trellis.slots = last + 1;
+  return trellis;
+}
+
 }  // namespace
 
 Status run(const ListIsas& call, Session&) {
@@ -46,9 +72,11 @@ Status run(const ListIsas& call, Session&) {
 Status run(const PlanCode& call, Session& session) {
   require(call.puncture.size <= 1 << 24, "the puncture pattern is too long");
   const std::vector<uint8_t> puncture(call.puncture.begin(), call.puncture.end());
-  auto plan = std::make_unique<const CodePlan>(codeOf(call), puncture, quantiserOf(call),
-                                               isaNamed(call.isa), call.overlap);
-  const size_t bytes = bytesOf(*plan, 28 * puncture.size());
+  Code code = codeOf(call);
+  const MinimalTrellis minimal = minimalTrellisOf(call, code);
+  auto plan = std::make_unique<const CodePlan>(std::move(code), puncture, quantiserOf(call),
+                                               isaNamed(call.isa), call.overlap, minimal);
+  const size_t bytes = bytesOf(*plan, 28 * puncture.size() + 4 * minimal.pairs.size());
   call.plan = static_cast<double>(session.plans().add({std::move(plan), nullptr, bytes}));
   return Status::kOk;
 }

@@ -1,7 +1,7 @@
 // Add-compare-select for any trellis, a frame per lane. Nothing crosses lanes.
 #pragma once
 
-#include "kernels/stepwise.h"
+#include "kernels/minimal.h"
 
 namespace viterbi {
 namespace {
@@ -21,6 +21,12 @@ class EdgeKernel final : public StepwiseKernel<V, EdgeKernel<V>> {
   template <int FanIn, bool Last>
   VITERBI_INLINE void step(size_t section, const uint8_t* in, uint8_t* costs, const V* bias, V* out,
                            V* column) const {
+    if constexpr (kHasLanes<V>) {
+      if (tables_.minimal) {
+        return minimalStep<V, Last>(this->layout.sizes, *tables_.minimal,
+                                    reinterpret_cast<const V*>(in), costs, bias, out, column);
+      }
+    }
     if constexpr (FanIn > 0) {
       if (!tables_.pairs.empty()) return stepInPairs<FanIn, Last>(in, costs, bias, out, column);
     }

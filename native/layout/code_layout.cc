@@ -179,7 +179,23 @@ LaneWalk linkedWalk(const EdgeTables& tables, const Sizes& sizes, int steps,
   return walk;
 }
 
-Layout generalLayout(const Code& code, const Sizes& sizes) {
+MinimalTables minimalTables(const Code& code, const Sizes& sizes, const BitMap& stateAt,
+                            const MinimalTrellis& trellis) {
+  const auto offsetOf = [&](uint32_t slot) {
+    return (code.outputs() + slot) * sizes.vectorBytes();
+  };
+  MinimalTables tables{code.inverted(), {}, trellis.stages, {}};
+  for (uint32_t address = 0; address < code.states(); ++address) {
+    const uint32_t state = stateAt(address);
+    uint32_t decision = 0;
+    for (int j = 0; j < code.inputs(); ++j) decision |= (code.contents(state, j) & 1) << j;
+    tables.addresses.push_back({offsetOf(state), decision, offsetOf(trellis.ends[state])});
+  }
+  for (uint32_t slot : trellis.pairs) tables.pairs.push_back(offsetOf(slot));
+  return tables;
+}
+
+Layout generalLayout(const Code& code, const Sizes& sizes, const MinimalTrellis& minimal) {
   const int laneBits = laneStateBits(sizes);
   const std::vector<int> order = newestFirst(code, laneBits);
   const BitMap stateAt(code.states(), [&](uint32_t address) {
@@ -210,8 +226,9 @@ Layout generalLayout(const Code& code, const Sizes& sizes) {
     for (uint32_t address = 0; address < code.states(); ++address) {
       for (int decision = 0; decision < fanIn; ++decision) edges.push_back(edge(address, decision));
     }
-    EdgeTables tables{fanIn, std::move(costs), std::move(edges), {}, {}, {}, {}};
-    bool shared = fanIn <= 4 && fieldBitsFor(sizes.tagBits()) == EdgeTables::kPairedFieldBits &&
+    EdgeTables tables{fanIn, std::move(costs), std::move(edges), {}, {}, {}, {}, {}};
+    bool shared = minimal.slots == 0 && fanIn <= 4 &&
+                  fieldBitsFor(sizes.tagBits()) == EdgeTables::kPairedFieldBits &&
                   2 * costEntries <= code.states();
     for (int j = 0; j < code.inputs(); ++j) shared = shared && code[j].memory > 0;
     std::vector<uint32_t> made(code.states());
@@ -221,8 +238,16 @@ Layout generalLayout(const Code& code, const Sizes& sizes) {
     for (int steps = 1; steps <= sizes.groupSteps; ++steps) {
       walks.push_back(linkedWalk(tables, sizes, steps, made));
     }
-    const size_t room = costEntries + tables.rowCosts.size();
-    return finishLayout(sizes, addressOf, stateAt, room, fanIn, std::move(tables),
+    size_t room = costEntries + tables.rowCosts.size();
+    double perVector = fanIn;
+    if (minimal.slots > 0) {
+      tables.minimal = minimalTables(code, sizes, stateAt, minimal);
+      tables.costs.reset();
+      tables.edges = {};
+      room = code.outputs() + minimal.slots;
+      perVector = 2 + 0.7 * minimal.pairs.size() / code.states();
+    }
+    return finishLayout(sizes, addressOf, stateAt, room, perVector, std::move(tables),
                         std::move(walks));
   }
 
@@ -246,7 +271,8 @@ Layout generalLayout(const Code& code, const Sizes& sizes) {
 
 // The narrowest lanes, then the longest group, whose metrics provably fit. 32 bits always do.
 std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vectorBytes,
-                                   bool framePerLane, int mostGroupSteps) {
+                                   bool framePerLane, int mostGroupSteps,
+                                   const MinimalTrellis& minimal = {}) {
   for (int laneBytes = vectorBytes == 0 ? 4
                        : framePerLane   ? 1
                                         : 2;
@@ -265,7 +291,7 @@ std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vect
                            sizes.vectors << code.inputs() > kMostFramePerLaneEdges)) {
         return std::nullopt;
       }
-      return cascade ? cascadeLayout(code, sizes) : generalLayout(code, sizes);
+      return cascade ? cascadeLayout(code, sizes) : generalLayout(code, sizes, minimal);
     }
   }
   return std::nullopt;
@@ -278,10 +304,11 @@ Layout statePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes,
   return chooseLayout(code, largestSymbol, vectorBytes, false, mostGroupSteps).value();
 }
 
-std::optional<Layout> framePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes) {
-  return vectorBytes == 0
-             ? std::nullopt
-             : chooseLayout(code, largestSymbol, vectorBytes, true, CascadeTables::kMaxSteps);
+std::optional<Layout> framePerLaneLayout(const Code& code, int largestSymbol, int vectorBytes,
+                                         const MinimalTrellis& minimal) {
+  return vectorBytes == 0 ? std::nullopt
+                          : chooseLayout(code, largestSymbol, vectorBytes, true,
+                                         CascadeTables::kMaxSteps, minimal);
 }
 
 std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int vectorBytes) {

@@ -7,6 +7,7 @@
 #include <variant>
 #include <vector>
 
+#include "code/minimal_trellis.h"
 #include "layout/cost_recipe.h"
 #include "support/architecture.h"
 #include "support/bit_map.h"
@@ -90,6 +91,18 @@ struct CascadeTables {
   std::vector<Fusion> fusions;  // fusions[i] fuses i + 1 steps.
 };
 
+// A code's step on its minimal trellis. Slots follow the symbols in the cost table, and are given
+// as byte offsets from its start.
+struct MinimalTables {
+  struct Address {
+    uint32_t entrySlot, decision, exitSlot;  // The decision of the branches that leave it.
+  };
+  uint32_t inverted = 0;
+  std::vector<Address> addresses;
+  std::vector<MinimalTrellis::Stage> stages;
+  std::vector<uint32_t> pairs;
+};
+
 // Any trellis, a frame per lane, from a list of edges.
 struct EdgeTables {
   struct Edge {
@@ -109,6 +122,8 @@ struct EdgeTables {
   static constexpr int kPairedFieldBits = 4;
   std::vector<uint32_t> rowCosts;  // Per row and decision.
   std::vector<uint32_t> pairs;     // Per pair: 2 x (fanIn sources, destination), then fanIn rows.
+
+  std::optional<MinimalTables> minimal;  // If present, it replaces the edges in the forward pass.
 };
 
 // Any code, a state per lane. Lanes hold the newest bits, so that each vector's predecessors lie

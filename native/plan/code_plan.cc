@@ -19,7 +19,7 @@ std::unique_ptr<Kernel> makeStatePerLane(const CodePlan& plan, int mostGroupStep
 }  // namespace
 
 CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quantiser how,
-                   Isa chosenIsa, size_t overlapSteps)
+                   Isa chosenIsa, size_t overlapSteps, const MinimalTrellis& minimal)
     : code(std::move(codeToPlan)),
       puncturing(puncture),
       quantiser(how),
@@ -27,7 +27,7 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
       writer(code, isa) {
   checkQuantiser(quantiser);
   statePerLane = makeStatePerLane(*this, CascadeTables::kMaxSteps);
-  if (auto layout = framePerLaneLayout(code, largestSymbol(quantiser), isa.vectorBytes)) {
+  if (auto layout = framePerLaneLayout(code, largestSymbol(quantiser), isa.vectorBytes, minimal)) {
     framePerLane = isa.makeKernel(std::move(*layout));
   }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "code/code.h"
+#include "code/minimal_trellis.h"
 #include "io/message.h"
 #include "io/symbols.h"
 #include "plan/plan.h"
@@ -13,7 +14,7 @@ namespace viterbi {
 struct CodePlan : Plan {
   // An `overlapSteps` of 0 chooses one; tests pass a short one to make seams fail.
   CodePlan(Code code, const std::vector<uint8_t>& puncture, Quantiser quantiser, Isa isa,
-           size_t overlapSteps = 0);
+           size_t overlapSteps = 0, const MinimalTrellis& minimal = {});
   CodePlan(const CodePlan&) = delete;
 
   // Kernels that few programs use are made on first use.

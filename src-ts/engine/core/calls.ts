@@ -74,6 +74,9 @@ export interface PlanCodeFields {
   feedback: Int32Array;
   generators: Int32Array;
   puncture: Uint8Array;
+  ends: Int32Array;
+  stages: Int32Array;
+  pairs: Int32Array;
 }
 
 export const planCode = {
@@ -94,6 +97,9 @@ export const planCode = {
       fields.feedback,
       fields.generators,
       fields.puncture,
+      fields.ends,
+      fields.stages,
+      fields.pairs,
     );
     this.plan = numbers[at++];
     return status;

@@ -1,4 +1,5 @@
 // Convolutional codes on the C++ core.
+import { minimalTrellisOf } from '../../code/minimal-trellis.js';
 import type { Registers } from '../../code/registers.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
@@ -39,6 +40,7 @@ export abstract class CoreEngine implements Engine {
     overlap = 0,
   ) {
     const { code, inverted, memories, feedback, puncturing } = registers;
+    const minimal = minimalTrellisOf(registers);
     const fields = {
       ...quantiserFields(quantiser),
       isa,
@@ -48,6 +50,9 @@ export abstract class CoreEngine implements Engine {
       feedback: Int32Array.from(feedback),
       generators: Int32Array.from(code.generators.flat()),
       puncture: puncturing.any ? puncturing.pattern : new Uint8Array(0),
+      ends: minimal?.ends ?? new Int32Array(0),
+      stages: minimal?.stages ?? new Int32Array(0),
+      pairs: minimal?.pairs ?? new Int32Array(0),
     };
     this.plan = new Plan(host, () => {
       check(host, calls.planCode.run(host, fields));

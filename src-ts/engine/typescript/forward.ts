@@ -1,4 +1,5 @@
 // One serial pass in 32 bits, with no lanes, segments or seams, so that it checks the native ones.
+import { minimalTrellisOf } from '../../code/minimal-trellis.js';
 import type { Registers } from '../../code/registers.js';
 import { allocate } from '../../support/allocate.js';
 import type { Sliced } from '../../support/sliced.js';
@@ -6,6 +7,7 @@ import { UNREACHABLE } from '../engine.js';
 import { LabelCosts } from './costs.js';
 import { DoubleStep } from './double-step.js';
 import { generalStep } from './general-step.js';
+import { MinimalStep } from './minimal-step.js';
 
 const BRANCHES_PER_SLICE = 1 << 16;
 
@@ -22,6 +24,7 @@ export class ForwardPass {
   private readonly bytesPerStep: number;
   private readonly costs: LabelCosts;
   private readonly doubleStep?: DoubleStep;
+  private readonly minimalStep?: MinimalStep;
   private column = 0;
 
   constructor(
@@ -37,6 +40,8 @@ export class ForwardPass {
     this.halves = allocate(Uint8Array, mostSteps);
     this.costs = new LabelCosts(outputs, inverted);
     this.doubleStep = DoubleStep.suits(registers) ? new DoubleStep(registers) : undefined;
+    const minimal = minimalTrellisOf(registers);
+    this.minimalStep = minimal && new MinimalStep(registers, minimal);
   }
 
   /** Starts from one state, from given metrics, or from all states alike. */
@@ -59,7 +64,7 @@ export class ForwardPass {
   }
 
   private run(symbols: Int8Array, first: number, steps: number): void {
-    const { registers, costs, doubleStep, decisions, halves } = this;
+    const { registers, costs, doubleStep, minimalStep, decisions, halves } = this;
     let { metrics, next, column } = this;
     for (let at = first, end = column + steps; column < end; at += registers.outputs) {
       const byte = column * this.bytesPerStep;
@@ -68,6 +73,9 @@ export class ForwardPass {
         at += registers.outputs;
         halves[column++] = 1;
         halves[column++] = 2;
+      } else if (minimalStep) {
+        minimalStep.run(symbols, at, metrics, next, decisions, byte, this.fieldBits);
+        halves[column++] = 0;
       } else {
         costs.load(symbols, at);
         generalStep(registers, costs, metrics, next, decisions, byte, this.fieldBits);
