@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { openCapture } from '../src-ts/capture/read/capture.js';
-import { TextScanner } from '../src-ts/capture/read/text-scanner.js';
+import { TextScanner } from '../src-ts/capture/read/text/scanner.js';
 import { scratch } from './support/files.js';
 import { seeded } from './support/random.js';
 

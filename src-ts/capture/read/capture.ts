@@ -6,8 +6,8 @@ import { type Element, elementOf, formatHolding, readElements } from './elements
 import { interpret, type SymbolChunks } from './meaning.js';
 import { NPY_MAGIC, readNpyHeader } from './npy.js';
 import { readRecording, SIGMF_NAME, withoutGaps } from './sigmf.js';
-import { readText } from './text.js';
-import type { TextOptions } from './text-dialect.js';
+import type { TextOptions } from './text/dialect.js';
+import { readText } from './text/text.js';
 
 export const FILE_FORMATS = [...FORMATS, 'text'] as const;
 

@@ -1,6 +1,6 @@
 // Numbers from text, a piece at a time. CSV libraries buffer a whole row, and a capture may be one.
-import { show } from '../../support/errors.js';
-import { badFile } from './bytes.js';
+import { show } from '../../../support/errors.js';
+import { badFile } from '../bytes.js';
 
 export interface Dialect {
   decimalComma: boolean;

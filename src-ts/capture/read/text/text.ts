@@ -1,6 +1,6 @@
-import { type ByteSource, badFile } from './bytes.js';
-import { findDialect, type TextOptions } from './text-dialect.js';
-import { TextScanner } from './text-scanner.js';
+import { type ByteSource, badFile } from '../bytes.js';
+import { findDialect, type TextOptions } from './dialect.js';
+import { TextScanner } from './scanner.js';
 
 /** A live source must not keep its reader waiting. */
 const SAMPLE_BYTES = { stored: 1 << 18, live: 1 << 14 };

@@ -1,7 +1,7 @@
 // Works out from its beginning how a text file is written. Where it could be read two ways, that is
 // an error that names the flag.
-import { badFile } from './bytes.js';
-import { CELL_ERROR, type Dialect, numbersIn, TextScanner } from './text-scanner.js';
+import { badFile } from '../bytes.js';
+import { CELL_ERROR, type Dialect, numbersIn, TextScanner } from './scanner.js';
 
 export interface TextOptions {
   /** How many lines to skip. By default, the leading lines that do not begin with a number. */
