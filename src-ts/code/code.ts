@@ -39,6 +39,7 @@ export class Code implements CodeSpec {
   /** Message bits per sent bit, with puncturing and without the tail. */
   get rate(): number {
     const pattern = this.puncture ?? [1];
-    return (this.inputs * pattern.length) / (this.outputs * pattern.filter(Boolean).length);
+    const sent = pattern.reduce((sum, flag) => sum + flag, 0);
+    return (this.inputs * pattern.length) / (this.outputs * sent);
   }
 }

@@ -108,11 +108,16 @@ function readFlags(value: unknown, name: string): number[] {
   if (typeof value !== 'string' && !isList(value)) {
     fail(`${name} must be a list of 0 and 1, not ${show(value)}.`);
   }
-  return Array.from(value as ArrayLike<unknown>, (bit, index) => {
-    if (bit === 0 || bit === '0' || bit === false) return 0;
-    if (bit === 1 || bit === '1' || bit === true) return 1;
-    return fail(`${name} must hold only 0 and 1, but has ${show(bit)} at index ${index}.`);
-  });
+  const list = value as ArrayLike<unknown>;
+  // A puncture pattern may have millions, which an iterator would copy several times over.
+  const flags = new Array<number>(list.length);
+  for (let index = 0; index < flags.length; index++) {
+    const bit = list[index];
+    if (bit === 0 || bit === '0' || bit === false) flags[index] = 0;
+    else if (bit === 1 || bit === '1' || bit === true) flags[index] = 1;
+    else fail(`${name} must hold only 0 and 1, but has ${show(bit)} at index ${index}.`);
+  }
+  return flags;
 }
 
 function readInvert(value: unknown, outputs: number): number[] {
@@ -133,7 +138,9 @@ function readPuncture(value: unknown, outputs: number): number[] {
           `have lengths ${rows.map((row) => row.length).join(', ')}.`,
       );
     }
-    pattern = rows[0].flatMap((_, column) => rows.map((row) => row[column]));
+    pattern = new Array<number>(outputs * rows[0].length);
+    for (let i = 0; i < pattern.length; i++)
+      pattern[i] = rows[i % outputs][Math.floor(i / outputs)];
   } else {
     pattern = readFlags(value, 'puncture');
   }

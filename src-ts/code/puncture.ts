@@ -2,17 +2,22 @@
 export class Puncturing {
   readonly pattern: Uint8Array;
   readonly any: boolean;
-  private readonly sentPositions: number[] = [];
+  private readonly sentPositions: Int32Array;
   private readonly sentBeforePhase: Int32Array;
 
   constructor(pattern: readonly number[] = [1]) {
-    this.pattern = Uint8Array.from(pattern);
-    this.any = pattern.includes(0);
-    this.sentBeforePhase = new Int32Array(pattern.length);
-    pattern.forEach((sent, phase) => {
-      this.sentBeforePhase[phase] = this.sentPositions.length;
-      if (sent) this.sentPositions.push(phase);
-    });
+    // The constructor would iterate, which is slow and copies a frozen list.
+    const flags = new Uint8Array(pattern.length);
+    for (let phase = 0; phase < flags.length; phase++) flags[phase] = pattern[phase];
+    this.pattern = flags;
+    this.any = flags.includes(0);
+    this.sentBeforePhase = new Int32Array(flags.length);
+    let sent = 0;
+    for (let phase = 0; phase < flags.length; sent += flags[phase++])
+      this.sentBeforePhase[phase] = sent;
+    this.sentPositions = new Int32Array(sent);
+    for (let phase = 0; phase < flags.length; phase++)
+      if (flags[phase]) this.sentPositions[this.sentBeforePhase[phase]] = phase;
   }
 
   sentBefore(position: number): number {
