@@ -8,8 +8,10 @@ import { engineFor } from '../engine/select.js';
 import { allocate, allocateUncleared } from '../support/allocate.js';
 import { arrayKind, badOption, integer } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
-import { type Quantiser, quantiserFor, type SymbolFormat } from '../symbols/format.js';
+import { type Quantiser, quantiserFor, type SymbolFormat, type Values } from '../symbols/format.js';
+import { warnOfHardBits } from '../symbols/hard-bits.js';
 import { formatOf, hasLevels, levelError, toValues } from '../symbols/input.js';
+import { keepingQuietParts } from '../symbols/quiet.js';
 import { messageStepsOf } from './length.js';
 import { decisionBytes, overLimit, type Settings } from './settings.js';
 
@@ -97,7 +99,7 @@ export class BlockJobs {
     const frameBits = messageSteps * registers.inputs;
     const bytes = frames * (packed ? Math.ceil(frameBits / 8) : frameBits);
     const job: BlockJob = {
-      values,
+      values: this.prepared(values, format, frames, frameValues),
       erasures: erasures === undefined ? undefined : readErasures(erasures, count - padding, count),
       firstValue: 0,
       frames,
@@ -121,6 +123,15 @@ export class BlockJobs {
       job.erasures = new Uint8Array(job.erasures);
     this.choose(format);
     return job;
+  }
+
+  /** The values as the engine should get them. It comes before `choose`. */
+  prepared(values: Values, format: SymbolFormat, frames: number, frameValues: number): Values {
+    if (format !== this.format) warnOfHardBits(values, format);
+    const automatic =
+      this.settings.symbols.scale === 0 &&
+      (format === 'f32' || format === 'f64' || format === 'i16');
+    return automatic ? keepingQuietParts(values, frames, frameValues) : values;
   }
 
   /** Sets `engine` and `quantiser`. */

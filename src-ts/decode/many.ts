@@ -63,7 +63,8 @@ export function decodeMany(
     try {
       const { messageBits, erasures } = optionsOf(index);
       const format = formatOf(frame, symbols.format);
-      const values = toValues(frame, format);
+      const given = toValues(frame, format);
+      const values = jobs.prepared(given, format, 1, given.length);
       const count = format === 'packed' ? 8 * values.length : values.length;
       const padding = format === 'packed' && count > 0 ? 7 : 0;
       const steps = jobs.stepsOf(count, padding, messageBits);

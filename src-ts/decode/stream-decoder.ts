@@ -2,7 +2,10 @@ import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
+import { arrayKind } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
+import { ARRAY_OF, type Values } from '../symbols/format.js';
+import { warnOfHardBits } from '../symbols/hard-bits.js';
 import { formatOf, type Symbols, toBytes } from '../symbols/input.js';
 import { checkDepth, readStreamSettings, type StreamOptions } from './stream-settings.js';
 import { WindowedStream, type WindowSettings } from './windows.js';
@@ -72,6 +75,8 @@ export class StreamDecoder {
       );
     }
     const bits = stream.push(bytes);
+    if (this.#stream === undefined && arrayKind(symbols) === ARRAY_OF[format].name)
+      warnOfHardBits(symbols as Values, format);
     this.#stream = stream;
     return bits;
   }

@@ -15,8 +15,10 @@ import {
   type SymbolSettings,
   type Values,
 } from '../symbols/format.js';
+import { warnOfHardBits } from '../symbols/hard-bits.js';
 import { formatOf, levelError, type Symbols, toValues } from '../symbols/input.js';
-import { costScale } from './cost-scale.js';
+import { keepingQuietParts } from '../symbols/quiet.js';
+import { scaledCosts } from './cost-scale.js';
 import {
   defineTrellis,
   pointsOf,
@@ -77,6 +79,7 @@ export class TrellisDecoder {
   readonly #threads: number;
   readonly #memoryLimit: number;
   #sampleScale = 0;
+  #looked = false;
 
   constructor(trellis: Trellis | TrellisSpec, options?: TrellisDecoderOptions) {
     this.trellis = defineTrellis(trellis);
@@ -141,13 +144,10 @@ export class TrellisDecoder {
   #fromBits(symbols: Symbols, frameSteps?: number): TrellisBatchResult {
     const format = formatOf(symbols, this.#symbols.format);
     const scale = isScaled(format) ? this.#symbols.scale : 1;
-    return this.#run(
-      'soft-bits',
-      toValues(symbols, format),
-      scale,
-      frameSteps,
-      quantiserFor(this.#symbols, format),
-    );
+    const values = toValues(symbols, format);
+    if (!this.#looked) warnOfHardBits(values, format);
+    this.#looked = true;
+    return this.#run('soft-bits', values, scale, frameSteps, quantiserFor(this.#symbols, format));
   }
 
   #fromCosts(costs: ArrayLike<number>, frameSteps?: number): TrellisBatchResult {
@@ -226,18 +226,17 @@ export class TrellisDecoder {
 
     const inputs = allocate(Uint8Array, frames * steps);
     const metrics = allocate(Float64Array, frames);
-    const each = steps * width;
     const automatic = evidence === 'costs' && scale === 0;
+    const scaledBits = evidence === 'soft-bits' && scale === 0;
     const decoded = this.#engine({
       frames,
       steps,
       metrics,
-      scales: automatic
-        ? metrics.map((_, i) => costScale(values.subarray(i * each, (i + 1) * each)))
-        : undefined,
       evidence,
       quantiser,
-      values,
+      ...(automatic
+        ? scaledCosts(values, frames, width)
+        : { values: scaledBits ? keepingQuietParts(values, frames, steps * width) : values }),
       scale,
       points: this.#points,
       end,

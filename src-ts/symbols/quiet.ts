@@ -1,0 +1,66 @@
+// The automatic scale follows a frame's loudest fifth, and so would erase a much quieter signal
+// beside it. Limiting the loud values gives such a frame the quiet part's scale on every engine.
+import type { Values } from './format.js';
+import { chooseScale } from './scale.js';
+
+const CELL = 32;
+const MOST_CELLS = 4096;
+
+/** A few reads, since every frame pays for them. */
+function mayHaveQuietPart(values: Values, from: number, count: number): boolean {
+  const probes = count < 2560 ? 5 : Math.min(count >>> 9, 256);
+  const stride = Math.floor(count / probes);
+  let least = Infinity;
+  let most = 0;
+  for (let i = 0, at = from + (stride >> 1); i < probes; i++, at += stride) {
+    const size = Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
+    least = Math.min(least, size || Infinity);
+    most = Math.max(most, size || 0);
+  }
+  return most > 16 * least;
+}
+
+/** The level of the signal that the automatic scale would erase; 0 if it would erase only noise. */
+function erasedLevel(values: Values, from: number, count: number): number {
+  const scale = chooseScale(values, from, from + count);
+  const stride = Math.max(CELL, Math.floor(count / MOST_CELLS));
+  // Among floats a zero marks an erasure; among integers it is also noise.
+  const zerosCount = values.BYTES_PER_ELEMENT === 2;
+  const levels: number[] = [];
+  let steadiness = 0;
+  for (let first = from; first + CELL <= from + count; first += stride) {
+    let [present, total, sizes, squares] = [0, 0, 0, 0];
+    for (let i = first; i < first + CELL; i++) {
+      const value = values[i] * scale || 0;
+      present += +(zerosCount || value !== 0);
+      total += value;
+      sizes += Math.abs(value);
+      squares += value * value;
+    }
+    // Values of one sign are an offset.
+    if (present < CELL / 2 || sizes >= 0.75 * present || Math.abs(total) === sizes) continue;
+    levels.push(sizes / present / scale);
+    steadiness += (sizes * sizes) / (present * squares);
+  }
+  // The squared mean magnitude over the power is 2/π for Gaussian noise, and 1 for a clean signal.
+  const isSignal =
+    steadiness / levels.length > Math.max(0.69, 0.66 + 0.2 / Math.sqrt(levels.length));
+  return isSignal ? Float64Array.from(levels).sort()[levels.length >> 2] : 0;
+}
+
+/** `values` itself, unless one of its frames needs limiting; then a copy. */
+export function keepingQuietParts(values: Values, frames: number, frameValues: number): Values {
+  if (frameValues < 2 * CELL) return values;
+  let kept = values;
+  for (let frame = 0, from = 0; frame < frames; frame++, from += frameValues) {
+    if (!mayHaveQuietPart(values, from, frameValues)) continue;
+    const level = erasedLevel(values, from, frameValues);
+    if (level === 0) continue;
+    if (kept === values) kept = values.slice();
+    // The limit becomes 63, and the quiet level 8 to 16.
+    const limit = (63 / 8) * 2 ** Math.floor(Math.log2(level));
+    for (let i = from; i < from + frameValues; i++)
+      if (Number.isFinite(kept[i])) kept[i] = Math.max(-limit, Math.min(limit, kept[i]));
+  }
+  return kept;
+}
