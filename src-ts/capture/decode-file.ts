@@ -18,6 +18,9 @@ export interface FilesReport {
   bits: number;
 }
 
+/** A path may name a file or a folder, which only the run can tell. Only a folder's has `files`. */
+type PathReport = FileReport & FilesReport;
+
 const EXTENSION_OF = { packed: '.bin', bits: '.bits', text: '.txt' };
 
 export async function identitiesOf(paths: readonly string[]): Promise<Set<string | undefined>> {
@@ -49,7 +52,7 @@ export function decodeFile(
   code: CodeLike | 'auto',
   options?: FileOptions,
 ): Promise<FilesReport>;
-export function decodeFile<Report extends FileReport | FilesReport = FileReport>(
+export function decodeFile<Report extends FileReport | FilesReport = PathReport>(
   input: string,
   output: string,
   code: CodeLike | 'auto',

@@ -1,10 +1,11 @@
 // Expands folders to their captures, and gives each an output of its own.
-import { readdir, realpath, stat } from 'node:fs/promises';
+import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { ViterbiError } from '../support/errors.js';
+import { legible, nameFrom, onDisk } from './disk-name.js';
 import type { FileFailure } from './options.js';
 import { accessError } from './read/bytes.js';
-import { hasKnownExtension } from './read/capture.js';
+import { COMPRESSED, hasKnownExtension } from './read/extensions.js';
 
 export interface Input {
   path: string;
@@ -29,17 +30,21 @@ async function* walk(
   anyExtension: boolean,
   outputs: string,
 ): AsyncGenerator<Input> {
-  const entries = await readdir(folder, { withFileTypes: true });
-  const names = new Set(entries.map(({ name }) => name));
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    const path = join(folder, entry.name);
-    const name = join(below, entry.name);
+  const names = new Set((await readdir(onDisk(folder), 'buffer')).map(nameFrom));
+  for (const own of [...names].sort()) {
+    const path = join(folder, own);
+    const name = join(below, legible(own));
     const describedElsewhere =
-      /\.sigmf-data$/.test(name) && names.has(entry.name.replace(/data$/, 'meta'));
-    if (entry.name.startsWith('.') || describedElsewhere) continue;
-    if (entry.isDirectory()) {
-      if ((await realpath(path)) !== outputs) yield* walk(path, name, anyExtension, outputs);
-    } else if (!entry.isFile() && (await stat(path).catch(() => undefined))?.isFile() === false) {
+      /\.sigmf-data$/.test(name) && names.has(own.replace(/data$/, 'meta'));
+    if (own.startsWith('.') || describedElsewhere) continue;
+    const entry = await lstat(onDisk(path)).catch(() => undefined);
+    if (entry?.isDirectory()) {
+      if ((await realpath(onDisk(path))) !== outputs)
+        yield* walk(path, name, anyExtension, outputs);
+    } else if (
+      !entry?.isFile() &&
+      (await stat(onDisk(path)).catch(() => undefined))?.isFile() === false
+    ) {
       const why =
         'It is not a regular file, and reading it could wait for ever. To decode it, name it.';
       yield failed(path, new ViterbiError('INVALID_FILE', why), true);
@@ -89,7 +94,7 @@ export async function expandInputs(
 
 /** a.f32 gives a.bin. Where that is not unique it gives a.f32.bin, and then a.f32.2.bin. */
 export function outputNames(inputs: readonly Input[], extension: string): string[] {
-  const stems = inputs.map(({ name }) => name.replace(/(\.[^./\\]*)(\.gz)?$/i, ''));
+  const stems = inputs.map(({ name }) => name.replace(COMPRESSED, '').replace(/\.[^./\\]*$/, ''));
   const uses = new Map<string, number>();
   // Some file systems ignore case.
   for (const stem of stems) uses.set(stem.toLowerCase(), (uses.get(stem.toLowerCase()) ?? 0) + 1);

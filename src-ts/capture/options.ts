@@ -8,7 +8,7 @@ import type { Alignment } from '../receiver/search/alignment.js';
 import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions } from '../symbols/format.js';
-import { FILE_FORMATS, type ReadOptions } from './read/capture.js';
+import { FILE_FORMATS, type ReadOptions } from './read/reader.js';
 import type { FileReport } from './report.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
 

@@ -8,16 +8,25 @@ import { ViterbiError } from '../support/errors.js';
 import type { FileOptions } from './options.js';
 import { accessError, badFile } from './read/bytes.js';
 import { type Capture, openCapture } from './read/capture.js';
+import type { OpenOptions } from './read/reader.js';
 import type { FileReport } from './report.js';
+import { settle } from './rival.js';
 import { type Stages, stagesOf } from './stages.js';
-import { describeAmbiguity, describeFraming, describeMisfit, uncodedMarker } from './warnings.js';
+import {
+  describeAmbiguity,
+  describeErasure,
+  describeFraming,
+  describeMisfit,
+  describePadding,
+  uncodedMarker,
+} from './warnings.js';
 import { gather } from './write/bit-writer.js';
 import type { Output } from './write/output.js';
 
 /** Opens a capture for `use`, and makes every failure to read it a clear one. */
 export async function withCapture<T>(
   input: string,
-  options: FileOptions,
+  options: FileOptions & OpenOptions,
   warn: (message: string) => void,
   use: (capture: Capture) => Promise<T>,
 ): Promise<T> {
@@ -27,6 +36,11 @@ export async function withCapture<T>(
     return await use(capture);
   } catch (error) {
     options.signal?.throwIfAborted();
+    const noCode = error instanceof ViterbiError && error.code === 'NO_CODE_FOUND';
+    if (noCode && capture?.relabelled && capture.size !== undefined) {
+      warn('No code was found that way, so they were read as labelled.');
+      return await withCapture(input, { ...options, trustLabel: true }, warn, use);
+    }
     throw error instanceof ViterbiError ? error : accessError('read', input, error);
   } finally {
     await capture?.close();
@@ -65,6 +79,10 @@ async function pump(
   }
   if (tally.count === 0)
     badFile('The input holds no symbols. Check that it is the right file, and --format.');
+  if (options.skip && options.skip >= tally.count)
+    badFile(
+      `--skip ${options.skip} leaves nothing: the input has ${tally.count} symbols. Lower it.`,
+    );
   const rest = gather(chain.finish());
   await writing;
   await output.write(rest);
@@ -94,6 +112,8 @@ function reportOn(
     blocks?.leftOver
       ? `The last ${blocks.leftOver} symbol(s) are no whole frame of ${options.frameSymbols} and were left out. Check the frame's length and where the first begins.`
       : [],
+    describeErasure(stages, options),
+    describePadding(stages, options),
     watcher?.misfit ? describeMisfit(watcher.misfit, options) : [],
     guesses ? describeAmbiguity(guesses, options) : [],
     describeFraming(stages, options),
@@ -127,16 +147,30 @@ export async function decodeOne(
 ): Promise<FileReport> {
   const start = performance.now();
   const warnings: string[] = [];
-  const report = await withCapture(
-    input,
-    options,
-    (message) => warnings.push(message),
-    async (capture) => {
-      const stages = stagesOf(capture.format, code, options);
-      await pump(capture, stages, output, input, options);
-      return reportOn(stages, options);
-    },
-  );
+  const decode = (how: FileOptions, settled: boolean): Promise<ReturnType<typeof reportOn>> =>
+    withCapture(
+      input,
+      how,
+      (message) => warnings.push(message),
+      async (capture) => {
+        const { rival, relabelled, size } = capture;
+        if (rival && !settled) {
+          const winner = size === undefined ? 'open' : await settle(input, code, how, rival);
+          if (winner === 'open' && rival.open) warnings.push(rival.open);
+          if (winner === 'rival') {
+            warnings.splice(0, Infinity, rival.taken);
+            return decode({ ...how, ...rival.options }, true);
+          }
+        }
+        const stages = stagesOf(capture.format, code, how);
+        await pump(capture, stages, output, input, how);
+        const report = reportOn(stages, how);
+        if (relabelled && report.detected)
+          report.detected = { ...report.detected, flags: `${report.detected.flags} ${relabelled}` };
+        return report;
+      },
+    );
+  const report = await decode(options, false);
   const seconds = (performance.now() - start) / 1000;
   return { input, output: name, ...report, seconds, warnings: [...warnings, ...report.warnings] };
 }

@@ -31,6 +31,8 @@ export interface Front {
   chain: Chain<Values, Values>;
   /** Describes what the chain gives. */
   quantiser: Quantiser;
+  /** What the file held. */
+  format: SymbolFormat;
   tally: Tally;
   prober: Prober;
   backend: Backend;
@@ -39,6 +41,9 @@ export interface Front {
 /** The whole chain, and those of its stages that have something to report. */
 export interface Stages extends Omit<Front, 'chain'> {
   chain: Chain<Values, Uint8Array>;
+  /** Unless it is searched for. */
+  code?: Code;
+  termination: Termination;
   lock?: LockStage;
   watcher?: FitWatcher;
   decoder: StreamStage | BlockStage;
@@ -70,7 +75,14 @@ export function frontOf(format: SymbolFormat, options: FileOptions): Front {
     .maybe(signing)
     .maybe(component && new OneComponent(component))
     .pipe(tally);
-  return { chain, quantiser, tally, backend, prober: new Prober(backend, quantiser, threads) };
+  return {
+    chain,
+    format,
+    quantiser,
+    tally,
+    backend,
+    prober: new Prober(backend, quantiser, threads),
+  };
 }
 
 /** The options that describe a front's output to a decoder. */
@@ -169,5 +181,5 @@ export function stagesOf(
   const framer = framerOf(options);
   const writer = new BitWriter(options.output ?? 'packed');
   const chain = framer ? decoded.pipe(framer).pipe(writer) : decoded.pipe(writer);
-  return { ...front, chain, lock, watcher, decoder, framer };
+  return { ...front, chain, code: stated, termination, lock, watcher, decoder, framer };
 }

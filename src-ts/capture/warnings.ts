@@ -1,5 +1,6 @@
 // Says why a result may not be what the user wanted, from what the stages saw. It suggests no flag
 // that was given already.
+import { registersOf } from '../code/registers.js';
 import { BitQueue } from '../receiver/frames/bit-queue.js';
 import type { Framer } from '../receiver/frames/framer.js';
 import type { Marker } from '../receiver/frames/marker.js';
@@ -10,6 +11,7 @@ import { pairMap } from '../receiver/search/alignment.js';
 import type { Misfit } from '../receiver/search/fit.js';
 import { codeFlags, type Guess } from '../receiver/search/guess.js';
 import { packBits } from '../symbols/pack.js';
+import { chooseScale } from '../symbols/scale.js';
 import type { FileOptions } from './options.js';
 import { alignmentOf, type Front, type Stages } from './stages.js';
 
@@ -47,6 +49,50 @@ export function describeMisfit(misfit: Misfit, options: FileOptions): string {
     case 'offset':
       return `The values have an offset, and fit the code far better without it. Use ${offsetFlag(misfit.offset, options)}.`;
   }
+}
+
+/** A stated scale that rounds most of the values to 0. */
+export function describeErasure({ tally }: Stages, { scale }: FileOptions): string[] {
+  if (scale === undefined) return [];
+  const { values } = tally.sample;
+  let [present, erased] = [0, 0];
+  for (let i = 0; i < values.length; i += 1 + 2 * (values.length >> 13)) {
+    const size = Math.abs(values[i]) * scale;
+    present += +(size > 0);
+    erased += +(size > 0 && size <= 0.5);
+  }
+  if (2 * erased <= present) return [];
+  const better = Number(chooseScale(values, 0, values.length).toPrecision(3));
+  return [
+    `The scale rounds ${Math.round((100 * erased) / present)}% of the values to 0, which erases them. Use --scale ${better}, or leave it out.`,
+  ];
+}
+
+/** Packed symbols fill their last byte, and the filling decodes to bits like any others. */
+export function describePadding(
+  { format, decoder, framer, code, termination, tally }: Stages,
+  options: FileOptions,
+): string[] {
+  const { bits } = decoder;
+  if (
+    format !== 'packed' ||
+    !code ||
+    framer ||
+    options.messageBits ||
+    options.frameSymbols ||
+    bits % 8 === 0
+  )
+    return [];
+  const registers = registersOf(code);
+  const whole = bits - (bits % 8);
+  const steps = whole / code.inputs + (termination === 'zero-tail' ? registers.tailSteps : 0);
+  const padding = tally.count - (options.skip ?? 0) - registers.symbolsIn(steps);
+  if (whole === 0 || !(padding > 0 && padding < 8)) return [];
+  // A block ends in a zero tail unless it is told otherwise.
+  const ending = termination === 'continuous' ? ' --termination truncated' : '';
+  return [
+    `The last ${bits - whole} bit(s) may come from the padding of the input's last byte, and add a byte to packed output. If the message is ${whole / 8} bytes, use --message-bits ${whole}${ending}.`,
+  ];
 }
 
 export function describeAmbiguity([best, ...others]: Guess[], { syncWord }: FileOptions): string[] {

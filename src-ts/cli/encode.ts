@@ -5,7 +5,7 @@ import type { Command } from 'commander';
 import { identitiesOf } from '../capture/decode-file.js';
 import { withCapture } from '../capture/pipeline.js';
 import { accessError } from '../capture/read/bytes.js';
-import { byExtension } from '../capture/read/capture.js';
+import { byExtension } from '../capture/read/extensions.js';
 import { openPipe } from '../capture/read/pipes.js';
 import { BitWriter, gather, type OutputFormat } from '../capture/write/bit-writer.js';
 import { openOutput, withOutput } from '../capture/write/output.js';

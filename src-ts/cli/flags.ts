@@ -1,6 +1,6 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { FILE_FORMATS } from '../capture/read/capture.js';
+import { FILE_FORMATS } from '../capture/read/reader.js';
 import { type CodeLike, defineCode, fromReversedPolynomials } from '../code/define.js';
 import type { PresetName } from '../code/presets.js';
 import { TERMINATIONS } from '../code/spec.js';
@@ -95,8 +95,9 @@ export function takeCode<T extends CodeFlags>(
   );
   const changed = Object.keys(changes).length > 0;
   if (code !== undefined) {
-    const preset = defineCode(code as PresetName);
-    return [changed ? defineCode({ ...preset, ...changes }) : (code as PresetName), rest];
+    const name = code.toLowerCase() as PresetName;
+    const preset = defineCode(name);
+    return [changed ? defineCode({ ...preset, ...changes }) : name, rest];
   }
   if (constraintLength && generators) {
     return [
@@ -146,7 +147,7 @@ export function addInputFlags(command: Command): Command {
 
 export function addSymbolFlags(command: Command): Command {
   return command
-    .option('--negate', 'positive means 1, as in GNU Radio')
+    .option('--negate', 'positive means 1, as in SatDump and the floats of GNU Radio')
     .option('--scale <factor>', 'for i16, f32 and f64, in place of the automatic one', toNumber);
 }
 

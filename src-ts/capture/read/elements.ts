@@ -27,6 +27,8 @@ const NATIVE: Record<string, SymbolFormat> = {
 };
 const WIDENED: Record<string, Getter> = {
   u2: (view, at, little) => view.getUint16(at, little),
+  i3: (view, at, little) =>
+    view.getInt8(at + (little ? 2 : 0)) * 65536 + view.getUint16(at + (little ? 0 : 1), little),
   i4: (view, at, little) => view.getInt32(at, little),
   u4: (view, at, little) => view.getUint32(at, little),
   i8: (view, at, little) => Number(view.getBigInt64(at, little)),
@@ -77,4 +79,17 @@ export async function* readElements(
     if (whole > 0) yield toValues(bytes.subarray(0, whole), element);
   }
   onEnd(count, stray.length);
+}
+
+/** Samples of a waveform, less the midpoint of their unsigned type. */
+export async function* centred(
+  chunks: AsyncIterable<Values>,
+  { size }: Element,
+): AsyncGenerator<Values> {
+  const midpoint = 2 ** (8 * size - 1);
+  for await (const chunk of chunks) {
+    const signed = size === 1 ? new Int8Array(chunk.length) : new Float64Array(chunk.length);
+    for (let i = 0; i < signed.length; i++) signed[i] = chunk[i] - midpoint;
+    yield signed;
+  }
 }

@@ -2,12 +2,23 @@
 
 import { concatenate } from '../../receiver/backlog.js';
 import { ARRAY_OF, type SymbolFormat, type Values } from '../../symbols/format.js';
+import { holdsHardBits } from '../../symbols/hard-bits.js';
+import { kindOfBytes, looksPacked } from '../../symbols/look.js';
 import { badFile } from './bytes.js';
 
 export interface SymbolChunks {
   format: SymbolFormat;
   /** Each is valid until the next is asked for. */
   chunks: AsyncIterable<Values>;
+}
+
+/** Another way to read a file, which only the code can confirm. */
+export interface Rival {
+  options: { format?: SymbolFormat; headerLines?: number };
+  /** What to say if it is taken. */
+  taken: string;
+  /** What to say if the code cannot tell. */
+  open?: string;
 }
 
 /** A live source must not keep its reader waiting. */
@@ -24,16 +35,18 @@ function infer(sample: Values, held: SymbolFormat): SymbolFormat {
   }
   if (least < 0) return whole && least >= -128 && most <= 127 ? 'i8' : held;
   if (whole && most === 1) return 'bits';
+  // NaN is an erasure, which only a soft format can hold.
+  if (holdsHardBits(sample)) return held;
   if (most <= 0) return held === 'u8' ? 'bits' : held;
   if (held === 'u8' && most > 127) return held;
   const levels =
     whole && most < 256
-      ? `--format u8${most < 128 ? ` --soft-bits ${Math.ceil(Math.log2(most + 1))}` : ''}`
+      ? `--format ${held === 'u8' || most < 128 ? 'u8' : kindOfBytes(Uint8Array.from(sample), 'u8')}${most < 128 ? ` --soft-bits ${Math.ceil(Math.log2(most + 1))}` : ''}`
       : '';
   return badFile(
     `The values run from ${least} to ${most} and none is negative, so their meaning is unclear. ` +
       (levels
-        ? `If ${most < 128 ? 'the highest' : '255'} is a sure 1, use ${levels}. `
+        ? `If ${most < 128 ? 'the highest is a sure 1' : 'they are soft bytes'}, use ${levels}. `
         : 'Subtract the value that means "unsure". ') +
       'If they are signed symbols as they stand, use --format f32.',
   );
@@ -42,6 +55,9 @@ function infer(sample: Values, held: SymbolFormat): SymbolFormat {
 function convert(values: Values, format: SymbolFormat, before: number, inferred: boolean): Values {
   const Type = ARRAY_OF[format];
   if (values instanceof Type) return values;
+  // Signed bytes are often printed or saved as 0 to 255.
+  if (format === 'i8' && !inferred && values.every((value) => value === (value & 255)))
+    return Int8Array.from(values);
   const converted = new Type(values.length);
   converted.set(values);
   const misfit =
@@ -55,12 +71,33 @@ function convert(values: Values, format: SymbolFormat, before: number, inferred:
   );
 }
 
-/** `source.format` names only the arrays that hold the numbers. */
+/** Bytes from a dump or a C array, which may be packed bits as well as soft symbols. */
+function inferBytes(sample: Values, label: 'i8' | 'u8'): { format: SymbolFormat; rival?: Rival } {
+  if (sample.some((value) => value !== (value & 255))) return { format: infer(sample, 'f64') };
+  const bytes = Uint8Array.from(sample);
+  if (bytes.every((byte) => byte < 128)) return { format: infer(sample, 'u8') };
+  const soft = kindOfBytes(bytes, label);
+  const [format, other] = looksPacked(bytes)
+    ? (['packed', soft] as const)
+    : ([soft, 'packed'] as const);
+  const name = (kind: SymbolFormat): string => (kind === 'packed' ? 'packed bits' : 'soft symbols');
+  return {
+    format,
+    rival: {
+      options: { format: other },
+      taken: `The bytes fit the code as ${name(other)}, so they were read as with --format ${other}.`,
+      open: `The bytes were read as ${name(format)}. If they are ${name(other)}, use --format ${other}.`,
+    },
+  };
+}
+
+/** `source.format` names only the arrays that hold the numbers. `bytes` says that they are written as bytes. */
 export async function interpret(
   source: SymbolChunks,
   stated: SymbolFormat | undefined,
   live: boolean,
-): Promise<SymbolChunks> {
+  bytes?: 'i8' | 'u8',
+): Promise<SymbolChunks & { rival?: Rival }> {
   const iterator = source.chunks[Symbol.asyncIterator]();
   let head: Values = new ARRAY_OF[source.format](0);
   while (stated === undefined && head.length < sampleValues(live)) {
@@ -68,18 +105,24 @@ export async function interpret(
     if (done) break;
     head = concatenate(head, value);
   }
-  const format = stated ?? infer(head.subarray(0, sampleValues(live)), source.format);
+  const sample = head.subarray(0, sampleValues(live));
+  const guess = bytes && !stated ? inferBytes(sample, bytes) : undefined;
+  const format = stated ?? guess?.format ?? infer(sample, source.format);
 
   async function* chunks(): AsyncGenerator<Values> {
     let before = 0;
-    for (
-      let next: IteratorResult<Values> = { value: head };
-      !next.done;
-      next = await iterator.next()
-    ) {
-      yield convert(next.value, format, before, stated === undefined);
-      before += next.value.length;
+    try {
+      for (
+        let next: IteratorResult<Values> = { value: head };
+        !next.done;
+        next = await iterator.next()
+      ) {
+        yield convert(next.value, format, before, !stated && !bytes);
+        before += next.value.length;
+      }
+    } finally {
+      await iterator.return?.();
     }
   }
-  return { format, chunks: chunks() };
+  return { format, chunks: chunks(), rival: guess?.rival };
 }

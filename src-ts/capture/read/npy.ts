@@ -11,6 +11,8 @@ export interface NpyHeader {
   complex: boolean;
   /** Of real numbers: a complex one is two. */
   count: number;
+  /** Only where the rows are not stored in turn. */
+  fortranShape?: number[];
 }
 
 function broken(problem: string): never {
@@ -49,13 +51,9 @@ export async function readNpyHeader(bytes: ByteSource): Promise<NpyHeader> {
     );
   }
   const shape = (field('shape', '\\([\\d\\sL,]*\\)').match(/\d+/g) ?? []).map(Number);
-  if (
-    field('fortran_order', 'True|False') === 'True' &&
-    shape.filter((side) => side > 1).length > 1
-  ) {
-    badFile(
-      'The .npy array is in Fortran order, so its rows are not stored in turn. Save array.ravel().',
-    );
-  }
-  return { element, complex, count: shape.reduce((a, b) => a * b, complex ? 2 : 1) };
+  const sides = shape.filter((side) => side !== 1);
+  const byColumns =
+    field('fortran_order', 'True|False') === 'True' && sides.length > 1 && !sides.includes(0);
+  const count = shape.reduce((a, b) => a * b, complex ? 2 : 1);
+  return { element, complex, count, fortranShape: byColumns ? sides : undefined };
 }

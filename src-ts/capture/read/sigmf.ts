@@ -2,18 +2,25 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { show } from '../../support/errors.js';
+import type { SymbolFormat } from '../../symbols/format.js';
+import { onDisk } from '../disk-name.js';
 import { accessError, badFile } from './bytes.js';
-import { type Element, isReadable } from './elements.js';
+import { type Element, elementOf, isReadable } from './elements.js';
 
 export const SIGMF_NAME = /\.sigmf-(meta|data)$/i;
-const MAX_META_BYTES = 64 << 20;
+export const MAX_META_BYTES = 64 << 20;
 
 export interface Recording {
-  dataPath: string;
   element: Element;
   complex: boolean;
   /** Byte ranges [from, to) of the dataset that hold no samples, in order. */
   gaps: [number, number][];
+}
+
+/** What the user said, which overrules the metadata. */
+export interface Stated {
+  format?: SymbolFormat;
+  byteOrder?: 'little' | 'big';
 }
 
 type Fields = Record<string, unknown> | undefined;
@@ -24,54 +31,89 @@ function count(fields: Fields, name: string, fallback = 0): number {
   return badFile(`In the SigMF metadata, ${name} must be a whole number, but is ${show(value)}.`);
 }
 
-async function readMeta(path: string): Promise<{ global?: Fields; captures?: unknown }> {
+function parse(path: string, text: string): { global?: Fields; captures?: unknown } {
   try {
-    if ((await stat(path)).size > MAX_META_BYTES)
-      badFile(`${path} is over the limit of ${MAX_META_BYTES} bytes. Remove annotations.`);
-    return JSON.parse((await readFile(path, 'utf8')).replace(/^\ufeff/, '')) ?? {};
+    return JSON.parse(text.replace(/^\ufeff/, '')) ?? {};
   } catch (error) {
-    if (error instanceof SyntaxError)
-      badFile(`${path} is not valid JSON (${error.message}).`, error);
-    throw accessError('read the SigMF metadata', path, error);
+    return badFile(`${path} is not valid JSON (${(error as Error).message}).`, error);
   }
 }
 
-/** `path` is either file of the pair. */
-export async function readRecording(path: string): Promise<Recording> {
-  const { global, captures } = await readMeta(path.replace(SIGMF_NAME, '.sigmf-meta'));
-  const datatype = global?.['core:datatype'];
+function elementFor(
+  datatype: unknown,
+  { format, byteOrder }: Stated,
+): { element: Element; sampleBytes: number } {
   const [, domain, kind, bits, order] =
     (typeof datatype === 'string' && /^([rc])([fiu])(8|16|32|64)(?:_([lb])e)?$/.exec(datatype)) ||
     [];
-  const element = { kind, size: Number(bits) / 8, bigEndian: order === 'b' } as Element;
-  if (!isReadable(element) || (element.size > 1 && !order)) {
+  const bigEndian = byteOrder ? byteOrder === 'big' : order === 'b';
+  const element = format
+    ? elementOf(format, bigEndian)
+    : ({ kind, size: Number(bits) / 8, bigEndian } as Element);
+  if (!format && (!isReadable(element) || (element.size > 1 && !order && !byteOrder))) {
     badFile(
       `The SigMF core:datatype is ${show(datatype)}. Use one such as 'rf32_le', 'ci16_be' or 'ri8'.`,
     );
   }
-  if (count(global, 'core:num_channels', 1) !== 1) {
+  return { element, sampleBytes: (Number(bits) / 8 || element.size) * (domain === 'c' ? 2 : 1) };
+}
+
+/** `sizeOf` hears the dataset's name, if the metadata gives one. */
+export async function describeRecording(
+  path: string,
+  text: string,
+  stated: Stated,
+  sizeOf: (dataset?: string) => Promise<number>,
+): Promise<Recording & { dataset?: string }> {
+  const { global, captures } = parse(path, text);
+  const datatype = global?.['core:datatype'];
+  const { element, sampleBytes } = elementFor(datatype, stated);
+  if (!stated.format && count(global, 'core:num_channels', 1) !== 1) {
     badFile(
       'The SigMF recording interleaves several channels. Save the one with the symbols alone.',
     );
   }
-
-  const dataset = global?.['core:dataset'];
-  const dataPath =
-    typeof dataset === 'string'
-      ? join(dirname(path), basename(dataset))
-      : path.replace(SIGMF_NAME, '.sigmf-data');
-  const complex = domain === 'c';
+  const named = global?.['core:dataset'];
+  const dataset = typeof named === 'string' ? basename(named) : undefined;
+  const list: Fields[] = Array.isArray(captures) ? captures : [];
+  // Indices count from core:offset, though some writers count from the file's start all the same.
+  const offset = count(global, 'core:offset');
+  const origin = list.every((capture) => count(capture, 'core:sample_start') >= offset)
+    ? offset
+    : 0;
   const gaps: [number, number][] = [];
   let headers = 0;
-  for (const capture of Array.isArray(captures) ? captures : []) {
+  for (const capture of list) {
     const length = count(capture, 'core:header_bytes');
-    const from = headers + count(capture, 'core:sample_start') * element.size * (complex ? 2 : 1);
+    const from = headers + (count(capture, 'core:sample_start') - origin) * sampleBytes;
     if (length > 0) gaps.push([from, from + length]);
     headers += length;
   }
   const trailing = count(global, 'core:trailing_bytes');
-  if (trailing > 0) gaps.push([(await stat(dataPath)).size - trailing, Infinity]);
-  return { dataPath, element, complex, gaps };
+  if (trailing > 0) gaps.push([(await sizeOf(dataset)) - trailing, Infinity]);
+  return { element, complex: typeof datatype === 'string' && datatype[0] === 'c', gaps, dataset };
+}
+
+/** `path` is either file of the pair. With a stated format, the metadata may be missing. */
+export async function readRecording(
+  path: string,
+  stated: Stated,
+): Promise<Recording & { dataPath: string }> {
+  const metaPath = path.replace(SIGMF_NAME, '.sigmf-meta');
+  let text = '{}';
+  try {
+    if ((await stat(onDisk(metaPath))).size > MAX_META_BYTES)
+      badFile(`${metaPath} is over the limit of ${MAX_META_BYTES} bytes. Remove annotations.`);
+    text = await readFile(onDisk(metaPath), 'utf8');
+  } catch (error) {
+    if (!stated.format) throw accessError('read the SigMF metadata', metaPath, error);
+  }
+  const pathOf = (dataset?: string): string =>
+    dataset ? join(dirname(path), dataset) : path.replace(SIGMF_NAME, '.sigmf-data');
+  const sizeOf = async (dataset?: string): Promise<number> =>
+    (await stat(onDisk(pathOf(dataset)))).size;
+  const recording = await describeRecording(metaPath, text, stated, sizeOf);
+  return { ...recording, dataPath: pathOf(recording.dataset) };
 }
 
 export async function* withoutGaps(

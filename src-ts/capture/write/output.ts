@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { link, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, parse } from 'node:path';
 import { ViterbiError } from '../../support/errors.js';
+import { onDisk } from '../disk-name.js';
 import { accessError } from '../read/bytes.js';
 import { openPipe } from '../read/pipes.js';
 
@@ -16,7 +17,7 @@ export interface Output {
 
 /** Tells files apart whatever their names; undefined where there is none. */
 export async function identity(path: string): Promise<string | undefined> {
-  const stats = await stat(path, { bigint: true }).catch(() => undefined);
+  const stats = await stat(onDisk(path), { bigint: true }).catch(() => undefined);
   return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
 }
 

@@ -60,6 +60,10 @@ export class FitWatcher implements Stage<Span, Span> {
     this.unit = shape.frameSymbols ?? periodOf(code).symbols;
   }
 
+  get fits(): boolean {
+    return this.verdict === 'fits';
+  }
+
   get misfit(): Misfit | undefined {
     if (this.verdict === undefined) return this.blindProbes > 0 ? { kind: 'noise' } : undefined;
     return this.verdict === 'fits' ? undefined : this.verdict;

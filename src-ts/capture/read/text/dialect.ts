@@ -1,13 +1,15 @@
 // Works out from its beginning how a text file is written. Where it could be read two ways, that is
 // an error that names the flag.
 import { badFile } from '../bytes.js';
+import type { Rival } from '../meaning.js';
+import { symbolColumns } from './columns.js';
 import { CELL_ERROR, type Dialect, numbersIn, TextScanner } from './scanner.js';
 
 export interface TextOptions {
   /** How many lines to skip. By default, the leading lines that do not begin with a number. */
   headerLines?: number;
   decimal?: '.' | ',';
-  /** The columns that hold symbols, from 1. By default all but a row index. */
+  /** The columns that hold symbols, from 1. By default all but an index or a time. */
   columns?: readonly number[];
 }
 
@@ -34,9 +36,21 @@ function isRowLike(line: string, after: string): boolean {
   return cells.length === next.length && cells.some(isData) && next.every(isData);
 }
 
+interface Body {
+  offset: number;
+  line: number;
+  /** The last line before it that is not blank. */
+  header: string;
+}
+
+/** The start of an array in C or a language like it, up to its brace. */
+const DECLARATION =
+  /^[ \t]*([A-Za-z_][\w:<>,* \t]{0,200}(?:\[[^\]\n]{0,80}\][\w \t]{0,80}){1,4}|std::[^=\n]{1,200})=\s*\{/m;
+
 /** Where the data starts: after the header lines, and after an assignment such as `x = `. */
-function findBody(sample: string, headerLines?: number): { offset: number; line: number } {
+function findBody(sample: string, headerLines?: number): Body {
   let offset = 0;
+  let header = '';
   for (let line = 1; ; line++) {
     LINE.lastIndex = offset;
     const text = LINE.exec(sample)?.[0] ?? '';
@@ -56,17 +70,26 @@ function findBody(sample: string, headerLines?: number): { offset: number; line:
     const isSetting =
       /^\s*[A-Za-z_][\w.]*\s*=\s*[^\s,;]+[\s,;]*$/.test(text) && assignment === 0 && data <= 1;
     // pandas leaves the index column unnamed, and numbers the others.
-    const isPandas = /^(?:"")?[,;\t]0\b/.test(text) && sample[offset + text.length] === '0';
+    const isPandas =
+      header === '' &&
+      /^(?:"")?[,;\t]0\b/.test(text) &&
+      /\d/.test(sample.charAt(offset + text.length));
     const begins =
       headerLines === undefined ? looksLikeData && !isSetting && !isPandas : line > headerLines;
     if (begins || text === '' || text.length > 1 << 16)
-      return { offset: offset + assignment, line };
+      return { offset: offset + assignment, line, header };
+    if (text.trim() !== '') header = text;
     offset += text.length;
   }
 }
 
 function usesDecimalComma(body: string, wholeNumbers: boolean): boolean {
   if (!/\d,\d/.test(body)) return false;
+  const starts = body
+    .trim()
+    .split(/[\r\n]+/, 64)
+    .map((row) => Number(/^\d+(?=,)/.exec(row)?.[0]));
+  if (starts.length >= 4 && starts.every((start, i) => start === starts[0] + i)) return false;
   const thousands = /\d\.\d{3},\d+[;\t]|[;\t]-?\d+\.\d{3},\d/.test(body);
   if (thousands || /"-?\d+,\d+(?:e[-+]?\d+)?"/i.test(body)) return true;
   const separates = /\.|,\d+,|[eE][-+]?\d+,\d|,[-+\u2212 ]+\d|[\])],/.test(body);
@@ -84,69 +107,100 @@ function ambiguous(): never {
   );
 }
 
-/** A column that counts rows is dropped; one that only rises, like a time, needs a word from the user. */
-function symbolColumns(rows: number[][]): number[] | undefined {
-  const width = rows[0]?.length ?? 0;
-  if (rows.length < 4 || width < 2 || width > 4096 || rows.some((row) => row.length !== width))
-    return undefined;
-  const all = [...rows[0].keys()];
-  const counts = (column: number): boolean =>
-    rows[0][column] <= 1 && rows.every((row, i) => row[column] === rows[0][column] + i);
-  const kept = all.filter((column) => !counts(column));
-  const rising = kept.find(
-    (column) =>
-      rows.length >= 12 && rows.every((row, i) => i === 0 || row[column] > rows[i - 1][column]),
-  );
-  if (rising !== undefined) {
-    badFile(
-      `Column ${rising + 1} only rises, like a time or an index. Name the symbols' columns, as in --columns ${width}.`,
-    );
-  }
-  return kept.length < width ? kept : undefined;
+export interface Layout {
+  /** Where the numbers start. */
+  offset: number;
+  line: number;
+  dialect: Dialect;
+  complex: boolean;
+  /** The numbers are bytes, of this kind unless they show otherwise. */
+  bytes?: 'i8' | 'u8';
+  notes: string[];
+  rival?: Rival;
+}
+
+function sourceLayout(sample: string, { 0: declared, 1: type, index }: RegExpExecArray): Layout {
+  const offset = index + declared.length;
+  const unsigned = /unsigned\s+char|\b(uint8_t|u8|ubit_t|byte)\b/.test(type);
+  const signedHex = /char|int8_t|sbit_t/.test(type) && sample.includes('0x', offset);
+  return {
+    offset,
+    line: sample.slice(0, offset).split('\n').length,
+    dialect: { decimalComma: false, bitStrings: false, source: true },
+    complex: false,
+    bytes: unsigned ? 'u8' : signedHex ? 'i8' : undefined,
+    notes: [],
+  };
+}
+
+function surveyRows(body: string, whole: boolean, dialect: Dialect, line: number): number[][] {
+  const ends = [0];
+  const scanner = new TextScanner({ ...dialect, survey: true }, line, (count) => ends.push(count));
+  const values = scanner.scan(body, whole);
+  return ends.slice(1).map((end, i) => values.slice(ends[i], end));
 }
 
 export function findDialect(
   sample: string,
   whole: boolean,
   wholeNumbers: boolean,
-  options: TextOptions,
-): { offset: number; line: number; dialect: Dialect; complex: boolean } {
-  const { offset, line } = findBody(sample, options.headerLines);
+  options: TextOptions & { swapIq?: boolean },
+): Layout {
+  const declaration = options.headerLines === undefined && DECLARATION.exec(sample);
+  if (declaration) return sourceLayout(sample, declaration);
+  const { offset, line, header } = findBody(sample, options.headerLines);
   const body = sample.slice(offset).replace(COMMENT, '');
-  const tokens = tokensOf(body).filter((token) => numbersIn(token)?.length !== 0);
+  const labelled = /^\s*\[1\] +\S/.test(body);
+  const tokens = tokensOf(labelled ? body.replace(/\[\d+\]/g, '') : body).filter(
+    (token) => numbersIn(token)?.length !== 0,
+  );
   const settled = whole ? body : body.replace(/[^\s,;]{0,400}$/, '');
+  const hexadecimal = /^0x[\da-f]{1,2}$/i.test(tokens[0] ?? '');
   const decimalComma = options.decimal
     ? options.decimal === ','
-    : usesDecimalComma(settled, wholeNumbers);
+    : usesDecimalComma(settled, wholeNumbers || hexadecimal);
   const bitStrings =
     !decimalComma && !wholeNumbers && tokens.every((token) => /^[01]+$/.test(token));
   const dialect: Dialect = {
     decimalComma,
     bitStrings,
+    labelled,
     columns: options.columns?.map((column) => column - 1),
   };
+  const complex = /[\d.][ij]\b/i.test(body);
+  const layout: Layout = {
+    offset,
+    line,
+    dialect,
+    complex,
+    bytes: hexadecimal ? 'u8' : undefined,
+    notes: [],
+  };
 
-  const ends = [0];
-  const values = new TextScanner(dialect, line, (count) => ends.push(count)).scan(body, whole);
-  const rows = ends.slice(1).map((end, i) => values.slice(ends[i], end));
-  const complex = /\d[ij]\b/i.test(body);
-  if (!bitStrings && !complex) dialect.columns ??= symbolColumns(rows);
+  const rows = surveyRows(body, whole, dialect, line);
+  if (!dialect.columns && !(bitStrings && tokens.some(({ length }) => length > 1))) {
+    const found = symbolColumns(rows, header, options.swapIq === true);
+    dialect.columns = found?.kept;
+    if (found?.note) layout.notes.push(found.note);
+  }
 
   // pandas heads unnamed columns 0, 1, 2 …
-  const firstLine = tokensOf(body.split(/[\r\n]/, 1)[0]);
-  const numbered =
-    firstLine.every((token, i) => token === `${i}`) &&
-    firstLine.length === (dialect.columns ?? rows[1] ?? []).length;
-  const others = rows.slice(1).flatMap((row) => row.slice(-1));
-  if (
-    options.headerLines === undefined &&
-    numbered &&
-    others.length > 8 &&
-    !others.some(Number.isInteger)
-  ) {
-    badFile(
-      `Line ${line} could be column numbers or symbols. Say which, with --header-lines ${line} or --header-lines ${line - 1}.`,
-    );
+  const names = tokensOf(body.split(/[\r\n]/, 1)[0]);
+  const numbered = names.every((token, i) => token === `${i}`) && names.length === rows[1]?.length;
+  if (options.headerLines !== undefined || header.trim() !== '' || !numbered || rows.length <= 9)
+    return layout;
+  if (!tokens.slice(names.length, -1).some((token) => /^[-+]?\d+$/.test(token))) {
+    const rest = findDialect(sample, whole, wholeNumbers, { ...options, headerLines: line });
+    return {
+      ...rest,
+      notes: [`Line ${line} only numbers the columns, so it was read as a header.`, ...rest.notes],
+    };
   }
-  return { offset, line, dialect, complex };
+  const flag = `--header-lines ${line}`;
+  layout.rival = {
+    options: { headerLines: line },
+    taken: `Line ${line} only numbers the columns, and the code fits without it, so it was read as with ${flag}.`,
+    open: `Line ${line} was read as symbols. If it numbers the columns, as pandas does, use ${flag}.`,
+  };
+  return layout;
 }

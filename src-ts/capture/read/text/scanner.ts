@@ -8,6 +8,12 @@ export interface Dialect {
   bitStrings: boolean;
   /** The columns to keep, from 0; all if absent. */
   columns?: readonly number[];
+  /** Whether this is source code, in which a semicolon ends the numbers. */
+  source?: boolean;
+  /** Whether each line begins with a label, as R's [1] does. */
+  labelled?: boolean;
+  /** Gives one number per cell, and NaN for a word, to show a table's shape. */
+  survey?: boolean;
 }
 
 /** A spreadsheet's #N/A or #DIV/0! is a missing value, not a comment. */
@@ -15,9 +21,13 @@ export const CELL_ERROR = '#(?:N/A|DIV/0!|[A-Z]{3,6}[!?])';
 const MAX_TOKEN = 400;
 const REAL = '(?:(?:\\d+\\.?\\d*|\\.\\d+)(?:[ed][+-]?\\d+)?|nan|inf(?:inity)?)';
 const NUMBER = new RegExp(`^[+-]?${REAL}$`, 'i');
+const C_LITERAL =
+  /^([+-]?(?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?)[fl]$|^([+-]?\d+)(?:ul{0,2}|l{1,2}|f)$/i;
+const HEXADECIMAL = /^(-?)0x([\da-f]{1,8})u?$/i;
+const IMAGINARY = new RegExp(`^[+-]${REAL}[ij]$`, 'i');
 const COMPLEX = new RegExp(`^([+-]?${REAL})?([+-]${REAL})[ij]$|^(${REAL})[ij]$`, 'i');
-/** What Python and MATLAB write around numbers when they print an array. */
-const WRAPPER = /^(?:(?:np|numpy)\.\w+|array|tensor|dtype=[\w.]*|\w+=|=)$/;
+/** What Python, MATLAB and Markdown write around numbers when they print an array. */
+const WRAPPER = /^(?:(?:np|numpy)\.\w+|array|tensor|dtype=[\w.]*|\w+=|=|```\w*)$/;
 const LOGICAL = new Map([
   ['true', 1],
   ['false', 0],
@@ -33,10 +43,20 @@ const swapMarks = (token: string): string =>
 /** A token's numbers: two for a complex one, none for a wrapper, undefined for anything else. */
 export function numbersIn(token: string): number[] | undefined {
   if (token.length > MAX_TOKEN) return undefined;
-  const text = token.replace(/[\u2212\u2013]/g, '-');
+  const text = /[^ -~]/.test(token)
+    ? token.normalize('NFKC').replace(/[\u2212\u2013]/g, '-')
+    : token;
   if (NUMBER.test(text)) return [toNumber(text)];
   const complex = COMPLEX.exec(text);
   if (complex) return [toNumber(complex[1] ?? '0'), toNumber(complex[2] ?? complex[3])];
+  const literal = C_LITERAL.exec(text);
+  if (literal) return [Number(literal[1] ?? literal[2])];
+  const [, minus, digits] = HEXADECIMAL.exec(text) ?? [];
+  if (digits) {
+    const value = Number.parseInt(digits, 16);
+    // Words are in two's complement. What a byte means is settled later.
+    return [minus ? -value : digits.length === 4 ? (value << 16) >> 16 : value | 0];
+  }
   const logical = LOGICAL.get(text.toLowerCase());
   return logical !== undefined ? [logical] : WRAPPER.test(text) ? [] : undefined;
 }
@@ -52,6 +72,12 @@ export class TextScanner {
   /** The line had '...', which may only end it. */
   private continued = false;
   private columnsSeen = 0;
+  /** NumPy and MATLAB put blanks within a complex number: these are its parts so far. */
+  private afterReal = false;
+  private sign = '';
+  private inBlockComment = false;
+  private ended = false;
+  private inLabel: boolean;
   /** Empty cells at the line's start, and whether it ends in one. */
   private indent = 0;
   private openEnd = false;
@@ -65,6 +91,7 @@ export class TextScanner {
     private line: number,
     private readonly onRow?: (values: number) => void,
   ) {
+    this.inLabel = dialect.labelled === true;
     const plain = `[^\\s;|,"'()[\\]{}#%\\cZ]`;
     const token = dialect.decimalComma ? `(?:${plain}|(?<=\\d),(?=\\d|$))+` : `${plain}+`;
     // A line end; a comment; a cell delimiter; a token. Blanks, quotes and brackets only separate.
@@ -86,7 +113,11 @@ export class TextScanner {
       const longBits = this.dialect.bitStrings && match.length > MAX_TOKEN;
       if (open && match.length <= MAX_TOKEN) this.rest = match;
       else if (lineEnd) this.endLine(values);
-      else if (this.inComment || comment) this.inComment = true;
+      else if (this.ended || (this.dialect.source && this.skipsSource(match))) continue;
+      // MATLAB breaks a long row with "Columns 1 through 7".
+      else if (this.inComment || comment || match === 'Columns' || match === 'Column')
+        this.inComment = true;
+      else if (this.inLabel) this.inLabel = false;
       else if (delimiter) this.endCell(delimiter);
       else this.take(match, values, open && longBits);
     }
@@ -98,7 +129,19 @@ export class TextScanner {
     return badFile(`Line ${this.line} ${problem}`);
   }
 
+  private skipsSource(token: string): boolean {
+    if (this.inComment) return false;
+    if (this.inBlockComment || token.startsWith('/*')) {
+      this.inBlockComment = !token.endsWith('*/');
+      return true;
+    }
+    this.ended = token === ';';
+    return this.ended;
+  }
+
   private endLine(values: number[]): void {
+    this.endNumber();
+    this.inLabel = this.dialect.labelled === true;
     if (this.columnsSeen > 0) {
       if (this.dialect.columns?.some((column) => column >= this.columnsSeen)) {
         this.fail(`has only ${this.columnsSeen} column(s). Check --columns.`);
@@ -114,7 +157,30 @@ export class TextScanner {
     this.inComment = this.cellFilled = this.gap = this.continued = false;
   }
 
+  private endNumber(): void {
+    if (this.sign) this.fail(`has a lone '${this.sign}'. Mend it.`);
+    this.afterReal = false;
+  }
+
+  /** Takes the sign or the imaginary part that follows a real part and a blank. */
+  private continues(token: string, values: number[]): boolean {
+    if (!this.afterReal) return false;
+    if (!this.sign && (token === '+' || token === '-')) {
+      this.sign = token;
+      return true;
+    }
+    const { decimalComma, columns, survey } = this.dialect;
+    const part = this.sign + (decimalComma ? swapMarks(token) : token);
+    if (!IMAGINARY.test(part)) return false;
+    if (!survey && (columns?.includes(this.column - 1) ?? true))
+      values.push(toNumber(part.slice(0, -1)));
+    this.sign = '';
+    this.afterReal = false;
+    return true;
+  }
+
   private endCell(delimiter: string): void {
+    this.endNumber();
     // Tabs also indent and align.
     if (delimiter === '\t') return;
     if (this.columnsSeen === 0) this.indent++;
@@ -133,14 +199,16 @@ export class TextScanner {
         "has '...' where a printout left values out. Save the whole array, as with numpy.savetxt.",
       );
     }
-    const { bitStrings, decimalComma, columns } = this.dialect;
+    if (this.continues(token, values)) return;
+    this.endNumber();
+    const { bitStrings, decimalComma, columns, survey } = this.dialect;
     const bits = bitStrings && /^[01]+$/.test(token);
     const numbers = bits
       ? Array.from(token, Number)
       : numbersIn(decimalComma ? swapMarks(token) : token);
     if (numbers?.length === 0) return;
     const wanted = columns === undefined || columns.includes(this.column);
-    if (numbers === undefined && (wanted || token.length > MAX_TOKEN)) {
+    if (numbers === undefined && ((wanted && !survey) || token.length > MAX_TOKEN)) {
       this.fail(
         token.length > MAX_TOKEN
           ? `has a token of more than ${MAX_TOKEN} characters, ${show(token)}. Check that this is a text file of numbers.`
@@ -152,7 +220,9 @@ export class TextScanner {
       this.fail(
         'has an empty cell. Write 0 for an erased symbol, or the rest would be misaligned.',
       );
-    if (wanted) for (const number of numbers ?? []) values.push(number);
+    if (survey) values.push(numbers ? numbers[0] || 0 : Number.NaN);
+    else if (wanted) for (const number of numbers ?? []) values.push(number);
+    this.afterReal = numbers?.length === 1;
     this.cellFilled = true;
     this.openEnd = false;
     this.columnsSeen = this.column + 1;

@@ -1,5 +1,8 @@
 import { type ByteSource, badFile } from '../bytes.js';
-import { findDialect, type TextOptions } from './dialect.js';
+import type { SymbolChunks } from '../meaning.js';
+import { inColumnOrder } from './columns.js';
+import { findDialect, type Layout, type TextOptions } from './dialect.js';
+import { dumpStyle, readHexDump } from './hex-dump.js';
 import { TextScanner } from './scanner.js';
 
 /** A live source must not keep its reader waiting. */
@@ -32,32 +35,47 @@ export async function readText(
   wholeNumbers: boolean,
   options: TextOptions,
   live: boolean,
-): Promise<{ chunks: AsyncGenerator<Float64Array>; complex: boolean }> {
+): Promise<SymbolChunks & Omit<Layout, 'offset' | 'line' | 'dialect'>> {
   const sampleBytes = SAMPLE_BYTES[live ? 'live' : 'stored'];
   const head = await bytes.peek(sampleBytes + 1);
   const encoding = encodingOf(head);
   const sample = new TextDecoder(encoding).decode(head.subarray(0, sampleBytes), { stream: true });
   if (sample.includes('\0'))
     badFile('This is binary data, not text. Say what it holds with --format.');
-  const { offset, line, dialect, complex } = findDialect(
+
+  async function* pieces(skipped: number): AsyncGenerator<string> {
+    const decoder = new TextDecoder(encoding);
+    let header = skipped;
+    for await (const chunk of bytes) {
+      for (let first = 0; first < chunk.length; first += PIECE_BYTES) {
+        const text = decoder.decode(chunk.subarray(first, first + PIECE_BYTES), { stream: true });
+        yield text.slice(header);
+        header = Math.max(0, header - text.length);
+      }
+    }
+    yield decoder.decode();
+  }
+  const style = options.headerLines === undefined ? dumpStyle(sample) : undefined;
+  if (style)
+    return {
+      format: 'u8',
+      chunks: readHexDump(pieces(0), style),
+      bytes: 'u8',
+      complex: false,
+      notes: [],
+    };
+
+  const { offset, line, dialect, ...layout } = findDialect(
     sample,
     head.length <= sampleBytes,
     wholeNumbers,
     options,
   );
-
-  async function* chunks(): AsyncGenerator<Float64Array> {
-    const decoder = new TextDecoder(encoding);
+  async function* numbers(): AsyncGenerator<Float64Array> {
     const scanner = new TextScanner(dialect, line);
-    let header = offset;
-    for await (const chunk of bytes) {
-      for (let first = 0; first < chunk.length; first += PIECE_BYTES) {
-        const text = decoder.decode(chunk.subarray(first, first + PIECE_BYTES), { stream: true });
-        yield new Float64Array(scanner.scan(text.slice(header), false));
-        header = Math.max(0, header - text.length);
-      }
-    }
-    yield new Float64Array(scanner.scan(decoder.decode(), true));
+    for await (const piece of pieces(offset)) yield new Float64Array(scanner.scan(piece, false));
+    yield new Float64Array(scanner.scan('', true));
   }
-  return { chunks: chunks(), complex };
+  const chunks = inColumnOrder(numbers(), dialect.columns ?? [], layout.complex ? 2 : 1);
+  return { ...layout, format: 'f64', chunks };
 }
