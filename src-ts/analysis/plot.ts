@@ -61,7 +61,7 @@ export function plotCurves(title: string, curves: readonly Curve[]): string {
   const drawn = curves.map(({ label, points, computed, colour }, i) => {
     const ink = colour === undefined ? '#777' : PALETTE[colour % PALETTE.length];
     const line = `fill="none" stroke="${ink}" stroke-width="${computed ? 1.2 : 2}"${computed ? ' stroke-dasharray="6 4"' : ''}`;
-    const seen = points.filter(([, y]) => y > 0);
+    const seen = points.filter(([, y]) => y > 0).sort(([a], [b]) => a - b);
     const marks = points.map(([x, y, range]) => {
       if (range === undefined) return '';
       // Where no error was seen, a triangle marks the interval's upper end.
@@ -74,6 +74,13 @@ export function plotCurves(title: string, curves: readonly Curve[]): string {
       `<path d="M${RIGHT + 14} ${row}h28" ${line}/>${text(RIGHT + 48, row + 4, escapeXml(label))}`,
     ].join('\n');
   });
+
+  if (measured.some(([, y, range]) => y === 0 && range)) {
+    const row = TOP + 10 + 22 * curves.length;
+    drawn.push(
+      `<path d="M${RIGHT + 28} ${row - 4}h4l-4 8l-4-8z" fill="#444"/>${text(RIGHT + 48, row + 4, 'No errors: 95% limit')}`,
+    );
+  }
 
   const area = `x="${LEFT}" y="${TOP}" width="${RIGHT - LEFT}" height="${BOTTOM - TOP}"`;
   return [

@@ -129,6 +129,10 @@ function print(series: Series[], { csv, json }: Flags): void {
 async function ber(flags: Flags): Promise<void> {
   const [code, { csv, json, plot: path, force, softBits: widths, ...options }] = needCode(flags);
   if (csv && json) usage('Choose one of --csv and --json.');
+  if (path && /\.(png|jpe?g|gif|webp|bmp|tiff?|pdf|e?ps)$/i.test(path))
+    console.error(
+      `viterbi: warning: the plot is SVG, whatever its name. Use --plot ${path.replace(/\w+$/, 'svg')}.`,
+    );
   // A name that is taken should fail before the long wait, and Ctrl-C then should leave no draft.
   const open = (target: string): Promise<Output> => openOutput(target, force === true, new Set());
   if (path) await (await open(path)).discard();

@@ -20,6 +20,7 @@ import {
   usage,
   withExamples,
 } from './flags.js';
+import { warnOfOutputName } from './output-name.js';
 import { describeFailure, describeReport, failureJson } from './summary.js';
 import { interruption, Progress } from './terminal.js';
 
@@ -51,6 +52,7 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
     usage('Several inputs need -o FOLDER, or -o - to join them on standard output.');
   }
   refuseBinaryOnTerminal(output, outputFormat);
+  warnOfOutputName(output, outputFormat);
   if (code !== undefined) warnIfCatastrophic(code);
 
   const target = output ?? '-';

@@ -24,6 +24,7 @@ import {
   terminationFlag,
   withExamples,
 } from './flags.js';
+import { warnOfOutputName } from './output-name.js';
 import { interruption } from './terminal.js';
 
 interface Flags extends CodeFlags {
@@ -38,6 +39,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const code = defineCode(needCode(flags)[0]);
   const { output, outputFormat, force = false } = flags;
   refuseBinaryOnTerminal(output, outputFormat);
+  warnOfOutputName(output, outputFormat);
   const termination = flags.termination ?? code.termination ?? 'continuous';
   const named = byExtension(input).format;
   const format = flags.format ?? (named === 'text' || named === 'bits' ? named : 'packed');

@@ -5,6 +5,7 @@ import { addAnalyze } from './analyze.js';
 import { addBench } from './bench.js';
 import { addBer } from './ber.js';
 import { addCodes } from './codes.js';
+import { guardConsole, printableLines } from './console.js';
 import { addCrossCheck } from './cross-check.js';
 import { addDecode } from './decode.js';
 import { addDetect } from './detect.js';
@@ -12,10 +13,12 @@ import { addEncode } from './encode.js';
 import { addInfo, version } from './info.js';
 import { Interrupted, inFlagTerms } from './terminal.js';
 
+guardConsole();
 const program = new Command('viterbi')
   .description('Exact, fast Viterbi decoding of convolutional codes.')
   .version(version)
   .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
   .showHelpAfterError('Add --help for usage and examples.')
   .addHelpText(
     'after',

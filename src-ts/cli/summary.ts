@@ -3,6 +3,7 @@ import type { FileFailure } from '../capture/options.js';
 import type { FileReport } from '../capture/report.js';
 import type { Guess } from '../receiver/search/guess.js';
 import type { LockEvent } from '../receiver/stage.js';
+import { printable } from './console.js';
 import { figure } from './table.js';
 import { inFlagTerms } from './terminal.js';
 
@@ -27,7 +28,7 @@ export function doubts({ polarityKnown, differential }: Guess, markerGiven: bool
 }
 
 export function describeFailure({ input, error, skipped }: FileFailure): string {
-  return `${input}: ${skipped ? 'skipped' : 'error'}: ${inFlagTerms(error.message)}`;
+  return printable(`${input}: ${skipped ? 'skipped' : 'error'}: ${inFlagTerms(error.message)}`);
 }
 
 export function failureJson({ input, error, skipped }: FileFailure): string {
@@ -56,5 +57,7 @@ export function describeReport(report: FileReport): string {
     ),
     ...report.warnings.map((warning) => `warning: ${warning}`),
   ];
-  return [`${input}: ${facts.flat().join(', ')}`, ...notes.map((note) => `  ${note}`)].join('\n');
+  return [`${input}: ${facts.flat().join(', ')}`, ...notes.map((note) => `  ${note}`)]
+    .map(printable)
+    .join('\n');
 }

@@ -1,5 +1,6 @@
 // Progress, interruption and wording for a person at a terminal.
 import { SingleBar } from 'cli-progress';
+import { printable } from './console.js';
 
 export class Interrupted extends Error {
   constructor(readonly status: number) {
@@ -24,8 +25,9 @@ export function interruption(): AbortSignal {
 export class Progress {
   private bar?: SingleBar;
 
-  show(label: string, fraction: number): void {
+  show(text: string, fraction: number): void {
     if (!process.stderr.isTTY) return;
+    const label = printable(text);
     if (this.bar === undefined) {
       this.bar = new SingleBar({
         format: '{bar} {percentage}% {label}',
