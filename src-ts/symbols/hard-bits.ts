@@ -1,4 +1,5 @@
 // Hard bits in an array that is meant for soft values. As they stand, none of them says 1.
+import { warnOnce } from '../support/warn.js';
 import type { SymbolFormat, Values } from './format.js';
 
 /** How many values there are before the first that is not `zero`, the next above it, or NaN. */
@@ -16,17 +17,14 @@ export const holdsHardBits = (values: Values, zero = 0): boolean =>
 
 /** Fewer could be a weak signal that happens to have no negative value. */
 const FEWEST_VALUES = 12;
-let warned = false;
 
 /** Zeros are erasures, so the result must stand. Decoders call this for their first input only. */
 export function warnOfHardBits(values: Values, format: SymbolFormat): void {
-  if (warned || format === 'bits' || format === 'packed' || format === 'u8') return;
+  if (format === 'bits' || format === 'packed' || format === 'u8') return;
   if (values.length < FEWEST_VALUES || !holdsHardBits(values)) return;
-  warned = true;
-  const message =
+  warnOnce(
+    'hard bits',
     `These '${format}' symbols are only 0 and 1, which mean "erased" and "probably 0". ` +
-    "If they are hard bits, pass Uint8Array.from(symbols), with format 'bits' or no format.";
-  if (typeof globalThis.process?.emitWarning === 'function')
-    globalThis.process.emitWarning(message, 'ViterbiWarning');
-  else console.warn(message);
+      "If they are hard bits, pass Uint8Array.from(symbols), with format 'bits' or no format.",
+  );
 }

@@ -1,5 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import { Decoder, defineCode, encode, TrellisDecoder } from '../../src-ts/index.js';
+import { asMeant } from '../../src-ts/symbols/meant.js';
 import { keepingQuietParts } from '../../src-ts/symbols/quiet.js';
 import { ENGINES, K7, onEveryEngine } from '../support/helpers.js';
 import { awgn, seeded } from '../support/random.js';
@@ -12,6 +13,16 @@ it('hard bits in a soft array keep their result, and warn once', () => {
   for (const Type of [Int8Array, Float32Array])
     expect(new Decoder(K7).decode(Type.from(coded)).metric).toBe(0);
   expect(warn.mock.calls).toEqual([[expect.stringMatching(/format 'bits'/), 'ViterbiWarning']]);
+  warn.mockRestore();
+});
+
+it('a search takes hard bits for what they are, and hears of a wrong format', () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  const random = seeded(1);
+  const bits = random.bits(500);
+  expect(asMeant(Float32Array.from(bits), 'f32')).toEqual({ values: bits, format: 'bits' });
+  asMeant(new Float32Array(Float64Array.from(awgn(random, bits, 5, 0.5)).buffer), 'f32');
+  expect(warn.mock.calls.join()).toMatch(/format 'bits'.*format 'f64'/);
   warn.mockRestore();
 });
 
