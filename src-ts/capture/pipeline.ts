@@ -79,10 +79,6 @@ async function pump(
   }
   if (tally.count === 0)
     badFile('The input holds no symbols. Check that it is the right file, and --format.');
-  if (options.skip && options.skip >= tally.count)
-    badFile(
-      `--skip ${options.skip} leaves nothing: the input has ${tally.count} symbols. Lower it.`,
-    );
   const rest = gather(chain.finish());
   await writing;
   await output.write(rest);

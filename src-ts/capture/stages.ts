@@ -70,7 +70,7 @@ export function frontOf(format: SymbolFormat, options: FileOptions): Front {
   const needsSigns = auto || splitsBytes || altersValues(alignmentOf(options));
   const signing = needsSigns && !isSigned(source) ? new Signing(backend, source) : undefined;
   const quantiser = signing?.quantiser ?? source;
-  const tally = new Tally(quantiser);
+  const tally = new Tally(quantiser, skip);
   const chain = Chain.of<Values>()
     .maybe(signing)
     .maybe(component && new OneComponent(component))

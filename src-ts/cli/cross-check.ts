@@ -28,6 +28,7 @@ function checkFile(input: string, code: CodeLike, options: FileOptions): Promise
     const all = new Backlog<Values>();
     for await (const chunk of capture.chunks)
       for (const values of chain.push(chunk)) all.append(values);
+    for (const values of chain.finish()) all.append(values);
     return crossCheck(code, all.view(options.skip), { ...shared, termination, messageBits });
   });
 }

@@ -1,6 +1,7 @@
 // The stages that take a source's values to one signed value per symbol.
 import type { Engine } from '../engine/engine.js';
 import { type Backend, symbolEngineFor } from '../engine/select.js';
+import { ViterbiError } from '../support/errors.js';
 import { isScaled, largestSymbol, type Quantiser, type Values } from '../symbols/format.js';
 import { hasLevels, levelError } from '../symbols/input.js';
 import { Backlog, sameKind } from './backlog.js';
@@ -81,7 +82,10 @@ export class Tally implements Stage<Values, Values> {
   count = 0;
   readonly sample = new Backlog<Values>();
 
-  constructor(private readonly quantiser: Quantiser) {}
+  constructor(
+    private readonly quantiser: Quantiser,
+    private readonly skip = 0,
+  ) {}
 
   *push(values: Values): Generator<Values> {
     this.count += countOf(values, this.quantiser);
@@ -89,5 +93,13 @@ export class Tally implements Stage<Values, Values> {
     yield values;
   }
 
-  *finish(): Generator<Values> {}
+  finish(): Values[] {
+    if (this.count > 0 && this.skip >= this.count) {
+      throw new ViterbiError(
+        'INVALID_LENGTH',
+        `--skip ${this.skip} leaves nothing: the input has ${this.count} symbols. Lower it.`,
+      );
+    }
+    return [];
+  }
 }
