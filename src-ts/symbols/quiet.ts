@@ -8,16 +8,16 @@ const MOST_CELLS = 4096;
 
 /** A few reads, since every frame pays for them. */
 function mayHaveQuietPart(values: Values, from: number, count: number): boolean {
-  const probes = count < 2560 ? 5 : Math.min(count >>> 9, 256);
+  const probes = count < 10_240 ? 5 : Math.min(count >>> 11, 256);
   const stride = Math.floor(count / probes);
   let least = Infinity;
   let most = 0;
   for (let i = 0, at = from + (stride >> 1); i < probes; i++, at += stride) {
     const size = Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
-    least = Math.min(least, size || Infinity);
-    most = Math.max(most, size || 0);
+    least = size > 0 && size < least ? size : least;
+    if (size > most) most = size;
   }
-  return most > 16 * least;
+  return most > 24 * least;
 }
 
 /** The level of the signal that the automatic scale would erase; 0 if it would erase only noise. */
