@@ -13,7 +13,7 @@ interface Output {
 
 interface Row {
   readonly outputs: readonly Output[];
-  readonly termination: 'zero-tail' | 'tail-biting' | 'continuous';
+  readonly termination: 'zero-tail' | 'tail-biting' | 'continuous' | 'truncated';
   readonly feedback?: Output;
   /** Whether the coded bit at this serial position is transmitted. */
   readonly sent?: (position: number) => boolean;
@@ -37,6 +37,13 @@ const lsbFirst = (...masks: number[]): Output[] =>
   masks.map((mask) => ({
     delays: ones([...Math.abs(mask).toString(2)].reverse()),
     inverted: mask < 0,
+  }));
+
+/** From what a table of output pairs holds for a lone 1 at each delay; the high bit is sent first. */
+const fromDibits = (...dibits: number[]): Output[] =>
+  [2, 1].map((bit) => ({
+    delays: dibits.flatMap((dibit, delay) => (dibit & bit ? [delay] : [])),
+    inverted: false,
   }));
 
 const repeating = (pattern: number[]) => (i: number) => pattern[i % pattern.length] === 1;
@@ -108,6 +115,8 @@ const rows: Record<PresetName, Row> = {
   'm17-p1': { ...m17, sent: (i) => (i % 61) % 4 !== 2, frame: [240, 368] },
   'm17-p2': { ...m17, sent: (i) => i % 12 !== 11, frame: [144, 272] },
   'm17-p3': { ...m17, sent: repeating([1, 1, 1, 1, 1, 1, 1, 0]), frame: [206, 368] },
+  'd-star': { ...block([poly('1 + D + D2'), poly('1 + D2')]), frame: [328, 660] },
+  cc11xx: { outputs: fromDibits(3, 1, 3, 3), termination: 'truncated' },
 };
 
 /** The codeword by direct convolution, sharing nothing with the library's encoder. */

@@ -238,6 +238,17 @@ export const presets = {
     source: SOURCES.m17,
     spec: { ...M17, puncture: '11111110' },
   },
+  'd-star': {
+    description: 'D-STAR radio header, rate 1/2, 328 bits to 660',
+    source: 'g4klx/MMDVM, DStarTX.cpp',
+    spec: { constraintLength: 3, generators: ['7', '5'], termination: 'zero-tail' },
+  },
+  cc11xx: {
+    description: 'Texas Instruments CC1101 and CC111x radios, rate 1/2, before interleaving',
+    source: 'ajtowns/altos, src/core/ao_fec_tx.c',
+    // The radios end a packet with bytes of their own, not with zeros.
+    spec: { constraintLength: 4, generators: ['13', '17'], termination: 'truncated' },
+  },
 } as const satisfies Record<string, Preset>;
 
 export type PresetName = keyof typeof presets;
