@@ -7,7 +7,7 @@ import type { Marker } from '../frames/marker.js';
 import { findSpacing } from '../frames/spacing.js';
 import { undoNrzm } from '../nrzm.js';
 import { type Alignment, alignmentFlags } from './alignment.js';
-import { isTransparent, type Named, periodStart } from './hypotheses.js';
+import { areComplements, isTransparent, type Named, periodStart } from './hypotheses.js';
 import { type Probe, Prober } from './probe.js';
 import { EQUAL_FIT, type Ranked } from './rank.js';
 
@@ -25,6 +25,8 @@ export interface Guess extends Alignment {
   differential?: boolean;
   /** Another guess fits as well and gives other bits, and no sync word chose between them. */
   ambiguous?: boolean;
+  /** The code was worked out from the symbols. A recursive encoder may have sent the same codewords. */
+  recovered?: boolean;
   /** The command-line flags that decode the input this way. */
   flags: string;
 }
@@ -56,6 +58,7 @@ export function settle(
   frameBits?: number,
 ): Settled[] {
   const runOf = Prober.runs(probe);
+  const upsideDown = new Set<Alignment>();
   const settled = ranked.map((one): Settled => {
     const run = runOf(one, Infinity);
     const decoded = run.length > 0 ? prober.decode(one.code, run).bits : new Uint8Array(0);
@@ -66,21 +69,29 @@ export function settle(
     if (nrzm && nrzm.evidence > (plain?.evidence ?? -Infinity))
       return { ...one, evidence: nrzm.evidence, differential: true };
     const negate = one.alignment.negate || (plain?.inverted === true && isTransparent(one.code));
-    return {
-      ...one,
-      alignment: { ...one.alignment, negate },
-      evidence: plain?.evidence ?? -1000,
-      differential: false,
-    };
+    const alignment = { ...one.alignment, negate };
+    if (plain?.inverted && !isTransparent(one.code)) upsideDown.add(alignment);
+    return { ...one, alignment, evidence: plain?.evidence ?? -1000, differential: false };
   });
-  return settled.sort((a, b) => (b.evidence ?? 0) - (a.evidence ?? 0));
+  // Of two inversions that give each other's bits inverted, the marker picks one. NRZ-M makes them alike.
+  const outdone = (one: Settled, place: number): boolean =>
+    settled.some(
+      (other, i) =>
+        areComplements(one, other) &&
+        (one.differential
+          ? i < place
+          : upsideDown.has(one.alignment) && !upsideDown.has(other.alignment)),
+    );
+  return settled
+    .filter((one, i) => !outdone(one, i))
+    .sort((a, b) => (b.evidence ?? 0) - (a.evidence ?? 0));
 }
 
 /** `origin` is where decoding is to begin. */
 export function guessesOf(settled: readonly Settled[], position: number, origin: number): Guess[] {
   let ceiling = Infinity;
   return settled.map((one) => {
-    const { code, preset, differential } = one;
+    const { code, preset, differential, recovered } = one;
     const alignment = { ...one.alignment, skip: periodStart(one, origin) };
     const framed = (code.termination ?? 'continuous') !== 'continuous' && preset;
     const flags = [
@@ -91,7 +102,8 @@ export function guessesOf(settled: readonly Settled[], position: number, origin:
     ].join(' ');
     // Equal fits differ in their scores only by the luck of the noise that they were measured against.
     ceiling = Math.min(ceiling, one.score);
-    const polarityKnown = differential !== undefined || !isTransparent(code);
+    // Any code gives the inverted bits if the right outputs are inverted, and only a name rules that out.
+    const polarityKnown = differential !== undefined || !(recovered || isTransparent(code));
     const ambiguous = settled.some(
       (other) => other !== one && Math.abs(other.relativeMetric - one.relativeMetric) < EQUAL_FIT,
     );
@@ -105,6 +117,7 @@ export function guessesOf(settled: readonly Settled[], position: number, origin:
       differential,
       flags,
       ...(ambiguous && { ambiguous }),
+      ...(recovered && { recovered }),
     };
   });
 }

@@ -1,7 +1,7 @@
 // The distinct ways in which a code can lie in a stream of symbols.
 import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
-import { leastCommonMultiple } from '../../code/linear.js';
+import { leastCommonMultiple, parity } from '../../code/linear.js';
 import { type PresetName, presets } from '../../code/presets.js';
 import { keyOf, registersOf } from '../../code/registers.js';
 import { ALIGNED, type Alignment, pairMap } from './alignment.js';
@@ -10,6 +10,8 @@ export interface Hypothesis {
   code: Code;
   preset?: PresetName;
   alignment: Alignment;
+  /** The code was worked out from the symbols. */
+  recovered?: boolean;
 }
 
 /** The shortest run that is whole steps and whole puncture periods. */
@@ -58,6 +60,14 @@ export function fingerprint(
     ({ step, taps, sign }) => `${step - origin}:${taps}:${transparent ? sign * unit : sign}`,
   );
   return `${code.constraintLength} ${code.feedback} ${code.rate} ${described.join(' ')}`;
+}
+
+/** Whether one gives the other's bits inverted. Inverting a message inverts the outputs with odd taps. */
+export function areComplements(one: Hypothesis, other: Hypothesis): boolean {
+  const { code } = one;
+  if (code.inputs > 1 || code.feedback || isTransparent(code)) return false;
+  const invert = code.invert.map((flag, i) => flag ^ parity(code.generators[0][i]));
+  return fingerprint({ ...one, code: defineCode({ ...code, invert }) }) === fingerprint(other);
 }
 
 function* alignments(code: Code, qpsk: boolean): Generator<Alignment> {
@@ -150,6 +160,9 @@ export class Family {
     return this.all;
   }
 }
+
+/** The families to look for. With `unknownUpTo`, codes that nobody named are sought too, up to that K. */
+export type Sought = Family[] & { readonly unknownUpTo?: number };
 
 /** A pattern that spans a whole frame has too many phases to search, unless it is asked for. */
 const LONGEST_SEARCHED_PATTERN = 16;
