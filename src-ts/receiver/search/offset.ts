@@ -22,3 +22,11 @@ export function possibleOffset({ values, start, scale }: Probe): [number, number
   const [even, odd] = means.map((mean) => Number((mean / scale).toPrecision(2)));
   return [even, odd];
 }
+
+export function withoutOffset(
+  { values, start, scale }: Probe,
+  offset: readonly number[],
+): Int8Array {
+  const shift = offset.map((mean) => Math.round(mean * scale));
+  return values.map((q, i) => Math.max(-127, Math.min(127, q - shift[(start + i) & 1])));
+}

@@ -1,6 +1,6 @@
 import type { Code } from '../../code/code.js';
 import type { Hypothesis } from './hypotheses.js';
-import { possibleOffset } from './offset.js';
+import { possibleOffset, withoutOffset } from './offset.js';
 import { magnitude, type Probe, Prober } from './probe.js';
 import { type Varied, varietyOf, withoutRepetition } from './repetition.js';
 
@@ -12,10 +12,10 @@ export interface Ranked extends Hypothesis {
 }
 
 /** Thousands of hypotheses meet dozens of probes, and none of those may pass by chance. */
-const LEAST_SCORE = 7.5;
+export const LEAST_SCORE = 7.5;
 const MOST_RELATIVE_METRIC = 0.9;
 /** Coloured noise fits some codes better than white noise does, and a short stretch hides its colour. */
-const MOST_UNLESS_WHITE = 0.45;
+export const MOST_UNLESS_WHITE = 0.45;
 const CONFIRMED_TRIALS = 32;
 const SHORTLIST = 6;
 
@@ -32,10 +32,7 @@ export function rank(prober: Prober, hypotheses: readonly Hypothesis[], probe: P
       : noisy;
   const offset = possibleOffset(probe);
   if (offset === undefined || plain[0]?.relativeMetric < 0.02) return plain;
-  const shift = offset.map((mean) => Math.round(mean * probe.scale));
-  const values = probe.values.map((q, i) =>
-    Math.max(-127, Math.min(127, q - shift[(probe.start + i) & 1])),
-  );
+  const values = withoutOffset(probe, offset);
   const centred = rankAsItIs(prober, hypotheses, probe, withoutRepetition(values));
   if (!(centred[0]?.relativeMetric < 0.8 * (plain[0]?.relativeMetric ?? 2))) return plain;
   return centred.map((one) => ({ ...one, alignment: { ...one.alignment, offset } }));

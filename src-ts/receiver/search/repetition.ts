@@ -2,6 +2,8 @@
 import { popCount } from '../../code/linear.js';
 
 const LONGEST_PERIOD = 64;
+/** Every period up to 72 divides one of these, and no code up to K=9 repeats an output so late. */
+const LONG_LAGS: [number, number] = [37, 72];
 const CELL_WORDS = 8;
 const AMPLE_WORDS = 4 * CELL_WORDS;
 
@@ -21,8 +23,9 @@ function correlated(
   { signs, present }: ReturnType<typeof packSigns>,
   first: number,
   end: number,
+  [shortest, longest] = [1, LONGEST_PERIOD],
 ): boolean {
-  for (let lag = 1; lag <= LONGEST_PERIOD; lag++) {
+  for (let lag = shortest; lag <= longest; lag++) {
     const later = (words: Int32Array, i: number): number =>
       (words[i + (lag >> 5)] >>> lag) | ((words[i + (lag >> 5) + 1] << 1) << (31 - (lag & 31)));
     let pairs = 0;
@@ -62,6 +65,23 @@ export function withoutRepetition(symbols: Int8Array): Varied {
     coloured: correlated(packSigns(varied), 0, words),
     scant: left < AMPLE_WORDS,
   };
+}
+
+/**
+ * A copy in which the periodic stretches, and nothing else, are erased. It keeps the signal of a code
+ * that sends one output twice.
+ */
+export function withoutIdling(symbols: Int8Array): Int8Array {
+  const varied = new Int8Array(symbols.length);
+  for (let i = 0; i < symbols.length; i++) varied[i] = symbols[i] || 1;
+  // Silence now has one sign, and goes with the rest.
+  const packed = packSigns(varied);
+  const words = Math.ceil(symbols.length / 32);
+  for (let first = 0; first < words; first += CELL_WORDS) {
+    const end = Math.min(words, first + CELL_WORDS);
+    if (correlated(packed, first, end, LONG_LAGS)) varied.fill(0, 32 * first, 32 * end);
+  }
+  return varied;
 }
 
 /** How many different runs of 16 bits a message has. A tone has few, however long it is. */
