@@ -7,7 +7,13 @@ import type { Marker } from './frames/marker.js';
 import { USUAL_CELL } from './search/cells.js';
 import { guessesOf, type Settled, settle } from './search/guess.js';
 import { Hunt, type Sighting } from './search/hunt.js';
-import { Family, fingerprint, type Hypothesis, periodStart } from './search/hypotheses.js';
+import {
+  Family,
+  fingerprint,
+  type Hypothesis,
+  periodStart,
+  type Sought,
+} from './search/hypotheses.js';
 import type { Prober } from './search/probe.js';
 import { Track } from './search/track.js';
 import {
@@ -21,7 +27,7 @@ import {
 } from './stage.js';
 
 export interface LockSettings {
-  families: Family[];
+  families: Sought;
   skip: number;
   /** Settles polarity, NRZ-M and alignments that fit alike. */
   marker?: Marker;
@@ -86,6 +92,8 @@ export class LockStage implements Stage<Values, Span> {
 
   private *follow(): Waiting<void, Span> {
     for (let sighting = yield* this.search(); sighting; sighting = yield* this.search()) {
+      yield* this.has(this.hunt.needsToVerify(sighting));
+      sighting = this.hunt.verify(this.backlog, sighting);
       const locked = yield* this.takeUp(sighting);
       locked.end = yield* this.hold(locked, sighting.position);
       this.hunt.resume(Math.max(locked.end, sighting.position + 1), locked.family);

@@ -1,7 +1,7 @@
 // Finds the code of symbols that are all at hand.
 import { type CodeLike, defineCode } from '../../code/define.js';
 import { type BackendOptions, selectBackend } from '../../engine/select.js';
-import { knownKeys } from '../../support/check.js';
+import { integer, knownKeys } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
 import {
   quantiserFor,
@@ -15,7 +15,7 @@ import { isSigned, Signing } from '../front.js';
 import { LockStage } from '../lock.js';
 import { Chain } from '../stage.js';
 import { type Guess, guessesOf } from './guess.js';
-import { Family, presetFamilies } from './hypotheses.js';
+import { Family, presetFamilies, type Sought } from './hypotheses.js';
 import { Prober } from './probe.js';
 
 export interface DetectOptions
@@ -27,12 +27,26 @@ export interface DetectOptions
   syncWord?: string;
   /** How far apart the markers are. It helps where they are short and few. */
   frameBits?: number;
+  /** The largest K of a code that is no preset: 9, the default, to 12. */
+  maxConstraintLength?: number;
 }
 
 const PIECE_VALUES = 1 << 20;
 
-export function familiesFor(code: CodeLike | undefined): Family[] {
-  if (code === undefined) return presetFamilies();
+/** The K up to which unknown codes are sought. Each step up takes four times the time and memory. */
+const UNKNOWN_LENGTHS = { usual: 9, most: 12 };
+
+/** Without a code: the presets, and then any code up to `maxConstraintLength`. */
+export function familiesFor(code: CodeLike | undefined, maxConstraintLength?: number): Sought {
+  const { usual, most } = UNKNOWN_LENGTHS;
+  const unknownUpTo = integer('maxConstraintLength', maxConstraintLength ?? usual, usual, most);
+  if (code === undefined) return Object.assign([...presetFamilies()], { unknownUpTo });
+  if (maxConstraintLength !== undefined) {
+    throw new ViterbiError(
+      'INVALID_OPTION',
+      'maxConstraintLength widens the search for an unknown code. Leave out either it or the code.',
+    );
+  }
   return [
     new Family(
       [{ code: defineCode(code), preset: typeof code === 'string' ? code : undefined }],
@@ -41,14 +55,27 @@ export function familiesFor(code: CodeLike | undefined): Family[] {
   ];
 }
 
-export function noCodeFound(seen?: string): ViterbiError {
+/** `sought` is what was tried, if the caller knows. */
+export function noCodeFound(seen?: string, sought?: Sought): ViterbiError {
   return new ViterbiError(
     'NO_CODE_FOUND',
     `No code found: ${
       seen ??
-      'the input looks like noise under every code tried. Check that its format and byte order are right, ' +
+      `the input looks like noise under every code tried. ${describeSearch(sought)} Check that its format and byte order are right, ` +
         'that there is one value per symbol (BPSK in complex values has two), and that it is de-interleaved.'
     }`,
+  );
+}
+
+function describeSearch(sought: Sought | undefined): string {
+  if (sought && sought.unknownUpTo === undefined)
+    return 'That was the given code, in its orders, inversions and alignments.';
+  const { usual, most } = UNKNOWN_LENGTHS;
+  const longest = sought?.unknownUpTo ?? usual;
+  return (
+    `${sought ? 'Those' : 'Unless a code was named, those'} were the presets, codes of rate 1/2 to 1/4 with K up to ${longest}, ` +
+    'and the K=7 (171, 133) code punctured up to rate 7/8.' +
+    (longest < most ? ` "viterbi detect --max-constraint-length ${most}" tries larger K.` : '')
   );
 }
 
@@ -56,7 +83,17 @@ export function noCodeFound(seen?: string): ViterbiError {
 export function detect(symbols: Symbols, options?: DetectOptions): Guess[] {
   const given = knownKeys(
     options,
-    ['code', 'syncWord', 'frameBits', 'format', 'softBits', 'clip', 'backend', 'isa'],
+    [
+      'code',
+      'syncWord',
+      'frameBits',
+      'maxConstraintLength',
+      'format',
+      'softBits',
+      'clip',
+      'backend',
+      'isa',
+    ],
     'detect',
   );
   const settings = readSymbolOptions(given);
@@ -70,7 +107,7 @@ export function detect(symbols: Symbols, options?: DetectOptions): Guess[] {
   const signing = isSigned(quantiser) ? undefined : new Signing(backend, quantiser);
   const prober = new Prober(backend, signing?.quantiser ?? quantiser);
   const lock = new LockStage(prober, {
-    families: familiesFor(given.code),
+    families: familiesFor(given.code, given.maxConstraintLength),
     skip: 0,
     marker,
     frameBits,

@@ -1,7 +1,9 @@
 // Looks for a code, cell by cell. Parity checks say where to look, and the decoder confirms.
 import type { Held } from '../backlog.js';
+import { CHALLENGE_SYMBOLS, Lookout } from '../unknown/lookout.js';
+import { Allowance } from './allowance.js';
 import { USUAL_CELL } from './cells.js';
-import type { Family } from './hypotheses.js';
+import type { Family, Sought } from './hypotheses.js';
 import { PROBE_SYMBOLS, type Prober } from './probe.js';
 import { type Ranked, rank } from './rank.js';
 import { type Alarm, Screen } from './screen.js';
@@ -17,36 +19,21 @@ export interface Sighting {
 const LOW_RATE = 0.4;
 /** An input shorter than this has too few cells to trust the screen alone. */
 const SHORT_INPUT = 10 * USUAL_CELL;
-
-/** Alarms that come to nothing cost time, so there is an allowance that grows with the input. */
-class Allowance {
-  private left = 24;
-  private position = 0;
-
-  constructor(private readonly symbolsPerTry: number) {}
-
-  take(position: number): boolean {
-    this.left = Math.min(
-      24,
-      this.left + Math.max(0, position - this.position) / this.symbolsPerTry,
-    );
-    this.position = position;
-    if (this.left < 1) return false;
-    this.left--;
-    return true;
-  }
-
-  refund(): void {
-    this.left++;
-  }
-}
+/**
+ * Much that is not such a small code passes its light checks. It is left to the stricter search for
+ * unknown codes, unless the input is too short for that.
+ */
+const FEW_STATES = 8;
 
 export class Hunt {
+  private readonly screened: Family[];
   private readonly wide: Screen;
   /** The code last seen is looked for with a lower threshold, and first. */
   private near?: { family: Family; screen: Screen };
   private readonly blind: Family[];
   private nextBlind: number;
+  /** Gone once a named code has been seen. */
+  private lookout?: Lookout;
   private readonly allowances = {
     faint: new Allowance(1 << 17),
     clear: new Allowance(1 << 17),
@@ -55,15 +42,19 @@ export class Hunt {
 
   constructor(
     private readonly prober: Prober,
-    private readonly families: Family[],
+    private readonly families: Sought,
     private readonly start: number,
   ) {
-    this.wide = new Screen(prober, families, 1 << 16);
+    this.screened = families.filter(
+      ({ codes: [{ code }] }) => !families.unknownUpTo || code.states > FEW_STATES,
+    );
+    this.wide = new Screen(prober, this.screened, 1 << 16);
     this.wide.skipTo(start);
     this.blind = families.filter(
       (family) => family.codes[0].code.rate < LOW_RATE || this.wide.unseen.includes(family),
     );
     this.nextBlind = start + 2 * PROBE_SYMBOLS;
+    if (families.unknownUpTo) this.lookout = new Lookout(prober, families.unknownUpTo, start);
   }
 
   get position(): number {
@@ -85,10 +76,52 @@ export class Hunt {
       this.near = { family, screen: new Screen(this.prober, [family], 1 << 12) };
     this.near.screen.skipTo(position);
     this.wide.skipTo(position);
+    this.lookout?.resume(position);
     this.nextBlind = Math.max(this.nextBlind, position + PROBE_SYMBOLS);
   }
 
   look(held: Held): Sighting | undefined {
+    return this.lookForNamed(held) ?? this.named(held, this.lookout?.look(held, this.position));
+  }
+
+  /** For an input that has ended with nothing found. */
+  lookAgain(held: Held): Sighting | undefined {
+    return this.probeShortInput(held) ?? this.named(held, this.lookout?.lookLast(held));
+  }
+
+  /** How much input `verify` wants. */
+  needsToVerify(sighting: Sighting): number {
+    return sighting.position + (this.doubts(sighting) ? CHALLENGE_SYMBOLS : 0);
+  }
+
+  /** The sighting, or that of an unknown code which the one seen only resembles. */
+  verify(held: Held, sighting: Sighting): Sighting {
+    if (!this.doubts(sighting)) return sighting;
+    const better = this.named(held, this.lookout?.challenge(held, sighting));
+    if (better?.ranked[0].recovered) return better;
+    if (this.near === undefined) this.lookout = undefined;
+    return sighting;
+  }
+
+  private doubts({ ranked: [{ code, recovered }] }: Sighting): boolean {
+    return this.lookout !== undefined && !recovered && code !== this.near?.family.codes[0].code;
+  }
+
+  /** A recovered code under its name, if it has one. */
+  private named(held: Held, recovered: Sighting | undefined): Sighting | undefined {
+    if (recovered === undefined) return undefined;
+    const { position, ranked } = recovered;
+    const { rate, states } = ranked[0].code;
+    const kin = this.families.filter(
+      ({ codes: [{ code }] }) => code.rate === rate && code.states <= states,
+    );
+    const named = this.probe(held, position, kin);
+    return named && !this.lookout?.betterThan(held, position, named.ranked[0])(ranked[0])
+      ? named
+      : recovered;
+  }
+
+  private lookForNamed(held: Held): Sighting | undefined {
     const { screen } = this;
     const alarm = screen.look(held);
     const confirmed = alarm && this.confirm(held, alarm);
@@ -100,16 +133,16 @@ export class Hunt {
     return this.probe(held, screen.position - PROBE_SYMBOLS, [...unseen, ...this.blind]);
   }
 
-  /** For an input that has ended with nothing found. */
-  lookAgain(held: Held): Sighting | undefined {
+  private probeShortInput(held: Held): Sighting | undefined {
     if (held.end - this.start > SHORT_INPUT) return undefined;
+    const sought = held.end - this.start < USUAL_CELL ? this.families : this.screened;
     // The cheap families first.
     for (const [least, most] of [
       [0, 64],
       [64, 256],
       [256, Infinity],
     ]) {
-      const families = this.families.filter(
+      const families = sought.filter(
         ({ codes: [{ code }] }) => code.states > least && code.states <= most,
       );
       for (
