@@ -12,6 +12,7 @@ import {
 } from '../src-ts/index.js';
 import { hexBits, scratch, unpack, viterbi } from './support/files.js';
 import { bitsOf, ENGINES, errorsBetween, onEveryEngine, textOf } from './support/helpers.js';
+import { withoutPresets } from './support/unknown.js';
 
 const folder = process.env.VITERBI_CONFORMANCE_DIR;
 const path = (...names) => resolve(join(folder, ...names));
@@ -139,6 +140,21 @@ describe.runIf(folder)('conformance (needs VITERBI_CONFORMANCE_DIR)', () => {
       ).toBe(true);
     },
   );
+
+  it.each([
+    ['captures', 'voyager1-2020-0011.f32', '133,171'],
+    ['captures', 'trisat.f32', '133,171'],
+    ['links', 'by70-1.f32', '171,133'],
+  ])('without the presets, %s/%s gives its code', (kind, file, generators) => {
+    const samples = new Float32Array(new Uint8Array(readFileSync(path(kind, file))).buffer);
+    const { flags, framing } = withoutPresets(samples);
+    expect(flags).toEqual([`-K 7 --generators ${generators} --invert 0,1`]);
+    expect(framing).toMatchObject(
+      file.startsWith('voyager')
+        ? { syncWord: '03915ED3', frameBits: 7680, differential: false }
+        : { syncWord: '1ACFFC1D', differential: kind === 'links' },
+    );
+  });
 
   describe('--auto on the links', () => {
     const framed = (file, flags) =>

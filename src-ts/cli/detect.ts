@@ -2,14 +2,19 @@ import type { Command } from 'commander';
 import { expandInputs } from '../capture/inputs.js';
 import { type FileFailure, type FileOptions, readFileOptions } from '../capture/options.js';
 import { withCapture } from '../capture/pipeline.js';
-import { frontOf, lockOf } from '../capture/stages.js';
+import { frontOf } from '../capture/stages.js';
 import { uncodedMarker } from '../capture/warnings.js';
-import { type CodeLike, defineCode } from '../code/define.js';
+import { defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
 import { Marker } from '../receiver/frames/marker.js';
-import { drainUntilFound, noCodeFound } from '../receiver/search/detect.js';
+import { type Framing, suggestFraming } from '../receiver/frames/suggest.js';
+import { LockStage } from '../receiver/lock.js';
+import { BitSample } from '../receiver/sample.js';
+import { familiesFor, noCodeFound } from '../receiver/search/detect.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
+import { isTransparent, type Sought } from '../receiver/search/hypotheses.js';
+import type { Span } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
 import {
   addCodeFlags,
@@ -22,43 +27,81 @@ import {
 } from './flags.js';
 import { describeFailure, doubts, failureJson } from './summary.js';
 
-function search(input: string, code: CodeLike | undefined, options: FileOptions): Promise<Guess[]> {
+interface Detected {
+  guesses: Guess[];
+  /** Suggested where no sync word was given. */
+  framing?: Framing;
+}
+
+function search(input: string, families: Sought, options: FileOptions): Promise<Detected> {
   const warn = (message: string): void => console.error(`${input}: warning: ${message}`);
+  const { syncWord, frameBits, skip = 0 } = options;
+  const marker = syncWord === undefined ? undefined : new Marker(syncWord);
   return withCapture(input, options, warn, async (capture) => {
     const front = frontOf(capture.format, options);
-    const lock = lockOf(front, code, options);
+    const settings = { families, skip, marker, frameBits, differential: false };
+    const lock = new LockStage(front.prober, settings);
     const chain = front.chain.pipe(lock);
+    const sample = marker ? undefined : new BitSample(front.prober);
+    const enough = (): boolean => lock.finding !== undefined && (sample?.full ?? true);
+    const take = (spans: Iterable<Span>): void => {
+      for (const span of spans) {
+        sample?.add(span);
+        if (enough()) return;
+      }
+    };
     for await (const values of capture.chunks) {
-      drainUntilFound(lock, chain.push(values));
-      if (lock.finding) break;
+      take(chain.push(values));
+      // A live signal may be slow, and a suggestion is not worth waiting for.
+      if (enough() || (lock.finding && capture.size === undefined)) break;
     }
-    if (!lock.finding) drainUntilFound(lock, chain.finish());
-    if (lock.finding)
-      return guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin);
-    throw noCodeFound(options.syncWord && uncodedMarker(front, new Marker(options.syncWord)));
+    if (!enough()) take(chain.finish());
+    if (!lock.finding) throw noCodeFound(marker && uncodedMarker(front, marker), families);
+    const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin);
+    const [{ ambiguous, code, polarityKnown }] = guesses;
+    // The wrong phase of a punctured code gives a scrambled marker.
+    if (sample === undefined || (ambiguous && code.puncture)) return { guesses };
+    return { guesses, framing: suggestFraming(sample.decode(), polarityKnown) };
   });
 }
 
-function describe(input: string, [best, ...others]: Guess[], markerGiven: boolean): string {
+function describeFraming({ syncWord, inverse, frameBits, differential, frames }: Framing): string {
+  const flags = `--sync-word ${syncWord} --frame-bits ${frameBits}`;
+  return `a marker seems to repeat in ${frames} frames${differential ? ', after NRZ-M' : ` (it may be the inverse, ${inverse})`}: try ${flags}`;
+}
+
+function describe(input: string, { guesses, framing }: Detected, markerGiven: boolean): string {
+  const [best, ...others] = guesses;
   const twins = (Object.keys(presets) as PresetName[]).filter(
     (name) => name !== best.preset && registersOf(defineCode(name)) === registersOf(best.code),
   );
   const notes = [
     `${best.score.toFixed(0)} standard deviations from noise, at symbol ${best.position}`,
     ...(twins.length > 0 ? [`the same code as ${twins.join(', ')}`] : []),
-    ...doubts(best, markerGiven),
+    ...(best.recovered
+      ? [
+          'no preset: worked out from the symbols. A recursive encoder makes the same codewords from other bits',
+        ]
+      : []),
+    // Negation does not invert the bits of every code. The guess that does is listed with the others.
+    ...doubts(
+      { ...best, polarityKnown: best.polarityKnown || !isTransparent(best.code) },
+      markerGiven,
+    ),
     ...(best.ambiguous ? ['several alignments fit equally well, and give different bits'] : []),
     ...others.map(({ flags, score }) => `also fits (${score.toFixed(0)}): ${flags}`),
+    ...(framing ? [describeFraming(framing)] : []),
   ];
   return [`${input}: ${best.flags}`, ...notes.map((note) => `  ${note}`)].join('\n');
 }
 
 async function detect(
   paths: string[],
-  flags: CodeFlags & FileOptions & { json?: boolean },
+  flags: CodeFlags & FileOptions & { json?: boolean; maxConstraintLength?: number },
 ): Promise<void> {
-  const [code, { json, ...rest }] = takeCode(flags);
+  const [code, { json, maxConstraintLength, ...rest }] = takeCode(flags);
   const options = readFileOptions(rest, true);
+  const families = familiesFor(code, maxConstraintLength);
   const fail = (failure: FileFailure): void => {
     if (json) console.log(failureJson(failure));
     else console.error(describeFailure(failure));
@@ -69,11 +112,11 @@ async function detect(
       if (failure) {
         fail(failure);
       } else {
-        const guesses = await search(input, code, options);
+        const detected = await search(input, families, options);
         console.log(
           json
-            ? JSON.stringify({ input, guesses })
-            : describe(input, guesses, options.syncWord !== undefined),
+            ? JSON.stringify({ input, ...detected })
+            : describe(input, detected, options.syncWord !== undefined),
         );
       }
     } catch (error) {
@@ -90,6 +133,11 @@ export function addDetect(program: Command): void {
     .argument('<inputs...>', 'files, folders, or - for standard input')
     .option('--sync-word <hex>', 'a marker in the decoded bits, which settles polarity and NRZ-M')
     .option('--frame-bits <bits>', 'how far apart those markers are, if known', toNumber)
+    .option(
+      '--max-constraint-length <K>',
+      'of a code that is no preset: 9, the default, to 12',
+      toNumber,
+    )
     .option('--json', 'a line of JSON per file');
   addEngineFlags(addInputFlags(addCodeFlags(command)));
   withExamples(
