@@ -4,7 +4,8 @@ import { Code } from './code.js';
 import { type PresetName, presets } from './presets.js';
 import { type CodeSpec, TERMINATIONS, type Termination } from './spec.js';
 
-export type CodeLike = Code | CodeSpec | PresetName;
+/** Any string compiles, since names come from files and flags; editors still offer the presets. */
+export type CodeLike = Code | CodeSpec | PresetName | (string & {});
 
 const MAX_INPUTS = 8;
 const MAX_OUTPUTS = 16;
@@ -190,7 +191,7 @@ export function defineCode(code: CodeLike): Code {
     if (!Object.hasOwn(presets, code)) {
       fail(`There is no preset ${show(code)}. Use one of ${Object.keys(presets).join(', ')}.`);
     }
-    const preset = presetCodes.get(code) ?? defineCode(presets[code].spec);
+    const preset = presetCodes.get(code) ?? defineCode(presets[code as PresetName].spec);
     presetCodes.set(code, preset);
     return preset;
   }

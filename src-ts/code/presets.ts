@@ -95,7 +95,7 @@ export const presets = {
   },
   'meteor-lrpt': {
     description: 'Meteor-M LRPT, rate 1/2; Meteor-M2-2 also needs differential decoding',
-    source: 'dbdexter-dev/meteor_decode, ecc/viterbi.h',
+    source: 'SatDump/SatDump, module_meteor_lrpt_decoder.cpp',
     spec: SATELLITE,
   },
   '802.11': {

@@ -10,6 +10,7 @@ import {
   type Values,
 } from '../../symbols/format.js';
 import { formatOf, type Symbols, toValues } from '../../symbols/input.js';
+import { asMeant } from '../../symbols/meant.js';
 import { Marker } from '../frames/marker.js';
 import { isSigned, Signing } from '../front.js';
 import { LockStage } from '../lock.js';
@@ -49,7 +50,12 @@ export function familiesFor(code: CodeLike | undefined, maxConstraintLength?: nu
   }
   return [
     new Family(
-      [{ code: defineCode(code), preset: typeof code === 'string' ? code : undefined }],
+      [
+        {
+          code: defineCode(code),
+          preset: typeof code === 'string' ? (code as Guess['preset']) : undefined,
+        },
+      ],
       'rotated',
     ),
   ];
@@ -97,8 +103,10 @@ export function detect(symbols: Symbols, options?: DetectOptions): Guess[] {
     'detect',
   );
   const settings = readSymbolOptions(given);
-  const quantiser = quantiserFor(settings, formatOf(symbols, settings.format));
-  const values = toValues(symbols, quantiser.format);
+  const label = formatOf(symbols, settings.format);
+  const stated = { values: toValues(symbols, label), format: label };
+  const { values, format } = given.softBits ? stated : asMeant(stated.values, label);
+  const quantiser = quantiserFor(settings, format);
   const backend = selectBackend(given);
   const marker = given.syncWord === undefined ? undefined : new Marker(given.syncWord);
   const frameBits =
