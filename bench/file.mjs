@@ -5,7 +5,7 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { encode } from 'viterbi-simd';
+import { encodeLink } from 'viterbi-simd';
 import { Channel } from '../dist/analysis/channel.js';
 import { Random } from '../dist/support/random.js';
 import { figure, formatTable, machine } from './support/tools.mjs';
@@ -19,20 +19,25 @@ const WORK = [
   ['pass', FRAMED],
   ['noise', '--auto'],
   ['noise', '--code ccsds'],
+  ['clean', '--code ccsds --sync-word 1ACFFC1D --frame-bits 8192'],
+  ['clean', '--link ccsds-i4'],
+  ['clean', '--link auto'],
+  ['pass', '--link auto'],
+  ['noise', '--link auto'],
 ];
 const PIECE = 1 << 22;
 const pieces = 4 * Math.ceil(Number(process.argv[2] ?? 128) / 16);
 const random = new Random(1);
 
 function signalPiece() {
-  const message = random.bits(PIECE / 2);
-  const marker = Array.from((0x1acffc1d).toString(2).padStart(32, '0'), Number);
-  for (let at = 0; at < message.length; at += 8192) message.set(marker, at);
-  // Tail-biting, so that copies join up.
-  return Channel.awgn(4, 0.5).send(
-    encode('ccsds', message, { termination: 'tail-biting' }),
-    random,
+  const payloads = new Int32Array((PIECE / 16_384) * 223);
+  random.fill(payloads);
+  // The second of two copies ends in the state that it starts in, so that pieces join up.
+  const twice = encodeLink(
+    'ccsds-i4',
+    Buffer.concat([0, 1].map(() => Buffer.from(payloads.buffer))),
   );
+  return Channel.awgn(4, 0.5).send(twice.subarray(PIECE, 2 * PIECE), random);
 }
 
 const signal = signalPiece();

@@ -10,7 +10,8 @@ it('exports these names and no others', () => {
     sorted(`Decoder StreamDecoder StreamEncoder TrellisDecoder ViterbiError backendInfo
       createDecodeStream createEncodeStream crossCheck decodeFile defineCode defineTrellis detect
       distanceSpectrum encode encodeTrellis freeDistance fromReversedPolynomials isCatastrophic
-      partialResponse simulate spectralNull squaredFreeDistance ungerboeck8psk unionBound`),
+      partialResponse simulate spectralNull squaredFreeDistance ungerboeck8psk unionBound
+      LinkDecoder decodeLink encodeLink fromParityChecks`),
   );
 });
 
@@ -20,6 +21,7 @@ it.each([
     'backend isa decode decodeBatch decodeMany decodeAsync decodeBatchAsync decodeSoft decodeList',
   ],
   [library.StreamDecoder, 'backend isa tracebackDepth delay symbolErrorRate push flush'],
+  [library.LinkDecoder, 'backend report push flush'],
   [library.StreamEncoder, 'push flush'],
   [
     library.TrellisDecoder,
@@ -69,12 +71,18 @@ it.each([
     (options) => library.decodeFile('in.s8', 'out.bin', 'ccsds', options),
     `${COMMON} tracebackDepth windowSteps skip pairOffset swapIq rotate byteOrder headerLines decimal
       columns auto component frameSymbols messageBits tailBitingCandidates differential syncWord
-      frameBits syncErrors force signal onProgress onFile offset onStopped`,
+      frameBits syncErrors force signal onProgress onFile offset onStopped maxConstraintLength link
+      feedback failedFrames frameLog plot saveLink`,
   ],
   [
     'detect',
     (options) => library.detect(none, options),
-    'code syncWord frameBits format softBits clip backend isa',
+    'code syncWord frameBits format softBits clip backend isa maxConstraintLength',
+  ],
+  [
+    'LinkDecoder',
+    (options) => new library.LinkDecoder('auto', options),
+    'feedback format softBits clip backend isa',
   ],
   [
     'defineTrellis',
@@ -99,7 +107,7 @@ it.each([
 });
 
 const CODE = `--code -K --constraint-length --generators --reversed-polynomials --feedback --invert
-  --puncture`;
+  --puncture --parity-checks`;
 const INPUT = `--format --soft-bits --byte-order --header-lines --decimal --columns --component
   --clip --skip`;
 const OUTPUT = '-o --output --output-format --force';
@@ -109,10 +117,11 @@ it.each(
     decode: `${CODE} ${INPUT} ${OUTPUT} --auto --termination --negate --scale --swap-iq --rotate
       --pair-offset --offset --differential --sync-word --frame-bits --sync-errors --frame-symbols
       --message-bits --json --backend --isa --threads --traceback-depth --window-steps
-      --tail-biting-candidates --memory-limit`,
-    encode: `${CODE} ${OUTPUT} --termination --format`,
-    detect: `${CODE} ${INPUT} --sync-word --frame-bits --json --backend --isa`,
-    codes: '--json',
+      --tail-biting-candidates --memory-limit --max-constraint-length --link --no-link-feedback
+      --failed-frames --frame-log --plot --save-link`,
+    encode: `${CODE} ${OUTPUT} --termination --format --link`,
+    detect: `${CODE} ${INPUT} --sync-word --frame-bits --json --backend --isa --max-constraint-length`,
+    codes: '--json --links',
     info: '--json',
     analyze: `${CODE} --terms --ebn0 --json`,
     ber: `${CODE} --ebn0 --channel --soft-bits --frame-bits --min-errors --max-bits --seed --csv

@@ -22,10 +22,18 @@ const PALETTE = [
 const [WIDTH, HEIGHT] = [760, 500];
 const [LEFT, RIGHT, TOP, BOTTOM] = [70, 560, 44, 446];
 
-const escapeXml = (text: string): string => text.replace(/[<>&"]/g, (c) => `&#${c.charCodeAt(0)};`);
+/** XML has no way at all to write most control characters. */
+export const escapeXml = (text: string): string =>
+  text
+    .replace(/[<>&"]/g, (c) => `&#${c.charCodeAt(0)};`)
+    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd');
 const round = (value: number): string => value.toFixed(1);
 
-export function plotCurves(title: string, curves: readonly Curve[]): string {
+export function plotCurves(
+  title: string,
+  curves: readonly Curve[],
+  rate = 'Bit error rate',
+): string {
   const measured = curves.filter(({ computed }) => !computed).flatMap(({ points }) => points);
   const xs = measured.map(([x]) => x);
   const span = Math.max(...xs) - Math.min(...xs);
@@ -91,7 +99,7 @@ export function plotCurves(title: string, curves: readonly Curve[]): string {
     `<rect ${area} fill="none" stroke="#444"/>`,
     text(LEFT, 26, escapeXml(title), 'font-size="15" font-weight="bold"'),
     text((LEFT + RIGHT) / 2, HEIGHT - 14, 'Eb/N0 (dB)', 'text-anchor="middle"'),
-    text(-(TOP + BOTTOM) / 2, 20, 'Bit error rate', 'text-anchor="middle" transform="rotate(-90)"'),
+    text(-(TOP + BOTTOM) / 2, 20, rate, 'text-anchor="middle" transform="rotate(-90)"'),
     '</svg>\n',
   ].join('\n');
 }

@@ -4,11 +4,13 @@ import { type CodeLike, defineCode } from '../code/define.js';
 import { badOption } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { expandInputs, type Input, isFolder, outputNames } from './inputs.js';
+import { checkSideOutputs, loadLink, SIDE_OUTPUTS } from './link/options.js';
+import type { SideOutputs } from './link/stages.js';
 import { type FileFailure, type FileOptions, readFileOptions } from './options.js';
 import { decodeOne } from './pipeline.js';
 import { SIGMF_NAME } from './read/sigmf.js';
 import type { FileReport } from './report.js';
-import { identity, openOutput, withOutput } from './write/output.js';
+import { identity, type Output, openOutput, withOutput } from './write/output.js';
 
 /** The report on several files. One that fails does not stop the rest. */
 export interface FilesReport {
@@ -42,6 +44,23 @@ function checkPath(name: string, path: unknown): void {
     throw badOption(name, "a path, or '-'", path);
 }
 
+/** Opens the outputs beside the main one. Like it, each appears only if all goes well. */
+function withSides<T>(
+  options: FileOptions,
+  open: (path: string) => Promise<Output>,
+  fill: (sides: SideOutputs) => Promise<T>,
+  sides: SideOutputs = {},
+): Promise<T> {
+  const name = SIDE_OUTPUTS.find((one) => options[one] !== undefined && !sides[one]);
+  if (name === undefined) return fill(sides);
+  return withOutput(open(options[name] as string), (side) =>
+    withSides(options, open, fill, { ...sides, [name]: side }),
+  );
+}
+
+/** A link names its own code, so its options may stand in that place. */
+type CodeOrLink = CodeLike | 'auto' | (FileOptions & Required<Pick<FileOptions, 'link'>>);
+
 /**
  * Decodes a capture, or a folder or list of them into a folder, in constant memory. '-' is standard
  * input or output. The code `'auto'` searches the presets. A folder gives a `FilesReport`.
@@ -49,27 +68,33 @@ function checkPath(name: string, path: unknown): void {
 export function decodeFile(
   input: readonly string[],
   output: string,
-  code: CodeLike | 'auto',
+  code: CodeOrLink,
   options?: FileOptions,
 ): Promise<FilesReport>;
 export function decodeFile<Report extends FileReport | FilesReport = PathReport>(
   input: string,
   output: string,
-  code: CodeLike | 'auto',
+  code: CodeOrLink,
   options?: FileOptions,
 ): Promise<Report>;
 export async function decodeFile(
   input: string | readonly string[],
   output: string,
-  code: CodeLike | 'auto',
+  code: CodeOrLink,
   given?: FileOptions,
 ): Promise<FileReport | FilesReport> {
+  if (typeof code === 'object' && code !== null && 'link' in code)
+    return decodeFile(input as string, output, 'auto', { ...code, ...given });
   const paths: readonly string[] = Array.isArray(input) ? input : [input as string];
   for (const path of paths) checkPath('input', path);
   checkPath('output', output);
-  const stated = code === 'auto' ? undefined : code;
-  if (code !== 'auto') defineCode(code);
-  const options = readFileOptions(given, code === 'auto');
+  const searched = code === 'auto' || (code === undefined && given?.link !== undefined);
+  const stated = searched ? undefined : code;
+  if (!searched) defineCode(code);
+  const options = readFileOptions(given, searched);
+  const linkFile = typeof options.link === 'string' ? [options.link] : [];
+  if (options.link !== undefined && options.link !== 'auto')
+    options.link = (await loadLink(options.link, stated)).spec;
 
   const inputs = await expandInputs(paths, options.format !== undefined, output);
   const folders = (await Promise.all(paths.map(isFolder))).includes(true);
@@ -87,12 +112,20 @@ export async function decodeFile(
   const targets = new Map(
     wanted.map((one, i) => [one, intoFolder ? join(output, names[i]) : output]),
   );
-  const protectedFiles = await identitiesOf(wanted.map(({ path }) => path));
+  const protectedFiles = await identitiesOf([...wanted.map(({ path }) => path), ...linkFile]);
+  checkSideOutputs(
+    options,
+    intoFolder && names[0] ? join(output, names[0]) : output,
+    wanted.length,
+  );
+  const open = (path: string): Promise<Output> =>
+    openOutput(path, options.force === true, protectedFiles, options.signal);
   const run = (one: Input): Promise<FileReport> => {
     const target = targets.get(one) as string;
-    return withOutput(
-      openOutput(target, options.force === true, protectedFiles, options.signal),
-      (opened) => decodeOne(one.path, target, opened, stated, options),
+    return withSides(options, open, (sides) =>
+      withOutput(open(target), (opened) =>
+        decodeOne(one.path, target, opened, stated, options, sides),
+      ),
     );
   };
   if (typeof input === 'string' && !folders) return run(inputs[0]);

@@ -5,9 +5,11 @@ import { STREAM_OPTIONS, type StreamOptions } from '../decode/stream-settings.js
 import { selectBackend } from '../engine/select.js';
 import { Marker } from '../receiver/frames/marker.js';
 import type { Alignment } from '../receiver/search/alignment.js';
+import { familiesFor } from '../receiver/search/detect.js';
 import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions } from '../symbols/format.js';
+import { checkLinkOptions, LINK_OPTIONS, type LinkFileOptions } from './link/options.js';
 import { FILE_FORMATS, type ReadOptions } from './read/reader.js';
 import type { FileReport } from './report.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
@@ -15,6 +17,7 @@ import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
 export interface FileOptions
   extends Omit<StreamOptions, 'format' | 'output'>,
     ReadOptions,
+    LinkFileOptions,
     Partial<Omit<Alignment, 'offset'>> {
   /** Subtracted from every signed value, or from the even and the odd ones, before all else. */
   offset?: number | readonly [number, number];
@@ -22,6 +25,8 @@ export interface FileOptions
   output?: OutputFormat;
   /** Finds the given code's order, inversion and alignment, and keeps lock on it. */
   auto?: boolean;
+  /** How far the search for a code that is no preset goes: 9, the default, to 12. */
+  maxConstraintLength?: number;
   /** Keeps one of each (I, Q) pair, for BPSK stored as complex values. */
   component?: 'i' | 'q';
   /** The file is back-to-back terminated frames of this many symbols. */
@@ -56,13 +61,14 @@ export interface FileFailure {
 
 const ALIGNMENT = ['skip', 'offset', 'pairOffset', 'swapIq', 'rotate', 'negate'] as const;
 const KNOWN = [
-  ...new Set([...STREAM_OPTIONS, ...ALIGNMENT]),
+  ...new Set([...STREAM_OPTIONS, ...ALIGNMENT, ...LINK_OPTIONS]),
   ...[
     'byteOrder',
     'headerLines',
     'decimal',
     'columns',
     'auto',
+    'maxConstraintLength',
     'component',
     'frameSymbols',
     'messageBits',
@@ -127,6 +133,8 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
       : Number.isFinite(value);
     if (!fine) throw badOption(name, 'a number, or one for I and one for Q', value);
   });
+  checkLinkOptions(given);
+  check('maxConstraintLength', (_, value) => familiesFor(noCode ? undefined : 'ccsds', value));
   abortSignal(given.signal);
   selectBackend(given);
   readSymbolOptions({ ...given, format: given.format === 'text' ? undefined : given.format });
@@ -139,7 +147,7 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
       '--frame-bits and --sync-errors need --sync-word. For terminated frames, use --frame-symbols.',
     );
   }
-  const auto = noCode || given.auto === true;
+  const auto = noCode || given.auto === true || given.link !== undefined;
   if (
     auto &&
     (ALIGNMENT.some((name) => name !== 'skip' && given[name]) ||

@@ -5,6 +5,7 @@ import { noCodeFound } from '../receiver/search/detect.js';
 import { guessesOf } from '../receiver/search/guess.js';
 import { MOST_EVENTS } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
+import { LinkStages, type SideOutputs } from './link/stages.js';
 import type { FileOptions } from './options.js';
 import { accessError, badFile } from './read/bytes.js';
 import { type Capture, openCapture } from './read/capture.js';
@@ -49,11 +50,12 @@ export async function withCapture<T>(
 
 async function pump(
   capture: Capture,
-  { chain, tally }: Stages,
+  stages: Stages | LinkStages,
   output: Output,
   input: string,
   options: FileOptions,
 ): Promise<void> {
+  const { chain, tally } = stages;
   const { signal, onProgress, onStopped } = options;
   let writing = Promise.resolve();
   try {
@@ -64,6 +66,7 @@ async function pump(
       await writing;
       if (bytes.length > 0) writing = output.write(bytes);
       writing.catch(() => {}); // It is awaited later, or the decode has failed already.
+      if (stages instanceof LinkStages) await stages.writeSides();
       onProgress?.({ input, done: capture.position(), total: capture.size });
     }
     signal?.throwIfAborted();
@@ -140,6 +143,7 @@ export async function decodeOne(
   output: Output,
   code: CodeLike | undefined,
   options: FileOptions,
+  sides: SideOutputs,
 ): Promise<FileReport> {
   const start = performance.now();
   const warnings: string[] = [];
@@ -157,6 +161,11 @@ export async function decodeOne(
             warnings.splice(0, Infinity, rival.taken);
             return decode({ ...how, ...rival.options }, true);
           }
+        }
+        if (how.link !== undefined) {
+          const stages = new LinkStages(capture.format, code, how, sides);
+          await pump(capture, stages, output, input, how);
+          return stages.report(input);
         }
         const stages = stagesOf(capture.format, code, how);
         await pump(capture, stages, output, input, how);

@@ -101,7 +101,7 @@ export function lockOf(
   const { syncWord, syncErrors, frameBits, skip = 0, differential = false } = options;
   const marker = syncWord === undefined ? undefined : new Marker(syncWord, syncErrors);
   return new LockStage(prober, {
-    families: familiesFor(code),
+    families: familiesFor(code, options.maxConstraintLength),
     skip,
     marker,
     frameBits,

@@ -122,7 +122,7 @@ export function uncodedMarker(
   );
   return (
     seen &&
-    `the sync word is in the undecoded symbols, at symbol ${seen.position}. So it is not coded, or the input is decoded already.`
+    `the sync word is in the undecoded symbols, at symbol ${seen.position}. So the input is decoded already, or the marker is not coded, which a link file can describe.`
   );
 }
 

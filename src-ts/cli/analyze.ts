@@ -2,6 +2,9 @@ import type { Command } from 'commander';
 import { unionBound } from '../analysis/bound.js';
 import { distanceSpectrum, freeDistance, isCatastrophic } from '../analysis/spectrum.js';
 import { defineCode } from '../code/define.js';
+import { parityChecksOf } from '../code/dual.js';
+import { minimalTrellisOf } from '../code/minimal-trellis.js';
+import { registersOf } from '../code/registers.js';
 import { rateFraction } from './codes.js';
 import {
   addCodeFlags,
@@ -23,11 +26,16 @@ function analyze(flags: CodeFlags & { terms: number; ebn0?: number[]; json?: boo
     spectrum ? unionBound(code, ebn0, { channel, terms }) : [],
   );
   const bound = soft.map((awgn, i) => ({ ebn0: ebn0[i], awgn, bsc: hard[i] }));
+  const parityChecks = parityChecksOf(code).map((row) => row.map((taps) => taps.toString(8)));
+  const allBranches = code.states * (2 ** code.inputs - 1);
+  const minimal = minimalTrellisOf(registersOf(code))?.comparisons;
   if (flags.json) {
     console.log(
       JSON.stringify({
         rate: code.rate,
         states: code.states,
+        parityChecks,
+        comparisons: { allBranches, minimal },
         catastrophic,
         freeDistance: least,
         ...spectrum,
@@ -38,6 +46,11 @@ function analyze(flags: CodeFlags & { terms: number; ebn0?: number[]; json?: boo
   }
 
   console.log(`Rate ${rateFraction(code)}, ${code.states} states\nFree distance: ${least}`);
+  const dual = parityChecks.map((row) => row.join()).join(';') || 'none';
+  console.log(`Parity checks${code.puncture ? ' before puncturing' : ''}: ${dual}`);
+  console.log(
+    `Comparisons per step: ${minimal ? `${minimal} on the minimal trellis, in place of ` : ''}${allBranches}`,
+  );
   console.log(`Catastrophic: ${catastrophic ? 'yes, so it has no spectrum or bound' : 'no'}`);
   if (spectrum === undefined) return;
   const counts = spectrum.events.map((events, i) => [
@@ -57,7 +70,7 @@ function analyze(flags: CodeFlags & { terms: number; ebn0?: number[]; json?: boo
 export function addAnalyze(program: Command): void {
   const command = program
     .command('analyze')
-    .description("show a code's free distance, spectrum and union bound")
+    .description("show a code's free distance, dual, trellis cost, spectrum and union bound")
     .option('--terms <count>', 'of the spectrum', toNumber, 10)
     .option('--ebn0 <dB>', 'for the bound: a list, or first:step:last', toRange)
     .option('--json', 'as JSON');

@@ -4,6 +4,7 @@ import { defineCode } from '../code/define.js';
 import { leastCommonMultiple } from '../code/linear.js';
 import { presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
+import { type LinkName, linkPresets, presetSpec } from '../link/presets.js';
 import { formatTable } from './table.js';
 
 export function rateFraction(code: Code): string {
@@ -16,12 +17,28 @@ export function rateFraction(code: Code): string {
   return `${multiple / symbols}/${multiple / bits}`;
 }
 
+function listLinks(json = false): string {
+  const all = (Object.keys(linkPresets) as LinkName[]).map((name) => ({
+    name,
+    ...linkPresets[name],
+    spec: presetSpec(name),
+  }));
+  return json
+    ? JSON.stringify(all)
+    : formatTable(
+        ['Name', 'Use'],
+        all.map(({ name, description }) => [name, description]),
+      );
+}
+
 export function addCodes(program: Command): void {
   program
     .command('codes')
     .description('list the presets')
     .option('--json', 'with their full specs and sources')
-    .action(({ json }: { json?: boolean }) => {
+    .option('--links', 'those for --link')
+    .action(({ json, links }: { json?: boolean; links?: boolean }) => {
+      if (links) return console.log(listLinks(json));
       const all = Object.entries(presets).map(([name, preset]) => ({ name, ...preset }));
       const rows = all.map(({ name, description, spec }) => [
         name,

@@ -25,7 +25,12 @@ import { describeFailure, describeReport, failureJson } from './summary.js';
 import { interruption, Progress } from './terminal.js';
 
 type Flags = CodeFlags &
-  Omit<FileOptions, 'output'> & { output?: string; outputFormat: OutputFormat; json?: boolean };
+  Omit<FileOptions, 'output' | 'feedback'> & {
+    linkFeedback: boolean;
+    output?: string;
+    outputFormat: OutputFormat;
+    json?: boolean;
+  };
 
 /** Larger trellises would keep the user waiting for the check alone. */
 const MOST_CHECKED_NODES = 1 << 20;
@@ -45,9 +50,11 @@ function warnIfCatastrophic(code: CodeLike): void {
 }
 
 async function decode(inputs: string[], flags: Flags): Promise<void> {
-  const [code, { output, outputFormat, json, ...options }] = takeCode(flags);
-  if (code === undefined && !options.auto)
-    usage('Name a code, as in --code ccsds or -K 7 --generators 171,133, or use --auto.');
+  const [code, { output, outputFormat, json, linkFeedback, ...options }] = takeCode(flags);
+  if (code === undefined && !options.auto && options.link === undefined)
+    usage(
+      'Name a code, as in --code ccsds or -K 7 --generators 171,133, or use --link auto or --auto.',
+    );
   if (output === undefined && (inputs.length > 1 || (await isFolder(inputs[0])))) {
     usage('Several inputs need -o FOLDER, or -o - to join them on standard output.');
   }
@@ -61,13 +68,14 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
   const { failures } = await decodeFile(inputs, target, code ?? 'auto', {
     ...options,
     output: outputFormat,
+    feedback: linkFeedback,
     signal: interruption(),
     onProgress: ({ input, done, total }) => total && progress.show(input, done / total),
     onStopped: (path) => console.error(`viterbi: stopped. What was decoded is in ${path}.`),
     onFile: (result) => {
       progress.clear();
       if ('error' in result) say(json ? failureJson(result) : describeFailure(result));
-      else say(json ? JSON.stringify(result) : describeReport(result));
+      else say(json ? JSON.stringify(result) : describeReport(result, options.link === 'auto'));
     },
   }).finally(() => progress.clear());
   if (failures.some(({ skipped }) => !skipped)) process.exitCode = 1;
@@ -80,7 +88,22 @@ export function addDecode(program: Command): void {
     .argument('<inputs...>', 'files, folders, or - for standard input');
   addCodeFlags(command)
     .option('--auto', 'find the code and its alignment, and keep lock')
-    .addOption(terminationFlag());
+    .option(
+      '--max-constraint-length <K>',
+      'of a code that is no preset: 9, the default, to 12',
+      toNumber,
+    )
+    .addOption(terminationFlag())
+    .optionsGroup('Link:')
+    .option(
+      '--link <link>',
+      'write checked payloads: auto, a link file, or a name from "viterbi codes --links"',
+    )
+    .option('--no-link-feedback', 'give frames that fail their check no second chance')
+    .option('--failed-frames <path>', 'write their payloads here')
+    .option('--frame-log <path>', 'a line of JSON per frame')
+    .option('--plot <path>', 'draw the pass as an SVG')
+    .option('--save-link <path>', 'keep the link as a file');
   addSymbolFlags(addInputFlags(command))
     .option(
       '--offset <value>',
@@ -124,6 +147,7 @@ export function addDecode(program: Command): void {
     .option('--memory-limit <bytes>', "for one frame's decisions; default 2 GiB", toNumber);
   withExamples(
     command,
+    'decode pass.s --link auto -o payloads.bin',
     'decode capture.f32 --code ccsds --negate -o bits.bin',
     'decode pass.s --auto --sync-word 1ACFFC1D --frame-bits 8192 -o frames.bin',
     'decode captures/ --auto -o decoded/ --json',

@@ -13,7 +13,7 @@ import { LockStage } from '../receiver/lock.js';
 import { BitSample } from '../receiver/sample.js';
 import { familiesFor, noCodeFound } from '../receiver/search/detect.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
-import { isTransparent, type Sought } from '../receiver/search/hypotheses.js';
+import type { Sought } from '../receiver/search/hypotheses.js';
 import type { Span } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
 import {
@@ -57,7 +57,10 @@ function search(input: string, families: Sought, options: FileOptions): Promise<
     }
     if (!enough()) take(chain.finish());
     if (!lock.finding) throw noCodeFound(marker && uncodedMarker(front, marker), families);
-    const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin);
+    const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin).map(
+      (guess) =>
+        capture.relabelled ? { ...guess, flags: `${guess.flags} ${capture.relabelled}` } : guess,
+    );
     const [{ ambiguous, code, polarityKnown }] = guesses;
     // The wrong phase of a punctured code gives a scrambled marker.
     if (sample === undefined || (ambiguous && code.puncture)) return { guesses };
@@ -83,11 +86,7 @@ function describe(input: string, { guesses, framing }: Detected, markerGiven: bo
           'no preset: worked out from the symbols. A recursive encoder makes the same codewords from other bits',
         ]
       : []),
-    // Negation does not invert the bits of every code. The guess that does is listed with the others.
-    ...doubts(
-      { ...best, polarityKnown: best.polarityKnown || !isTransparent(best.code) },
-      markerGiven,
-    ),
+    ...doubts(best, markerGiven),
     ...(best.ambiguous ? ['several alignments fit equally well, and give different bits'] : []),
     ...others.map(({ flags, score }) => `also fits (${score.toFixed(0)}): ${flags}`),
     ...(framing ? [describeFraming(framing)] : []),
@@ -97,7 +96,7 @@ function describe(input: string, { guesses, framing }: Detected, markerGiven: bo
 
 async function detect(
   paths: string[],
-  flags: CodeFlags & FileOptions & { json?: boolean; maxConstraintLength?: number },
+  flags: CodeFlags & FileOptions & { json?: boolean },
 ): Promise<void> {
   const [code, { json, maxConstraintLength, ...rest }] = takeCode(flags);
   const options = readFileOptions(rest, true);

@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import type { Command } from 'commander';
 import { identitiesOf } from '../capture/decode-file.js';
+import { loadLink } from '../capture/link/options.js';
 import { withCapture } from '../capture/pipeline.js';
 import { accessError } from '../capture/read/bytes.js';
 import { byExtension } from '../capture/read/extensions.js';
@@ -12,6 +13,9 @@ import { openOutput, withOutput } from '../capture/write/output.js';
 import { defineCode } from '../code/define.js';
 import { encode, readBits, StreamEncoder } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
+import type { Link } from '../link/define.js';
+import { Cutter, LinkEncoder } from '../link/encoder.js';
+import { joinBytes } from '../support/allocate.js';
 import type { Values } from '../symbols/format.js';
 import { packBits, unpackBits } from '../symbols/pack.js';
 import {
@@ -21,13 +25,16 @@ import {
   choice,
   needCode,
   refuseBinaryOnTerminal,
+  takeCode,
   terminationFlag,
+  usage,
   withExamples,
 } from './flags.js';
 import { warnOfOutputName } from './output-name.js';
 import { interruption } from './terminal.js';
 
 interface Flags extends CodeFlags {
+  link?: string;
   format?: OutputFormat;
   termination?: Termination;
   output?: string;
@@ -35,16 +42,39 @@ interface Flags extends CodeFlags {
   force?: boolean;
 }
 
+/** Packed payloads each start at a whole byte, as the decoder writes them; bits and text have no padding. */
+function bitsThrough(link: Link, format: OutputFormat): Pick<StreamEncoder, 'push' | 'flush'> {
+  const encoder = new LinkEncoder(link);
+  const { payloadBytes, layers } = link.outer;
+  const payloads = new Cutter(format === 'packed' ? 8 * payloadBytes : layers.payloadBits);
+  return {
+    push: (bits) =>
+      encoder.push(joinBytes(payloads.cut(bits as Uint8Array).map((payload) => packBits(payload)))),
+    flush() {
+      const { rest, size } = payloads;
+      if (format === 'packed') encoder.push(packBits(rest));
+      else if (rest.length > 0)
+        usage(`This link's payloads have ${size} bits, but the last has ${rest.length}.`);
+      return encoder.flush();
+    },
+  };
+}
+
 async function run(input: string, flags: Flags): Promise<void> {
-  const code = defineCode(needCode(flags)[0]);
+  const link =
+    flags.link === undefined ? undefined : await loadLink(flags.link, takeCode(flags)[0]);
+  const code = link?.code ?? defineCode(needCode(flags)[0]);
   const { output, outputFormat, force = false } = flags;
   refuseBinaryOnTerminal(output, outputFormat);
   warnOfOutputName(output, outputFormat);
   const termination = flags.termination ?? code.termination ?? 'continuous';
   const named = byExtension(input).format;
   const format = flags.format ?? (named === 'text' || named === 'bits' ? named : 'packed');
-  const stream =
-    termination === 'tail-biting' ? undefined : new StreamEncoder(code, { termination });
+  const stream = link
+    ? bitsThrough(link, format)
+    : termination === 'tail-biting'
+      ? undefined
+      : new StreamEncoder(code, { termination });
   const writer = new BitWriter(outputFormat);
 
   const signal = interruption();
@@ -101,7 +131,8 @@ export function addEncode(program: Command): void {
     .description('encode a message')
     .argument('[input]', 'a file, or - for standard input', '-');
   addCodeFlags(command)
-    .addOption(terminationFlag())
+    .addOption(terminationFlag().conflicts('link'))
+    .option('--link <link>', 'send payloads through a link: a preset or a link file')
     .optionsGroup('Input:')
     .addOption(
       choice('--format <format>', 'default: text for .txt, bits for .bits, else packed', [
@@ -113,6 +144,7 @@ export function addEncode(program: Command): void {
   addOutputFlags(command, 'a file');
   withExamples(
     command,
+    'encode payloads.bin --link ccsds -o signal.packed',
     'encode message.bin --code ccsds -o coded.packed',
     'encode bits.txt -K 4 --generators 13,17 --termination zero-tail --output-format text',
   ).action(run);

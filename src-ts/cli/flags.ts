@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { FILE_FORMATS } from '../capture/read/reader.js';
 import { type CodeLike, defineCode, fromReversedPolynomials } from '../code/define.js';
+import { fromParityChecks } from '../code/dual.js';
 import type { PresetName } from '../code/presets.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { ISAS } from '../engine/engine.js';
@@ -43,6 +44,7 @@ export interface CodeFlags {
   constraintLength?: number[];
   generators?: string;
   reversedPolynomials?: number[];
+  parityChecks?: string;
   feedback?: string;
   invert?: number[];
   puncture?: string;
@@ -56,6 +58,7 @@ export function addCodeFlags(command: Command): Command {
         'constraintLength',
         'generators',
         'reversedPolynomials',
+        'parityChecks',
       ]),
     )
     .option('-K, --constraint-length <K>', 'one per input, as in 7 or 5,4', toNumbers)
@@ -64,6 +67,12 @@ export function addCodeFlags(command: Command): Command {
       new Option('--reversed-polynomials <list>', 'as libfec and GNU Radio write them: 79,-109')
         .argParser(toNumbers)
         .conflicts('generators'),
+    )
+    .addOption(
+      new Option(
+        '--parity-checks <octal>',
+        'in place of generators, as tables print them: 11,02,04',
+      ).conflicts(['constraintLength', 'generators', 'reversedPolynomials']),
     )
     .option('--feedback <octal>', 'one per input')
     .option('--invert <flags>', 'a 0 or 1 per output, as in 0,1', toNumbers)
@@ -79,6 +88,7 @@ export function takeCode<T extends CodeFlags>(
     constraintLength,
     generators,
     reversedPolynomials,
+    parityChecks,
     feedback,
     invert,
     puncture,
@@ -99,6 +109,11 @@ export function takeCode<T extends CodeFlags>(
     const preset = defineCode(name);
     return [changed ? defineCode({ ...preset, ...changes }) : name, rest];
   }
+  if (parityChecks !== undefined)
+    return [
+      defineCode({ ...fromParityChecks(parityChecks.split(';').map(list)), ...changes }),
+      rest,
+    ];
   if (constraintLength && generators) {
     return [
       defineCode({ constraintLength, generators: generators.split(';').map(list), ...changes }),

@@ -1,7 +1,9 @@
 // What the commands say of a file.
 import type { FileFailure } from '../capture/options.js';
 import type { FileReport } from '../capture/report.js';
+import { linkText } from '../link/spec.js';
 import type { Guess } from '../receiver/search/guess.js';
+import { isTransparent } from '../receiver/search/hypotheses.js';
 import type { LockEvent } from '../receiver/stage.js';
 import { printable } from './console.js';
 import { figure } from './table.js';
@@ -15,9 +17,13 @@ const EVENTS: Record<LockEvent['kind'], string> = {
   inverted: 'phase flip, frames inverted back',
 };
 
-export function doubts({ polarityKnown, differential }: Guess, markerGiven: boolean): string[] {
+export function doubts(
+  { code, polarityKnown, differential }: Guess,
+  markerGiven: boolean,
+): string[] {
   const open = [
-    polarityKnown ? [] : 'polarity (--negate)',
+    // Negation does not invert the bits of every code.
+    polarityKnown || !isTransparent(code) ? [] : 'polarity (--negate)',
     differential === undefined ? 'NRZ-M (--differential)' : [],
   ].flat();
   return open.length === 0
@@ -39,17 +45,28 @@ export function failureJson({ input, error, skipped }: FileFailure): string {
   });
 }
 
-export function describeReport(report: FileReport): string {
-  const { input, bits, frames, symbolErrorRate, seconds, detected } = report;
+export function describeReport(report: FileReport, linkSought: boolean): string {
+  const { input, bits, frames, symbolErrorRate, seconds, detected, link, checked } = report;
   const facts = [
     `${bits} bits`,
-    frames === undefined
+    frames === undefined || checked
       ? []
       : `${frames} frames${report.damagedMarkers ? ` (${report.damagedMarkers} with a damaged marker)` : ''}`,
     Number.isNaN(symbolErrorRate) ? [] : `channel errors ${(100 * symbolErrorRate).toFixed(2)}%`,
     `${figure(bits / seconds / 1e6)} Mbit/s on ${report.isa ?? report.backend}`,
   ];
   const notes = [
+    ...(checked
+      ? [
+          `${checked.found} frames found: ${checked.passed} passed (${checked.saved} saved by feedback), ${checked.lost} lost; ${checked.correctedBytes} bytes corrected`,
+        ]
+      : []),
+    ...(link && linkSought
+      ? [
+          `detected ${link.name ? `--link ${link.name}` : 'this link'}; as a file, which --save-link writes:`,
+          ...linkText(link).trimEnd().split('\n'),
+        ]
+      : []),
     ...(detected ? [`detected ${detected.flags}`, ...doubts(detected, frames !== undefined)] : []),
     ...report.events.map(
       ({ kind, symbol, flags }) =>

@@ -49,10 +49,12 @@ export class Progress {
 }
 
 const FLAG_NAMES =
-  /\b(softBits|messageBits|frameSymbols|frameBits|syncWord|syncErrors|tracebackDepth|windowSteps|memoryLimit|minErrors|maxBits|headerLines|pairOffset|tailBitingCandidates)\b/g;
+  /\b(softBits|messageBits|frameSymbols|frameBits|syncWord|syncErrors|tracebackDepth|windowSteps|memoryLimit|minErrors|maxBits|headerLines|pairOffset|tailBitingCandidates|maxConstraintLength|failedFrames|frameLog|saveLink)\b/g;
 
 /** The library's messages name options; here the user typed flags. */
 export function inFlagTerms(message: string): string {
+  // A link file's fields keep their own names.
+  if (/^link\./.test(message)) return message;
   return message
     .replace(
       FLAG_NAMES,

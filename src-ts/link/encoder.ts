@@ -22,7 +22,7 @@ import {
 const TRAILING_BITS = 48;
 
 /** Cuts what arrives into pieces of one size. */
-class Cutter {
+export class Cutter {
   rest: Uint8Array = new Uint8Array(0);
 
   constructor(readonly size: number) {}
