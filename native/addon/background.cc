@@ -1,5 +1,7 @@
 #include "addon/background.h"
 
+#include <chrono>
+
 #include "addon/values.h"
 
 namespace viterbi {
@@ -128,7 +130,10 @@ Napi::Value Background::start(const Napi::CallbackInfo& info, Session& session) 
 void Background::serve() noexcept {
   std::unique_lock lock(mutex_);
   for (;;) {
-    changed_.wait(lock, [this] { return stopping_ || !waiting_.empty(); });
+    // Timed only because GCC 12 binds the plain wait to a newer libstdc++ than Node 20 needs.
+    while (!stopping_ && waiting_.empty()) {
+      changed_.wait_until(lock, std::chrono::system_clock::now() + std::chrono::hours(24));
+    }
     if (stopping_) return;
     BackgroundCall* const call = waiting_.front();
     waiting_.pop_front();
