@@ -1,7 +1,7 @@
 // Node runs the CommonJS build for both `import` and `require`. Bundlers get an ES module build,
 // because CommonJS cannot load Node's own modules from inside an ES bundle.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -28,3 +28,6 @@ const CORE = 'dist/esm/engine/core';
 const { base64 } = JSON.parse(readFileSync('wasm/core.json', 'utf8'));
 renameSync(`${CORE}/no-addon.js`, `${CORE}/addon.js`);
 writeFileSync(`${CORE}/wasm-text.js`, `export const wasmText = () => '${base64}';\n`);
+
+// For viterbi-build. At the package's root, this file would make package managers compile at install.
+cpSync('binding.gyp', 'dist/binding.gyp');

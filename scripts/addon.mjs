@@ -1,0 +1,58 @@
+// Compiles the addon, for the other scripts. This file ships with the package.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = dirname(dirname(fileURLToPath(import.meta.url)));
+export const BINARY = 'build/Release/viterbi.node';
+export const TOOLS =
+  process.platform === 'win32'
+    ? "Visual Studio's C++ tools and Python"
+    : 'a C++17 compiler, make and Python';
+
+const require = createRequire(import.meta.url);
+
+/** A checkout's own, the package manager's, or the one in the npm that came with Node. */
+function nodeGyp() {
+  const script = 'node_modules/node-gyp/bin/node-gyp.js';
+  const node = dirname(realpathSync(process.execPath));
+  const found = [
+    join(root, script),
+    process.env.npm_config_node_gyp,
+    join(node, '../lib/node_modules/npm', script),
+    join(node, 'node_modules/npm', script),
+  ].find((path) => path?.endsWith('.js') && existsSync(path));
+  return found ? [process.execPath, found] : ['node-gyp'];
+}
+
+/** Brings BINARY in `folder` up to date. It prints to stderr alone, as `npm pack` owns stdout. */
+export function compile(folder, { arch = process.arch, env } = {}) {
+  const [program, ...words] = nodeGyp();
+  execFileSync(program, [...words, 'configure', 'build', `--arch=${arch}`, '--loglevel=warn'], {
+    cwd: folder,
+    env: { JOBS: 'max', ...process.env, ...env },
+    stdio: ['ignore', 2, 2],
+  });
+}
+
+/** Compiles in a temporary folder, and keeps only the binary. */
+export function compileTo(target, options) {
+  const copy = mkdtempSync(join(tmpdir(), 'viterbi-build-'));
+  try {
+    const settings = ['binding.gyp', 'dist/binding.gyp'].map((name) => join(root, name));
+    const headers = dirname(require.resolve('node-addon-api/package.json'));
+    cpSync(settings.find(existsSync), join(copy, 'binding.gyp'));
+    cpSync(join(root, 'native'), join(copy, 'native'), { recursive: true });
+    cpSync(headers, join(copy, 'node_modules/node-addon-api'), { recursive: true });
+    compile(copy, options);
+    mkdirSync(dirname(target), { recursive: true });
+    // A running process may have the old file mapped, so it is unlinked and not overwritten.
+    rmSync(target, { force: true });
+    cpSync(join(copy, BINARY), target);
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
+}
