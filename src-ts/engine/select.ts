@@ -57,13 +57,15 @@ export function selectBackend(options: BackendOptions): Backend {
   const isa = choose('isa', options.isa, ISAS);
   if (backend === 'typescript') return { name: 'typescript' };
   if (backend === 'wasm') return withoutAddon(true);
-  const { addon, isas, loadError } = loadAddon();
+  const { addon, isas, loadError, buildable } = loadAddon();
   if (addon === undefined) {
     if (backend !== 'native') return withoutAddon(false);
+    const remedy = buildable
+      ? 'Run "npx viterbi-build" with a C++ compiler installed'
+      : "Under Node, mark 'viterbi-simd' as external to the bundle";
     throw new ViterbiError(
       'NATIVE_UNAVAILABLE',
-      `The native addon did not load (${loadError}). Run "npx viterbi build" with a C++ ` +
-        "compiler installed, or use backend 'auto' to fall back to WebAssembly.",
+      `The native addon did not load (${loadError}). ${remedy}, or use backend 'auto' to fall back to WebAssembly.`,
     );
   }
   if (isa !== undefined && !isas.includes(isa)) {

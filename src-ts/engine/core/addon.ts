@@ -31,12 +31,19 @@ function refuseTruncated(path: string): void {
   }
 }
 
-function load(): Addon {
-  const root = join(__dirname, '..', '..', '..');
-  // In a bundle this folder is somebody else's, and so would its binary be.
-  const manifest: { name?: string } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  if (manifest.name !== 'viterbi-simd')
-    throw new Error('the library is bundled without its binary');
+/** In a bundle there is none: the folder is somebody else's, and so would its binary be. */
+function packageRoot(): string | undefined {
+  try {
+    const root = join(__dirname, '..', '..', '..');
+    const { name } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    return name === 'viterbi-simd' ? root : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function load(root: string | undefined): Addon {
+  if (root === undefined) throw new Error('the library is bundled without its binary');
   const gypBuild: (root: string) => Addon = require('node-gyp-build');
   const finder: { resolve(root: string): string } = require('node-gyp-build/node-gyp-build.js');
   refuseTruncated(finder.resolve(root));
@@ -48,17 +55,25 @@ export interface LoadedAddon {
   addon?: Addon;
   isas: Isa[];
   loadError?: string;
+  /** Whether a build from source would be found. */
+  buildable?: boolean;
 }
 let loaded: LoadedAddon | undefined;
 
 export function loadAddon(): LoadedAddon {
   if (loaded === undefined) {
+    const root = packageRoot();
     try {
-      const addon = load();
+      const addon = load(root);
       loaded = { addon, isas: isasOf(addon), cores: availableParallelism() };
     } catch (error) {
       const loadError = (error instanceof Error ? error.message : String(error)).trim();
-      loaded = { isas: [], cores: 1, loadError: loadError.replace(/\s+/g, ' ') };
+      loaded = {
+        isas: [],
+        cores: 1,
+        loadError: loadError.replace(/\s+/g, ' '),
+        buildable: root !== undefined,
+      };
     }
   }
   return loaded;
