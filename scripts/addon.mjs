@@ -14,24 +14,33 @@ export const TOOLS =
     : 'a C++17 compiler, make and Python';
 
 const require = createRequire(import.meta.url);
+const nodeFolder = dirname(realpathSync(process.execPath));
 
 /** A checkout's own, the package manager's, or the one in the npm that came with Node. */
 function nodeGyp() {
   const script = 'node_modules/node-gyp/bin/node-gyp.js';
-  const node = dirname(realpathSync(process.execPath));
   const found = [
     join(root, script),
     process.env.npm_config_node_gyp,
-    join(node, '../lib/node_modules/npm', script),
-    join(node, 'node_modules/npm', script),
+    join(nodeFolder, '../lib/node_modules/npm', script),
+    join(nodeFolder, 'node_modules/npm', script),
   ].find((path) => path?.endsWith('.js') && existsSync(path));
   return found ? [process.execPath, found] : ['node-gyp'];
+}
+
+/** Node usually comes with its headers, which saves node-gyp a download. */
+function localHeaders() {
+  const prefix = dirname(nodeFolder);
+  const usable =
+    process.platform !== 'win32' && existsSync(join(prefix, 'include/node/common.gypi'));
+  return usable && !process.env.npm_config_nodedir ? [`--nodedir=${prefix}`] : [];
 }
 
 /** Brings BINARY in `folder` up to date. It prints to stderr alone, as `npm pack` owns stdout. */
 export function compile(folder, { arch = process.arch, env } = {}) {
   const [program, ...words] = nodeGyp();
-  execFileSync(program, [...words, 'configure', 'build', `--arch=${arch}`, '--loglevel=warn'], {
+  const flags = [`--arch=${arch}`, '--loglevel=warn', ...localHeaders()];
+  execFileSync(program, [...words, 'configure', 'build', ...flags], {
     cwd: folder,
     env: { JOBS: 'max', ...process.env, ...env },
     stdio: ['ignore', 2, 2],
