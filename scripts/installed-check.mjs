@@ -1,5 +1,5 @@
 // Run by check-package.mjs inside a project that has installed the package.
-//   node installed-check.mjs <the instruction set expected, or typescript>
+//   node installed-check.mjs <the instruction set expected, or wasm, or typescript>
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import {
@@ -30,11 +30,15 @@ assert.deepEqual(decoder.decode(received), { bits: message, metric: 251 });
 assert.deepEqual((await decoder.decodeAsync(received)).bits, message);
 assert.equal(detect(received, { code: 'ccsds' })[0].flags, '--code ccsds');
 
-if (expected === 'typescript') {
+const { backend } = decoder;
+if (backend !== 'native') {
   assert.ok(backendInfo().loadError);
-  assert.throws(() => new Decoder('ccsds', { backend: 'native' }), { code: 'NATIVE_UNAVAILABLE' });
-  process.exit(0);
+  assert.throws(() => new Decoder('ccsds', { backend: 'native' }), {
+    code: 'NATIVE_UNAVAILABLE',
+    message: /"npx viterbi-build"/,
+  });
 }
+if (backend === 'typescript') process.exit(0);
 
 // Between them these reach every kernel at every lane width.
 const FAMILIES = [
@@ -68,7 +72,7 @@ const FAMILIES = [
     100,
   ],
 ];
-const alike = (use) => assert.deepEqual(use({ backend: 'native' }), use({ backend: 'typescript' }));
+const alike = (use) => assert.deepEqual(use({ backend }), use({ backend: 'typescript' }));
 for (const [code, bits] of FAMILIES) {
   const frameSymbols = encode(code, new Uint8Array(bits)).length;
   const symbols = noise(frameSymbols);
