@@ -14,20 +14,23 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [macos-15, macos-15-intel, windows-2022, windows-11-arm]
+        os: [macos-15, macos-15-intel, windows-2025, windows-11-arm]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v6
         with:
-          node-version: 20
+          node-version: 22
       - run: npm ci --ignore-scripts
+      - run: npm run build:ts
       - run: npm run build:prebuilds
+      - run: node -e "new (require('./').Decoder)('lte', { backend:'native' })"
       - run: npx vitest run exactness segments streams soft-and-list trellis
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: prebuild-${{ matrix.os }}
-          path: prebuilds/*/*.node
+          path: prebuilds/*/*.node*
+          if-no-files-found: error
 
   prebuild-linux:
     strategy:
@@ -40,18 +43,21 @@ jobs:
           - { libc: musl, image: "node:20-alpine", setup: "apk add g++ make python3" }
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       # Actions written in JavaScript do not run inside Alpine on arm64, so only this step does.
       - run: >
           docker run --rm -v "$PWD:/source" -w /source -e npm_config_nodedir=/usr/local ${{ matrix.image }}
           sh -ec '${{ matrix.setup }};
           npm ci --ignore-scripts;
+          npm run build:ts;
           npm run build:prebuilds -- $(node -p process.arch);
+          node dist/cli/main.js info | grep "Back end: native";
           npx vitest run exactness segments streams soft-and-list trellis'
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: prebuild-${{ matrix.os }}-${{ matrix.libc }}
-          path: prebuilds/*/*.node
+          path: prebuilds/*/*.node*
+          if-no-files-found: error
 
   publish:
     needs: [prebuild, prebuild-linux]
@@ -60,18 +66,26 @@ jobs:
       contents: read
       id-token: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v6
         with:
+          # Trusted publishing needs Node 22.14 and npm 11.5.1, or later.
           node-version: 26
-      - uses: actions/download-artifact@v4
+          package-manager-cache: false
+      - uses: actions/download-artifact@v8
         with:
           pattern: prebuild-*
           path: prebuilds
           merge-multiple: true
       - run: npm ci --ignore-scripts
-      - run: npm pack
-      - uses: actions/upload-artifact@v4
+      - run: node scripts/build-wasm.mjs --check
+      # npm refuses a trusted publisher whose repository is not the package's.
+      - run: npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
+      - run: npm run build:ts
+      - run: npm pack --ignore-scripts
+      - name: All eight prebuilds are packed
+        run: test "$(tar tzf ./*.tgz | grep -c '\.node$')" = 8
+      - uses: actions/upload-artifact@v7
         with:
           name: package
           path: "*.tgz"
