@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { buildSync } from 'esbuild';
 
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const tsc = (...args) => execFileSync(process.execPath, [compiler, ...args], { stdio: 'inherit' });
@@ -20,6 +21,18 @@ tsc(
   'dist/esm',
 );
 rmSync('dist/esm/cli', { recursive: true });
+
+// Finding and opening over a hundred files would be most of what `require` costs, so the entry is one.
+buildSync({
+  entryPoints: ['src-ts/index.ts'],
+  outfile: 'dist/index.js',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  external: ['./wasm/core.json'],
+  logLevel: 'warning',
+});
 writeFileSync('dist/esm/package.json', '{ "type": "module", "sideEffects": false }\n');
 
 // A bundle has no addon, and carries the WebAssembly module as text. So only files and Node's streams

@@ -169,6 +169,14 @@ for (const [name, command] of Object.entries(MANAGERS)) {
     assert.match(run(folder, [...viterbi, 'info']), /Back end: native/);
   });
 }
+check('require reads one script of the library, and no WebAssembly, where the addon loads', () => {
+  const use = `new (require('viterbi-simd').Decoder)('lte').decode(new Int8Array(120));
+    Object.keys(require.cache).flatMap((file) => file.split('/viterbi-simd/')[1] ?? []).join()`;
+  assert.equal(
+    run(packed, [process.execPath, '-p', use]),
+    'dist/index.js,package.json,prebuilds/linux-x64/viterbi-simd.glibc.node\n',
+  );
+});
 check('its types serve import and require', () => {
   const use =
     "const { bits }: viterbi.DecodeResult = new viterbi.Decoder('lte').decode(new Int8Array(120));\n// @ts-expect-error\nnew viterbi.Decoder('no such preset');\nexport { bits };\n";

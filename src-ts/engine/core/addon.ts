@@ -31,15 +31,19 @@ function refuseTruncated(path: string): void {
   }
 }
 
-/** In a bundle there is none: the folder is somebody else's, and so would its binary be. */
+/** In a user's bundle there is none: the folder is somebody else's, and so would its binary be. */
 function packageRoot(): string | undefined {
-  try {
-    const root = join(__dirname, '..', '..', '..');
-    const { name } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-    return name === 'viterbi-simd' ? root : undefined;
-  } catch {
-    return undefined;
+  // This code runs as part of dist/index.js, and as a file of its own for the command.
+  for (const up of ['..', '../../..']) {
+    try {
+      const root = join(__dirname, up);
+      const { name } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+      if (name === 'viterbi-simd') return root;
+    } catch {
+      // No manifest there.
+    }
   }
+  return undefined;
 }
 
 function load(root: string | undefined): Addon {
