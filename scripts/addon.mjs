@@ -48,7 +48,7 @@ export function compile(folder, { arch = process.arch, env } = {}) {
 }
 
 /** Compiles in a temporary folder, and keeps only the binary. */
-export function compileTo(target, options) {
+export function compileTo(target, { arch, env } = {}) {
   const copy = mkdtempSync(join(tmpdir(), 'viterbi-build-'));
   try {
     const settings = ['binding.gyp', 'dist/binding.gyp'].map((name) => join(root, name));
@@ -56,7 +56,8 @@ export function compileTo(target, options) {
     cpSync(settings.find(existsSync), join(copy, 'binding.gyp'));
     cpSync(join(root, 'native'), join(copy, 'native'), { recursive: true });
     cpSync(headers, join(copy, 'node_modules/node-addon-api'), { recursive: true });
-    compile(copy, options);
+    // Yarn's Plug'n'Play loader would refuse the copy's node_modules.
+    compile(copy, { arch, env: { ...env, NODE_OPTIONS: '' } });
     mkdirSync(dirname(target), { recursive: true });
     // A running process may have the old file mapped, so it is unlinked and not overwritten.
     rmSync(target, { force: true });

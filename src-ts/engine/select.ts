@@ -61,7 +61,7 @@ export function selectBackend(options: BackendOptions): Backend {
   if (addon === undefined) {
     if (backend !== 'native') return withoutAddon(false);
     const remedy = buildable
-      ? 'Run "npx viterbi-build" with a C++ compiler installed'
+      ? `Run "${process.versions.pnp ? 'yarn' : 'npx'} viterbi-build" with a C++ compiler installed`
       : "Under Node, mark 'viterbi-simd' as external to the bundle";
     throw new ViterbiError(
       'NATIVE_UNAVAILABLE',
