@@ -133,3 +133,11 @@ it('is not read where the addon loads, and gives way to TypeScript where it cann
     node(['--jitless', '-e', "new (require('./').Decoder)('lte', { backend: 'wasm' })"]).stderr,
   ).toMatch(/WebAssembly with SIMD does not run here/);
 });
+
+it.runIf(process.arch === 'x64')('gives right bits, or is not used, where V8 has no AVX', () => {
+  const program = `const { backendInfo, crossCheck } = require(${JSON.stringify(ROOT)});
+    const noise = new Int8Array(4000).map((_, i) => Math.imul(i * i, 0x9e3779b1) >> 24);
+    const { agree, engines } = crossCheck('ccsds', noise);
+    console.log(agree, engines.includes('wasm') === backendInfo().wasm);`;
+  expect(node(['--no-enable-avx', '-e', program]).stdout.trim()).toBe('true true');
+});

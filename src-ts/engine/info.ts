@@ -1,6 +1,7 @@
 // What this machine can run.
+
+import { checkedWasm } from './checked-wasm.js';
 import { loadAddon } from './core/addon.js';
-import { loadWasm } from './core/wasm.js';
 import type { Isa } from './engine.js';
 
 export interface BackendInfo {
@@ -16,7 +17,7 @@ export interface BackendInfo {
 
 export function backendInfo(): BackendInfo {
   const { addon, isas, loadError } = loadAddon();
-  const wasm = loadWasm().host !== undefined;
+  const wasm = checkedWasm().host !== undefined;
   return addon
     ? { native: true, isas: [...isas], wasm }
     : { native: false, isas: [], loadError, wasm };

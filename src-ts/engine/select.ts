@@ -4,11 +4,11 @@ import { RecentCache } from '../support/cache.js';
 import { oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Quantiser } from '../symbols/format.js';
+import { checkedWasm } from './checked-wasm.js';
 import { loadAddon } from './core/addon.js';
 import type { Host } from './core/host.js';
 import { NativeEngine } from './core/native-engine.js';
 import { coreTrellisEngine } from './core/trellis.js';
-import { loadWasm } from './core/wasm.js';
 import { WasmEngine } from './core/wasm-engine.js';
 import { type Engine, ISAS, type Isa } from './engine.js';
 import type { TrellisEngine, UnrolledTrellis } from './trellis.js';
@@ -41,7 +41,7 @@ function choose<T extends string>(
 }
 
 function withoutAddon(needsWasm: boolean): Backend {
-  const { host, loadError } = loadWasm();
+  const { host, loadError } = checkedWasm();
   if (host) return { name: 'wasm', host };
   if (!needsWasm) return { name: 'typescript' };
   throw new ViterbiError(
