@@ -6,7 +6,7 @@ import { decodeInPieces } from '../src-ts/engine/core/pieces.js';
 import { engineFor, selectBackend } from '../src-ts/engine/select.js';
 import { Decoder, encode, StreamDecoder } from '../src-ts/index.js';
 import { finish } from '../src-ts/support/sliced.js';
-import { node } from './support/files.js';
+import { node, ROOT } from './support/files.js';
 import { bites, expectError, expectSameBits, K7, TERMINATIONS } from './support/helpers.js';
 import { randomCode, SIGNALS, seeded } from './support/random.js';
 

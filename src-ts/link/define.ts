@@ -195,6 +195,16 @@ function readPackets(
   return { kind: 'packets', uncoded, places, messageBits, count, termination, outer };
 }
 
+/** Symbols on the air per coded one. */
+export const dilutionOf = ({ uncoded }: Link): number =>
+  uncoded ? uncoded.frameSymbols / (uncoded.frameSymbols - uncoded.bits.length - uncoded.skip) : 1;
+
+/** How long a frame lasts on the air. */
+export const frameSymbolsOf = (link: Link): number =>
+  link.kind === 'packets'
+    ? link.count * link.uncoded.frameSymbols
+    : (link.frameBits / link.code.rate) * dilutionOf(link);
+
 export function specOf(link: LinkLike): LinkSpec {
   if (typeof link === 'object' && link !== null) return link;
   const name = typeof link === 'string' ? link.toLowerCase() : '';

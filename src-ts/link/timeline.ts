@@ -3,7 +3,7 @@ import { escapeXml } from '../analysis/plot.js';
 import type { LinkFrame } from './receive/context.js';
 
 const COLOURS = { passed: '#1b8a5a', saved: '#e6a100', lost: '#c2185b' };
-const LABELS = { passed: 'passed', saved: 'saved by feedback', lost: 'lost' };
+const LABELS = { passed: 'passed at once', saved: 'saved by feedback', lost: 'lost' };
 const STATUSES = ['passed', 'saved', 'lost'] as const;
 
 /** Bins double in width as the input grows, so memory stays constant. */
@@ -43,19 +43,17 @@ const box = (x: number, y: number, width: number, height: number, fill: string):
 export class Timeline {
   private bins = Array.from({ length: MOST_BINS }, emptyBin);
   private width = 8;
+  private readonly counts = { passed: 0, saved: 0, lost: 0 };
 
   addSignal(from: number, to: number): void {
-    this.reach(to);
-    const { width, bins } = this;
-    for (let bin = Math.floor(from / width); bin * width < to; bin++)
-      bins[bin].signal += Math.min(to, (bin + 1) * width) - Math.max(from, bin * width);
+    this.spread(from, to, 'signal');
   }
 
-  addFrame({ symbol, status, symbolErrorRate }: LinkFrame): void {
-    this.reach(symbol);
-    const bin = this.bins[Math.floor(symbol / this.width)];
-    bin[status]++;
+  addFrame({ symbol, status, symbolErrorRate }: LinkFrame, length: number): void {
+    this.counts[status]++;
+    this.spread(symbol, symbol + length, status);
     if (Number.isNaN(symbolErrorRate)) return;
+    const bin = this.bins[Math.floor((symbol + length / 2) / this.width)];
     bin.errorRates += symbolErrorRate;
     bin.measured++;
   }
@@ -103,11 +101,10 @@ export class Timeline {
       ].join('');
     });
     const legend = STATUSES.map((status, i) => {
-      const count = bins.reduce((sum, bin) => sum + bin[status], 0);
-      const x = LEFT + [0, 150, 370][i];
+      const x = LEFT + [0, 200, 420][i];
       return (
         box(x, FRAMES + 92, 12, 12, COLOURS[status]) +
-        text(x + 18, FRAMES + 103, `${count} ${LABELS[status]}`)
+        text(x + 18, FRAMES + 103, `${this.counts[status]} ${LABELS[status]}`)
       );
     });
     return [
@@ -123,6 +120,13 @@ export class Timeline {
       ...legend,
       '</svg>\n',
     ].join('\n');
+  }
+
+  private spread(from: number, to: number, key: keyof Bin): void {
+    this.reach(to);
+    const { width, bins } = this;
+    for (let bin = Math.floor(from / width); bin * width < to; bin++)
+      bins[bin][key] += Math.min(to, (bin + 1) * width) - Math.max(from, bin * width);
   }
 
   private reach(position: number): void {

@@ -1,6 +1,6 @@
 // The stages from a capture's values to a link's payloads, and the report on them.
 import type { CodeLike } from '../../code/define.js';
-import { defineLink } from '../../link/define.js';
+import { defineLink, frameSymbolsOf } from '../../link/define.js';
 import type { LinkFrame } from '../../link/receive/context.js';
 import { LinkStage } from '../../link/receive/receiver.js';
 import { linkText } from '../../link/spec.js';
@@ -127,7 +127,8 @@ export class LinkStages {
 
   private sort(frame: LinkFrame): Written[] {
     if (this.sides.failedFrames ?? this.sides.frameLog) this.unwritten.push(frame);
-    this.timeline.addFrame(frame);
+    const { link } = this.stage;
+    if (link && this.sides.plot) this.timeline.addFrame(frame, frameSymbolsOf(link));
     return frame.status === 'lost' ? [] : [this.bitsOf(frame)];
   }
 }

@@ -15,8 +15,7 @@ import {
 } from '../../receiver/stage.js';
 import { StreamStage } from '../../receiver/stream.js';
 import type { Values } from '../../symbols/format.js';
-import type { ContinuousLink } from '../define.js';
-import { codedPlaces } from '../layers/interleavers.js';
+import { type ContinuousLink, dilutionOf } from '../define.js';
 import { Checker, type Verdict } from './checker.js';
 import { type Context, frameOf, type LinkFrame, type Receiver } from './context.js';
 import { FrameWindow } from './frame-window.js';
@@ -35,8 +34,6 @@ export class ContinuousReceiver implements Receiver {
   private readonly chain: Chain<Values, LinkFrame>;
   private readonly unmarker?: Unmarker;
   private readonly deinterleaver?: Deinterleaver;
-  /** Symbols of the input per coded one. */
-  private readonly dilution: number;
   private readonly lock: LockStage;
   private readonly decoder: StreamStage;
   private readonly framer: Framer;
@@ -54,7 +51,6 @@ export class ContinuousReceiver implements Receiver {
     const { prober } = context;
     this.unmarker = uncoded && new Unmarker(uncoded);
     this.deinterleaver = symbolInterleaver && new Deinterleaver(symbolInterleaver, code.rate);
-    this.dilution = uncoded ? uncoded.frameSymbols / codedPlaces(uncoded).length : 1;
     this.lock = new LockStage(prober, {
       families: [new Family([{ code }], 'none')],
       skip: 0,
@@ -103,12 +99,12 @@ export class ContinuousReceiver implements Receiver {
     return this.chain.finish();
   }
 
-  /** Behind an interleaver, a symbol's place is where its earliest neighbours were sent. */
+  /** Behind an interleaver, a symbol's place is the middle of the stretch that its frame is spread over. */
   private inInput(coded: number): number {
     const first = this.context.origin + (this.unmarker?.first ?? 0);
     return Math.max(
       0,
-      Math.round(first + (coded - (this.deinterleaver?.lead ?? 0)) * this.dilution),
+      Math.round(first + (coded + (this.deinterleaver?.shift ?? 0)) * dilutionOf(this.link)),
     );
   }
 

@@ -7,7 +7,7 @@ import type { LockEvent } from '../../receiver/stage.js';
 import { joinBytes } from '../../support/allocate.js';
 import type { Values } from '../../symbols/format.js';
 import { packBits } from '../../symbols/pack.js';
-import type { PacketLink } from '../define.js';
+import { frameSymbolsOf, type PacketLink } from '../define.js';
 import { Checker, type Evidence } from './checker.js';
 import { type Context, frameOf, type LinkFrame, type Receiver } from './context.js';
 import { Correlator, type Peak } from './correlator.js';
@@ -38,7 +38,7 @@ export class PacketReceiver implements Receiver {
     this.correlator = new Correlator(link.uncoded, link.count);
     this.checker = new Checker(link.outer, context.feedback);
     this.replay = new Replay(context.prober.engineOptions);
-    this.length = link.count * link.uncoded.frameSymbols;
+    this.length = frameSymbolsOf(link);
   }
 
   get symbolErrorRate(): number {

@@ -133,8 +133,9 @@ export class Unmarker implements Stage<Values, Values> {
 
 /** Symbols from before the input's start and after its end are erasures. */
 export class Deinterleaver implements Stage<Values, Values> {
-  /** How far the first symbol out lies ahead of the first one in. */
-  readonly lead: number;
+  /** Where in the input the first symbol out would have lain, had it had the mean delay. */
+  readonly shift: number;
+  private readonly lead: number;
   private readonly lines: DelayLines<Values>;
   private unwanted: number;
 
@@ -143,6 +144,7 @@ export class Deinterleaver implements Stage<Values, Values> {
     this.lines = new DelayLines(shape, 'receiver');
     this.unwanted = 2 * Math.floor((rate * longestDelay(shape)) / 2);
     this.lead = longestDelay(shape) - this.unwanted;
+    this.shift = longestDelay(shape) / 2 - this.lead;
   }
 
   push(values: Values): Values[] {
