@@ -5,7 +5,9 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { presets } from '../src-ts/code/presets.js';
 import * as library from '../src-ts/index.js';
-import { hexBits, node, ROOT, scratch, viterbi } from './support/files.js';
+import { linkPresets } from '../src-ts/link/presets.js';
+import { node, ROOT, scratch, viterbi } from './support/files.js';
+import { randomBytes } from './support/links.js';
 import { awgn, seeded } from './support/random.js';
 
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
@@ -22,8 +24,9 @@ function readersFolder() {
   mkdirSync(path('node_modules'));
   symlinkSync(ROOT, path('node_modules/viterbi-simd'), 'junction');
   const random = seeded(1);
-  const frames = [1, 2, 3, 4].flatMap(() => [hexBits('1ACFFC1D'), random.bits(8160)]);
-  const coded = library.encode('ccsds', Buffer.concat([random.bits(99), ...frames]));
+  const payloads = randomBytes(random, 4 * 892).map((byte) => byte & 63);
+  const idle = library.encode('ccsds', random.bits(93));
+  const coded = Buffer.concat([idle, library.encodeLink('ccsds-i4', payloads)]);
   const pass = Int8Array.from(awgn(random, coded, 5, 0.5).subarray(1), (value) => -25 * value);
   write('pass.s', pass);
   write('captures/pass.s', pass);
@@ -62,6 +65,6 @@ describe.each(pages)('$path', ({ path, text }) => {
 
 it('the manual names every export and preset', () => {
   const manual = pages.map(({ text }) => text).join();
-  const names = [...Object.keys(library), ...Object.keys(presets)];
+  const names = [...Object.keys(library), ...Object.keys(presets), ...Object.keys(linkPresets)];
   expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
