@@ -15,6 +15,11 @@ const MOST_PATTERN = 64;
 /** A leap reads eight bytes and writes up to this many, whatever it needs of them. */
 const MOST_SENT = 32;
 
+/** A byte's bits as eight bytes. A double is the one type that moves eight at once. */
+const SPREAD = new Float64Array(
+  new Uint8Array(2048).map((_, i) => (i >> (3 + (i & 7))) & 1).buffer,
+);
+
 export class Leaps {
   private readonly steps: number;
   private readonly nextOfState: LinearMap;
@@ -39,28 +44,31 @@ export class Leaps {
     const from = new DataView(bits.buffer, bits.byteOffset, bits.length);
     const to = new DataView(coded.buffer, coded.byteOffset, coded.length);
     const stride = this.steps * this.registers.inputs;
-    let [state, phase, read, written] = [start, firstPhase, 0, 0];
+    let state = start | 0;
+    let phase = firstPhase;
+    let read = 0;
+    let written = 0;
+    let leap = byPhase[phase] ?? this.leapAt(phase);
     for (
       const lastRead = bits.length - 8, lastWritten = coded.length - MOST_SENT;
       read <= lastRead && written <= lastWritten;
       read += stride
     ) {
-      const { sentOfState, sentOfInputs, count, nextPhase } = byPhase[phase] ?? this.leapAt(phase);
-      // The products gather the low bits of eight bytes, and spread a nibble over four.
+      const { sentOfState, sentOfInputs, count, nextPhase } = leap;
+      // The product gathers the low bits of eight bytes.
       const inputs =
         Math.imul(from.getInt32(read, true) | (from.getInt32(read + 4, true) << 4), 0x01020408) >>>
         24;
       const sent = sentOfState.at(state) ^ sentOfInputs[inputs];
-      for (let bit = 0; bit < count; bit += 8) {
-        to.setInt32(written + bit, Math.imul((sent >>> bit) & 15, 0x00204081) & 0x01010101, true);
-        to.setInt32(
-          written + bit + 4,
-          Math.imul((sent >>> (bit + 4)) & 15, 0x00204081) & 0x01010101,
-          true,
-        );
+      to.setFloat64(written, SPREAD[sent & 255], true);
+      to.setFloat64(written + 8, SPREAD[(sent >> 8) & 255], true);
+      if (count > 16) {
+        to.setFloat64(written + 16, SPREAD[(sent >> 16) & 255], true);
+        to.setFloat64(written + 24, SPREAD[sent >>> 24], true);
       }
       written += count;
       state = nextOfState.at(state) ^ nextOfInputs[inputs];
+      if (nextPhase !== phase) leap = byPhase[nextPhase] ?? this.leapAt(nextPhase);
       phase = nextPhase;
     }
     return { steps: read / this.registers.inputs, written, state, phase };
