@@ -7,25 +7,50 @@
 namespace viterbi {
 namespace {
 
-template <class V>
-VITERBI_INLINE const uint32_t* runStage(const MinimalTrellis::Stage& stage, const uint32_t* pair,
-                                        V one, uint8_t* slots) {
-  const uint32_t* const end = pair + 2 * size_t{stage.pairs};
-  if (stage.kind == MinimalTrellis::kFork) {
-    for (; pair != end; pair += 2) (V::load(slots + pair[0]) + one).store(slots + pair[1]);
-  } else if (stage.kind == MinimalTrellis::kMerge) {
-    for (; pair != end; pair += 2) {
-      V::load(slots + pair[0]).min(V::load(slots + pair[1]) + one).store(slots + pair[0]);
+template <class V, int Depth>
+VITERBI_NOINLINE void butterflies(const uint32_t* slot, size_t blocks, const V* ones,
+                                  uint8_t* costs) {
+  constexpr int kSize = 1 << Depth;
+  V one[Depth];
+  std::copy_n(ones, Depth, one);
+  for (; blocks > 0; --blocks, slot += kSize) {
+    V block[kSize];
+    VITERBI_UNROLL
+    for (int i = 0; i < kSize; ++i) block[i] = V::loadOnce(costs + slot[i]);
+    VITERBI_UNROLL
+    for (int bit = 0; bit < Depth; ++bit) {
+      VITERBI_UNROLL
+      for (int x = 0; x < kSize / 2; ++x) {
+        const int low = x + (x >> bit << bit), high = low + (1 << bit);
+        const V crossed = block[low] + one[bit];
+        block[low] = block[low].min(block[high] + one[bit]);
+        block[high] = block[high].min(crossed);
+      }
     }
+    VITERBI_UNROLL
+    for (int i = 0; i < kSize; ++i) block[i].store(costs + slot[i]);
+  }
+}
+
+// `ones` are what the stage's bits cost if they are 1.
+template <class V>
+VITERBI_INLINE void runStage(const MinimalTables::Stage& stage, const uint32_t* slot, const V* ones,
+                             uint8_t* costs) {
+  static_assert(MinimalTables::kMostFused == 4);
+  if (stage.depth == 4) return butterflies<V, 4>(slot, stage.blocks, ones, costs);
+  if (stage.depth == 3) return butterflies<V, 3>(slot, stage.blocks, ones, costs);
+  if (stage.depth == 2) return butterflies<V, 2>(slot, stage.blocks, ones, costs);
+  if (stage.kind == MinimalTrellis::kButterfly)
+    return butterflies<V, 1>(slot, stage.blocks, ones, costs);
+  const uint32_t* const end = slot + 2 * size_t{stage.blocks};
+  const V one = ones[0];
+  if (stage.kind == MinimalTrellis::kFork) {
+    for (; slot != end; slot += 2) (V::load(costs + slot[0]) + one).store(costs + slot[1]);
   } else {
-    for (; pair != end; pair += 2) {
-      uint8_t *const a = slots + pair[0], *const b = slots + pair[1];
-      const V x = V::loadOnce(a), y = V::loadOnce(b);
-      x.min(y + one).store(a);
-      y.min(x + one).store(b);
+    for (; slot != end; slot += 2) {
+      V::load(costs + slot[0]).min(V::load(costs + slot[1]) + one).store(costs + slot[0]);
     }
   }
-  return end;
 }
 
 // `costs` begins with the step's symbols, shifted past the tag. Every path first pays for a label
@@ -48,11 +73,15 @@ VITERBI_NOINLINE void minimalStep(const Sizes& sizes, const MinimalTables& table
   for (size_t i = 0; i < states; ++i) {
     (in[i] + allZeros + bias[addresses[i].decision]).store(costs + addresses[i].entrySlot);
   }
-  const uint32_t* pair = tables.pairs.data();
-  for (const MinimalTrellis::Stage& stage : tables.stages) {
-    const V one =
-        stage.bit < outputs ? symbols[stage.bit] : bias[1 << (stage.bit - outputs)] - bias[0];
-    pair = runStage(stage, pair, one, costs);
+  const uint32_t* slot = tables.slots.data();
+  for (const MinimalTables::Stage& stage : tables.stages) {
+    V ones[MinimalTables::kMostFused];
+    for (uint32_t i = 0; i < MinimalTables::kMostFused; ++i) {
+      const uint32_t bit = stage.bits[i];
+      ones[i] = bit < outputs ? symbols[bit] : bias[1 << (bit - outputs)] - bias[0];
+    }
+    runStage(stage, slot, ones, costs);
+    slot += size_t{stage.blocks} << stage.depth;
   }
   TagCollector<V, Last> tags(sizes, column);
   for (size_t i = 0; i < states; ++i) {

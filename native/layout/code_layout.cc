@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "layout/minimal_layout.h"
+
 namespace viterbi {
 namespace {
 
@@ -179,22 +181,6 @@ LaneWalk linkedWalk(const EdgeTables& tables, const Sizes& sizes, int steps,
   return walk;
 }
 
-MinimalTables minimalTables(const Code& code, const Sizes& sizes, const BitMap& stateAt,
-                            const MinimalTrellis& trellis) {
-  const auto offsetOf = [&](uint32_t slot) {
-    return (code.outputs() + slot) * sizes.vectorBytes();
-  };
-  MinimalTables tables{code.inverted(), {}, trellis.stages, {}};
-  for (uint32_t address = 0; address < code.states(); ++address) {
-    const uint32_t state = stateAt(address);
-    uint32_t decision = 0;
-    for (int j = 0; j < code.inputs(); ++j) decision |= (code.contents(state, j) & 1) << j;
-    tables.addresses.push_back({offsetOf(state), decision, offsetOf(trellis.ends[state])});
-  }
-  for (uint32_t slot : trellis.pairs) tables.pairs.push_back(offsetOf(slot));
-  return tables;
-}
-
 Layout generalLayout(const Code& code, const Sizes& sizes, const MinimalTrellis& minimal) {
   const int laneBits = laneStateBits(sizes);
   const std::vector<int> order = newestFirst(code, laneBits);
@@ -245,7 +231,7 @@ Layout generalLayout(const Code& code, const Sizes& sizes, const MinimalTrellis&
       tables.costs.reset();
       tables.edges = {};
       room = code.outputs() + minimal.slots;
-      perVector = 2 + 0.7 * minimal.pairs.size() / code.states();
+      perVector = 4 + 1.5 * tables.minimal->slots.size() / code.states();
     }
     return finishLayout(sizes, addressOf, stateAt, room, perVector, std::move(tables),
                         std::move(walks));

@@ -97,10 +97,15 @@ struct MinimalTables {
   struct Address {
     uint32_t entrySlot, decision, exitSlot;  // The decision of the branches that leave it.
   };
+  // Butterflies in a row are fused: a block of 2^depth slots takes them all in registers.
+  static constexpr int kMostFused = 4;
+  struct Stage {
+    uint32_t kind, depth, blocks, bits[kMostFused];
+  };
   uint32_t inverted = 0;
   std::vector<Address> addresses;
-  std::vector<MinimalTrellis::Stage> stages;
-  std::vector<uint32_t> pairs;
+  std::vector<Stage> stages;
+  std::vector<uint32_t> slots;
 };
 
 // Any trellis, a frame per lane, from a list of edges.
