@@ -123,10 +123,11 @@ function ours(work) {
   );
   const streamDecoder = work.push && new StreamDecoder(work.code, work.options);
   const pushAll = () => {
-    for (const chunk of pushes) streamDecoder.push(chunk);
+    for (const chunk of pushes) streamDecoder.push(chunk, { into });
   };
+  const coded = new Uint8Array(symbols.length);
   const timed = work.encode
-    ? () => encode(work.code, message)
+    ? () => encode(work.code, message, { into: coded })
     : work.push
       ? pushAll
       : work.perCall

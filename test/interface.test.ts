@@ -47,7 +47,7 @@ it.each([
     library.defineCode,
     'constraintLength generators feedback invert puncture termination',
   ],
-  ['encode', (options) => library.encode('lte', [], options), 'termination'],
+  ['encode', (options) => library.encode('lte', [], options), 'termination into'],
   ['Decoder', (options) => new library.Decoder('lte', options), `${COMMON} tailBitingCandidates`],
   ['decode', method('decode'), `${FRAME} into corrections`],
   ['decodeBatch', method('decodeBatch'), `${FRAME} into corrections frameSymbols`],

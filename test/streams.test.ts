@@ -290,3 +290,21 @@ describe('transforms', () => {
     });
   });
 });
+
+it('encode and push write into a given array, even the one that they read', () => {
+  const message = seeded(21).bits(9000);
+  const coded = encode('ccsds', message);
+  const room = new Uint8Array(20_000).fill(9);
+  room.set(message);
+  expect(encode('ccsds', room.subarray(0, 9000), { into: room })).toEqual(coded);
+  const stream = new StreamDecoder('ccsds');
+  expectError(
+    () => stream.push(coded, { into: new Uint8Array(9) }),
+    'INVALID_LENGTH',
+    /into has 9/,
+  );
+  const bits = stream.push(room.subarray(0, coded.length), { into: room });
+  expect(bits.buffer).toBe(room.buffer);
+  expect(bits).toEqual([coded].map(StreamDecoder.prototype.push, new StreamDecoder('ccsds'))[0]);
+  expect(bits).toEqual(message.subarray(0, Math.max(8000, bits.length)));
+});

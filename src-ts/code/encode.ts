@@ -1,4 +1,4 @@
-import { allocateUncleared, joinBytes } from '../support/allocate.js';
+import { allocateUncleared, joinBytes, outputIn } from '../support/allocate.js';
 import { arrayKind, isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { type CodeLike, defineCode } from './define.js';
@@ -67,7 +67,7 @@ export class Encoding {
   ) {}
 
   /** Encodes the whole steps in `bits`, and then `tailSteps` in which the registers take in 0. */
-  run(bits: Uint8Array, tailSteps: number): Uint8Array {
+  run(bits: Uint8Array, tailSteps: number, into?: Uint8Array): Uint8Array {
     const { registers } = this;
     const { inputs, outputs, inverted, feedbackOf, leavingLabel, entryLabel } = registers;
     const { pattern } = registers.puncturing;
@@ -75,7 +75,7 @@ export class Encoding {
     let { state, phase } = this;
     const sentUpTo = (position: number): number => registers.puncturing.sentBefore(position);
     const length = sentUpTo(phase + (steps + tailSteps) * outputs) - sentUpTo(phase);
-    const coded = allocateUncleared(length);
+    const coded = into === undefined ? allocateUncleared(length) : outputIn(into, length);
     const leap =
       steps >= LEAPING_STEPS ? leapsOf(registers)?.run(bits, coded, state, phase) : undefined;
     if (leap) ({ state, phase } = leap);
@@ -105,20 +105,22 @@ export class Encoding {
 export function encode(
   code: CodeLike,
   bits: ArrayLike<number>,
-  options?: EncodeOptions,
+  options?: EncodeOptions & { into?: Uint8Array },
 ): Uint8Array {
   const defined = defineCode(code);
   const registers = registersOf(defined);
-  const given = knownKeys(options, ['termination'], 'encode');
+  const given = knownKeys(options, ['termination', 'into'], 'encode');
   const termination = blockTermination(defined, given.termination);
-  const message = readBits(bits, 'The message');
+  const { into } = given;
+  const read = readBits(bits, 'The message');
+  const message = into?.buffer === read.buffer ? new Uint8Array(read) : read;
   if (message.length % registers.inputs !== 0) throw partialStep(message.length, registers.inputs);
 
   const encoding = new Encoding(registers);
-  const coded = encoding.run(message, termination === 'zero-tail' ? registers.tailSteps : 0);
+  const coded = encoding.run(message, termination === 'zero-tail' ? registers.tailSteps : 0, into);
   if (termination !== 'tail-biting' || message.length === 0) return coded;
   const start = tailBitingState(registers, message.length / registers.inputs, encoding.state);
-  return new Encoding(registers, start).run(message, 0);
+  return new Encoding(registers, start).run(message, 0, coded);
 }
 
 /** Encodes a message that arrives in pieces of any length. */

@@ -5,8 +5,8 @@ import type { Termination } from '../code/spec.js';
 import { tailBitingState } from '../code/termination.js';
 import type { BlockJob, Engine } from '../engine/engine.js';
 import { engineFor } from '../engine/select.js';
-import { allocate, allocateUncleared } from '../support/allocate.js';
-import { arrayKind, badOption, integer } from '../support/check.js';
+import { allocate, allocateUncleared, outputIn } from '../support/allocate.js';
+import { integer } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { type Quantiser, quantiserFor, type SymbolFormat, type Values } from '../symbols/format.js';
 import { warnOfHardBits } from '../symbols/hard-bits.js';
@@ -55,16 +55,6 @@ export function readErasures(erasures: unknown, least: number, most: number): Ui
   throw new ViterbiError(
     'INVALID_LENGTH',
     `erasures has ${flags.length} flags, but needs a 0 or 1 for each of the ${most} symbols.`,
-  );
-}
-
-export function outputIn(into: unknown, bytes: number): Uint8Array {
-  if (arrayKind(into) !== 'Uint8Array') throw badOption('into', 'a Uint8Array', into);
-  const array = into as Uint8Array;
-  if (array.length >= bytes) return array.length === bytes ? array : array.subarray(0, bytes);
-  throw new ViterbiError(
-    'INVALID_LENGTH',
-    `into has ${array.length} bytes, but the output needs ${bytes}. Pass a longer one.`,
   );
 }
 

@@ -1,11 +1,11 @@
 // Frames of any lengths in one call.
 import { FrameList } from '../engine/many.js';
-import { allocateUncleared } from '../support/allocate.js';
+import { allocateUncleared, outputIn } from '../support/allocate.js';
 import { badOption } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import type { SymbolFormat } from '../symbols/format.js';
 import { formatOf, hasLevels, levelError, toValues } from '../symbols/input.js';
-import { type BlockJobs, type DecodeOptions, outputIn, readErasures } from './blocks.js';
+import { type BlockJobs, type DecodeOptions, readErasures } from './blocks.js';
 
 export interface ManyOptions extends Pick<DecodeOptions, 'corrections'> {
   /** One for all frames, or one for each. */

@@ -2,13 +2,15 @@ import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
-import { arrayKind } from '../support/check.js';
+import { arrayKind, knownKeys } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { ARRAY_OF, type Values } from '../symbols/format.js';
 import { warnOfHardBits } from '../symbols/hard-bits.js';
 import { formatOf, type Symbols, toBytes } from '../symbols/input.js';
 import { checkDepth, readStreamSettings, type StreamOptions } from './stream-settings.js';
 import { WindowedStream, type WindowSettings } from './windows.js';
+
+const INTO = ['into'];
 
 /** The estimate forgets with a time constant of this many audited symbols. */
 const ESTIMATE_SYMBOLS = 4096;
@@ -62,10 +64,13 @@ export class StreamDecoder {
   }
 
   /** Returns the bits now decided. A chunk that is refused leaves the stream as it was. */
-  push(symbols: Symbols): Uint8Array {
+  push(symbols: Symbols, options?: { into?: Uint8Array }): Uint8Array {
+    // As a callback of forEach, it gets an index here.
+    const into = typeof options === 'object' ? knownKeys(options, INTO, 'push').into : undefined;
     const format = formatOf(symbols, this.#settings.symbols.format);
-    const bytes = toBytes(symbols, format);
-    if (bytes.length === 0) return this.#stream?.push(bytes) ?? bytes;
+    const given = toBytes(symbols, format);
+    const bytes = into?.buffer === given.buffer ? new Uint8Array(given) : given;
+    if (bytes.length === 0) return this.#stream?.push(bytes, into) ?? bytes;
     const stream = this.#stream ?? new WindowedStream(this.#settings, format);
     if (format !== stream.format) {
       throw new ViterbiError(
@@ -74,7 +79,7 @@ export class StreamDecoder {
           'kind of array, or set format and push raw bytes.',
       );
     }
-    const bits = stream.push(bytes);
+    const bits = stream.push(bytes, into);
     if (this.#stream === undefined && arrayKind(symbols) === ARRAY_OF[format].name)
       warnOfHardBits(symbols as Values, format);
     this.#stream = stream;

@@ -2,7 +2,7 @@
 import type { Termination } from '../code/spec.js';
 import { type Engine, UNREACHABLE, type WindowJob } from '../engine/engine.js';
 import { engineFor } from '../engine/select.js';
-import { allocate, allocateUncleared } from '../support/allocate.js';
+import { allocate, allocateUncleared, outputIn } from '../support/allocate.js';
 import { ViterbiError } from '../support/errors.js';
 import { isScaled, type Quantiser, quantiserFor, type SymbolFormat } from '../symbols/format.js';
 import { hasLevels, levelError } from '../symbols/input.js';
@@ -61,13 +61,14 @@ export class WindowedStream {
     return this.released * this.settings.registers.inputs;
   }
 
-  push(bytes: Uint8Array): Uint8Array {
+  push(bytes: Uint8Array, into?: Uint8Array): Uint8Array {
     const { pending, settings } = this;
     if (hasLevels(this.quantiser) && !this.engine.levelsFit(bytes)) {
       throw levelError(bytes, this.quantiser, pending.received());
     }
     const windowBytes = this.bytesOf(settings.windowSteps);
-    const bits = allocateUncleared(this.windowsReady(bytes.length) * windowBytes);
+    const length = this.windowsReady(bytes.length) * windowBytes;
+    const bits = into === undefined ? allocateUncleared(length) : outputIn(into, length);
     const piece = PIECE_BYTES * (settings.threads === 1 ? 1 : 8 * settings.threads);
     // A short first piece finishes the windows that earlier pushes began. The rest needs no copy.
     let end = bytes.length > PIECE_BYTES ? JOINING_BYTES : piece;

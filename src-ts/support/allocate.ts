@@ -1,4 +1,5 @@
 // Typed arrays whose failure to allocate is an error of ours.
+import { arrayKind, badOption } from './check.js';
 import { ViterbiError } from './errors.js';
 
 export function outOfMemory(cause: unknown): ViterbiError {
@@ -37,4 +38,15 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
     at += part.length;
   }
   return all;
+}
+
+/** The first `bytes` of a caller's array. */
+export function outputIn(into: unknown, bytes: number): Uint8Array {
+  if (arrayKind(into) !== 'Uint8Array') throw badOption('into', 'a Uint8Array', into);
+  const array = into as Uint8Array;
+  if (array.length >= bytes) return array.length === bytes ? array : array.subarray(0, bytes);
+  throw new ViterbiError(
+    'INVALID_LENGTH',
+    `into has ${array.length} bytes, but the output needs ${bytes}. Pass a longer one.`,
+  );
 }
