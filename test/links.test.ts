@@ -100,11 +100,12 @@ it.each(['ccsds', 'galileo-inav', SMALL_80K, 'auto'])(
     const signal = traffic(random, link === 'auto' ? 'sbas' : link, link === 'auto' ? 200 : 10).at(
       5,
     );
-    const decoder = new LinkDecoder(link);
+    const decoder = new LinkDecoder(link, { format: 'f32' });
+    const bytes = Buffer.from(signal.buffer, signal.byteOffset, signal.byteLength);
     const frames = [];
-    for (let at = 0, size = 0; at < signal.length; at += size) {
-      size = Math.ceil(random.uniform() ** 3 * 5000);
-      frames.push(...decoder.push(signal.subarray(at, at + size)));
+    for (let at = 0, size = 0; at < bytes.length; at += size) {
+      size = Math.ceil(random.uniform() ** 3 * 20_000);
+      frames.push(...decoder.push(bytes.subarray(at, at + size)));
     }
     frames.push(...decoder.flush());
     expect(frames.length).toBeGreaterThanOrEqual(10);

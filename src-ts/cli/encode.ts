@@ -14,8 +14,9 @@ import { defineCode } from '../code/define.js';
 import { encode, readBits, StreamEncoder } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
 import type { Link } from '../link/define.js';
-import { Cutter, LinkEncoder } from '../link/encoder.js';
+import { LinkEncoder } from '../link/encoder.js';
 import { joinBytes } from '../support/allocate.js';
+import { Cutter } from '../support/cutter.js';
 import type { Values } from '../symbols/format.js';
 import { packBits, unpackBits } from '../symbols/pack.js';
 import {

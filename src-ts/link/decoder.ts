@@ -9,8 +9,10 @@ import { isSigned, Signing } from '../receiver/front.js';
 import { Prober } from '../receiver/search/probe.js';
 import { Chain } from '../receiver/stage.js';
 import { flag, knownKeys } from '../support/check.js';
+import { Cutter } from '../support/cutter.js';
 import { ViterbiError } from '../support/errors.js';
 import {
+  ARRAY_OF,
   quantiserFor,
   readSymbolOptions,
   type SymbolFormat,
@@ -18,7 +20,7 @@ import {
   type SymbolSettings,
   type Values,
 } from '../symbols/format.js';
-import { formatOf, type Symbols, toValues } from '../symbols/input.js';
+import { formatOf, type Symbols, toBytes, toValues } from '../symbols/input.js';
 import { defineLink, type Link, type LinkLike } from './define.js';
 import type { LinkFrame } from './receive/context.js';
 import { type LinkReport, LinkStage } from './receive/receiver.js';
@@ -48,7 +50,7 @@ export class LinkDecoder {
   readonly #backend: Backend;
   readonly #feedback: boolean;
   #stage?: LinkStage;
-  #open?: { format: SymbolFormat; chain: Chain<Values, LinkFrame> };
+  #open?: { format: SymbolFormat; chain: Chain<Values, LinkFrame>; cutter: Cutter };
 
   /** `'auto'` searches the presets and the CCSDS family. */
   constructor(link: LinkLike, options?: LinkOptions) {
@@ -79,14 +81,18 @@ export class LinkDecoder {
 
   push(symbols: Symbols): LinkFrame[] {
     const format = formatOf(symbols, this.#symbols.format);
-    const values = toValues(symbols, format);
-    this.#open ??= { format, chain: this.#chainFor(format) };
+    this.#open ??= {
+      format,
+      chain: this.#chainFor(format),
+      cutter: new Cutter(ARRAY_OF[format].BYTES_PER_ELEMENT),
+    };
     if (format !== this.#open.format) {
       throw new ViterbiError(
         'INVALID_INPUT',
         `This stream began as '${this.#open.format}', but these symbols are '${format}'. Keep to one type, or flush first.`,
       );
     }
+    const values = toValues(this.#open.cutter.whole(toBytes(symbols, format)), format);
     const frames: LinkFrame[] = [];
     for (let at = 0; at < values.length; at += PIECE_VALUES)
       for (const frame of this.#open.chain.push(values.subarray(at, at + PIECE_VALUES)))

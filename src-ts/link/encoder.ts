@@ -2,6 +2,7 @@
 import { encode, StreamEncoder } from '../code/encode.js';
 import { joinBytes } from '../support/allocate.js';
 import { arrayKind } from '../support/check.js';
+import { Cutter } from '../support/cutter.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { unpackBits } from '../symbols/pack.js';
 import {
@@ -20,26 +21,6 @@ import {
 
 /** These follow the last frame, so that its last bits are as well protected as the others. */
 const TRAILING_BITS = 48;
-
-/** Cuts what arrives into pieces of one size. */
-export class Cutter {
-  rest: Uint8Array = new Uint8Array(0);
-
-  constructor(readonly size: number) {}
-
-  cut(bytes: Uint8Array): Uint8Array[] {
-    const { size } = this;
-    const all = joinBytes([this.rest, bytes]);
-    const count = Math.floor(all.length / size);
-    this.rest = Uint8Array.from(all.subarray(count * size));
-    return Array.from({ length: count }, (_, i) => all.subarray(i * size, (i + 1) * size));
-  }
-
-  /** What would fill the last piece. */
-  get padding(): Uint8Array {
-    return new Uint8Array((this.size - this.rest.length) % this.size);
-  }
-}
 
 function withMarker(
   { bits, spacing, frameSymbols }: UncodedMarker,

@@ -101,7 +101,7 @@ export class Outer {
   }
 
   private trimmed(bytes: Uint8Array): Uint8Array {
-    const payload = bytes.slice(0, this.payloadBytes);
+    const payload = new Uint8Array(bytes.subarray(0, this.payloadBytes));
     payload[payload.length - 1] &= 255 << (-this.layers.payloadBits & 7);
     return payload;
   }
