@@ -5,7 +5,7 @@ import { STREAM_OPTIONS, type StreamOptions } from '../decode/stream-settings.js
 import { selectBackend } from '../engine/select.js';
 import { Marker } from '../receiver/frames/marker.js';
 import type { Alignment } from '../receiver/search/alignment.js';
-import { familiesFor } from '../receiver/search/detect.js';
+import { familiesFor } from '../receiver/search/scope.js';
 import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions } from '../symbols/format.js';

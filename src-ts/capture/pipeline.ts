@@ -1,8 +1,8 @@
 // One input to one output: reads, pushes through the stages, writes and reports.
 import type { CodeLike } from '../code/define.js';
 import { BlockStage } from '../receiver/blocks.js';
-import { noCodeFound } from '../receiver/search/detect.js';
 import { guessesOf } from '../receiver/search/guess.js';
+import { noCodeFound } from '../receiver/search/scope.js';
 import { MOST_EVENTS } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
 import { LinkStages, type SideOutputs } from './link/stages.js';

@@ -11,9 +11,9 @@ import { isSigned, OneComponent, Signing, Tally } from '../receiver/front.js';
 import { LockStage } from '../receiver/lock.js';
 import { NrzmStage } from '../receiver/nrzm.js';
 import { type Alignment, altersValues } from '../receiver/search/alignment.js';
-import { familiesFor } from '../receiver/search/detect.js';
 import { FitWatcher } from '../receiver/search/fit.js';
 import { Prober } from '../receiver/search/probe.js';
+import { familiesFor } from '../receiver/search/scope.js';
 import { Chain, type Span } from '../receiver/stage.js';
 import { StreamStage } from '../receiver/stream.js';
 import {

@@ -11,9 +11,9 @@ import { Marker } from '../receiver/frames/marker.js';
 import { type Framing, suggestFraming } from '../receiver/frames/suggest.js';
 import { LockStage } from '../receiver/lock.js';
 import { BitSample } from '../receiver/sample.js';
-import { familiesFor, noCodeFound } from '../receiver/search/detect.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
 import type { Sought } from '../receiver/search/hypotheses.js';
+import { familiesFor, noCodeFound } from '../receiver/search/scope.js';
 import type { Span } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
 import {

@@ -202,3 +202,20 @@ export function withExamples(command: Command, ...examples: string[]): Command {
     `\nExamples:\n${examples.map((line) => `  viterbi ${line}`).join('\n')}`,
   );
 }
+
+const FLAG_NAMES =
+  /\b(softBits|messageBits|frameSymbols|frameBits|syncWord|syncErrors|tracebackDepth|windowSteps|memoryLimit|minErrors|maxBits|headerLines|pairOffset|tailBitingCandidates|maxConstraintLength|failedFrames|frameLog|saveLink)\b/g;
+
+/** The library's messages name options; here the user typed flags. */
+export function inFlagTerms(message: string): string {
+  // A link file's fields keep their own names.
+  if (/^link\./.test(message)) return message;
+  return message
+    .replace(
+      FLAG_NAMES,
+      (name) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
+    )
+    .replace(/\bconstraintLength\b/g, '-K')
+    .replace(/\bfromReversedPolynomials\b/g, '--reversed-polynomials')
+    .replace(/\bSet format\b/, 'Set --format');
+}

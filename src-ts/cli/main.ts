@@ -10,8 +10,9 @@ import { addCrossCheck } from './cross-check.js';
 import { addDecode } from './decode.js';
 import { addDetect } from './detect.js';
 import { addEncode } from './encode.js';
+import { inFlagTerms } from './flags.js';
 import { addInfo, version } from './info.js';
-import { Interrupted, inFlagTerms } from './terminal.js';
+import { Interrupted } from './terminal.js';
 
 guardConsole();
 const program = new Command('viterbi')

@@ -6,8 +6,8 @@ import type { Guess } from '../receiver/search/guess.js';
 import { isTransparent } from '../receiver/search/hypotheses.js';
 import type { LockEvent } from '../receiver/stage.js';
 import { printable } from './console.js';
+import { inFlagTerms } from './flags.js';
 import { figure } from './table.js';
-import { inFlagTerms } from './terminal.js';
 
 const EVENTS: Record<LockEvent['kind'], string> = {
   realigned: 'slip or phase jump, lock recovered',

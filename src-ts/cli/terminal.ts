@@ -1,4 +1,4 @@
-// Progress, interruption and wording for a person at a terminal.
+// Progress and interruption, for a person at a terminal.
 import { SingleBar } from 'cli-progress';
 import { printable } from './console.js';
 
@@ -46,21 +46,4 @@ export class Progress {
     this.bar?.stop();
     this.bar = undefined;
   }
-}
-
-const FLAG_NAMES =
-  /\b(softBits|messageBits|frameSymbols|frameBits|syncWord|syncErrors|tracebackDepth|windowSteps|memoryLimit|minErrors|maxBits|headerLines|pairOffset|tailBitingCandidates|maxConstraintLength|failedFrames|frameLog|saveLink)\b/g;
-
-/** The library's messages name options; here the user typed flags. */
-export function inFlagTerms(message: string): string {
-  // A link file's fields keep their own names.
-  if (/^link\./.test(message)) return message;
-  return message
-    .replace(
-      FLAG_NAMES,
-      (name) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
-    )
-    .replace(/\bconstraintLength\b/g, '-K')
-    .replace(/\bfromReversedPolynomials\b/g, '--reversed-polynomials')
-    .replace(/\bSet format\b/, 'Set --format');
 }

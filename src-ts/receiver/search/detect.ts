@@ -1,8 +1,7 @@
 // Finds the code of symbols that are all at hand.
-import { type CodeLike, defineCode } from '../../code/define.js';
+import type { CodeLike } from '../../code/define.js';
 import { type BackendOptions, selectBackend } from '../../engine/select.js';
-import { integer, knownKeys } from '../../support/check.js';
-import { ViterbiError } from '../../support/errors.js';
+import { knownKeys } from '../../support/check.js';
 import {
   quantiserFor,
   readSymbolOptions,
@@ -16,8 +15,8 @@ import { isSigned, Signing } from '../front.js';
 import { LockStage } from '../lock.js';
 import { Chain } from '../stage.js';
 import { type Guess, guessesOf } from './guess.js';
-import { Family, presetFamilies, type Sought } from './hypotheses.js';
 import { Prober } from './probe.js';
+import { familiesFor } from './scope.js';
 
 export interface DetectOptions
   extends Pick<SymbolOptions, 'format' | 'softBits' | 'clip'>,
@@ -33,57 +32,6 @@ export interface DetectOptions
 }
 
 const PIECE_VALUES = 1 << 20;
-
-/** The K up to which unknown codes are sought. Each step up takes four times the time and memory. */
-const UNKNOWN_LENGTHS = { usual: 9, most: 12 };
-
-/** Without a code: the presets, and then any code up to `maxConstraintLength`. */
-export function familiesFor(code: CodeLike | undefined, maxConstraintLength?: number): Sought {
-  const { usual, most } = UNKNOWN_LENGTHS;
-  const unknownUpTo = integer('maxConstraintLength', maxConstraintLength ?? usual, usual, most);
-  if (code === undefined) return Object.assign([...presetFamilies()], { unknownUpTo });
-  if (maxConstraintLength !== undefined) {
-    throw new ViterbiError(
-      'INVALID_OPTION',
-      'maxConstraintLength widens the search for an unknown code. Leave out either it or the code.',
-    );
-  }
-  return [
-    new Family(
-      [
-        {
-          code: defineCode(code),
-          preset: typeof code === 'string' ? (code as Guess['preset']) : undefined,
-        },
-      ],
-      'rotated',
-    ),
-  ];
-}
-
-/** `sought` is what was tried, if the caller knows. */
-export function noCodeFound(seen?: string, sought?: Sought): ViterbiError {
-  return new ViterbiError(
-    'NO_CODE_FOUND',
-    `No code found: ${
-      seen ??
-      `the input looks like noise under every code tried. ${describeSearch(sought)} Check that its format and byte order are right, ` +
-        'that there is one value per symbol (BPSK in complex values has two), and that it is de-interleaved.'
-    }`,
-  );
-}
-
-function describeSearch(sought: Sought | undefined): string {
-  if (sought && sought.unknownUpTo === undefined)
-    return 'That was the given code, in its orders, inversions and alignments.';
-  const { usual, most } = UNKNOWN_LENGTHS;
-  const longest = sought?.unknownUpTo ?? usual;
-  return (
-    `${sought ? 'Those' : 'Unless a code was named, those'} were the presets, codes of rate 1/2 to 1/4 with K up to ${longest}, ` +
-    'and the K=7 (171, 133) code punctured up to rate 7/8.' +
-    (longest < most ? ` "viterbi detect --max-constraint-length ${most}" tries larger K.` : '')
-  );
-}
 
 /** Ranked guesses at the code, alignment and polarity of `symbols`; none for noise. */
 export function detect(symbols: Symbols, options?: DetectOptions): Guess[] {
@@ -129,6 +77,6 @@ export function detect(symbols: Symbols, options?: DetectOptions): Guess[] {
   return lock.finding ? guessesOf(lock.finding.settled, lock.finding.position, 0) : [];
 }
 
-export function drainUntilFound(lock: LockStage, output: Iterable<unknown>): void {
+function drainUntilFound(lock: LockStage, output: Iterable<unknown>): void {
   for (const _ of output) if (lock.finding) return;
 }
