@@ -12,6 +12,7 @@ import {
   addOutputFlags,
   addSymbolFlags,
   type CodeFlags,
+  longestCodeFlag,
   refuseBinaryOnTerminal,
   takeCode,
   terminationFlag,
@@ -88,11 +89,7 @@ export function addDecode(program: Command): void {
     .argument('<inputs...>', 'files, folders, or - for standard input');
   addCodeFlags(command)
     .option('--auto', 'find the code and its alignment, and keep lock')
-    .option(
-      '--max-constraint-length <K>',
-      'of a code that is no preset: 9, the default, to 12',
-      toNumber,
-    )
+    .addOption(longestCodeFlag())
     .addOption(terminationFlag())
     .optionsGroup('Link:')
     .option(

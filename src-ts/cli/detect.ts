@@ -21,6 +21,7 @@ import {
   addEngineFlags,
   addInputFlags,
   type CodeFlags,
+  longestCodeFlag,
   takeCode,
   toNumber,
   withExamples,
@@ -132,11 +133,7 @@ export function addDetect(program: Command): void {
     .argument('<inputs...>', 'files, folders, or - for standard input')
     .option('--sync-word <hex>', 'a marker in the decoded bits, which settles polarity and NRZ-M')
     .option('--frame-bits <bits>', 'how far apart those markers are, if known', toNumber)
-    .option(
-      '--max-constraint-length <K>',
-      'of a code that is no preset: 9, the default, to 12',
-      toNumber,
-    )
+    .addOption(longestCodeFlag())
     .option('--json', 'a line of JSON per file');
   addEngineFlags(addInputFlags(addCodeFlags(command)));
   withExamples(

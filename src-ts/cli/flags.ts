@@ -7,6 +7,7 @@ import type { PresetName } from '../code/presets.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { ISAS } from '../engine/engine.js';
 import { BACKENDS } from '../engine/select.js';
+import { UNKNOWN_LENGTHS } from '../receiver/search/scope.js';
 import { ViterbiError } from '../support/errors.js';
 
 export function toNumber(text: string): number {
@@ -168,6 +169,12 @@ export function addSymbolFlags(command: Command): Command {
 
 export const terminationFlag = (): Option =>
   choice('--termination <rule>', 'how the signal starts and ends', TERMINATIONS);
+
+export const longestCodeFlag = (): Option =>
+  new Option(
+    '--max-constraint-length <K>',
+    `of a code that is no preset: ${UNKNOWN_LENGTHS.usual}, the default, to ${UNKNOWN_LENGTHS.most}`,
+  ).argParser(toNumber);
 
 export function addEngineFlags(command: Command): Command {
   return command

@@ -1,6 +1,7 @@
 import { isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { Code } from './code.js';
+import { mirrored } from './linear.js';
 import { type PresetName, presets } from './presets.js';
 import { type CodeSpec, TERMINATIONS, type Termination } from './spec.js';
 
@@ -217,8 +218,7 @@ export function fromReversedPolynomials(
         `A reversed polynomial is a whole number of at most ${length} bits, not ${show(polynomial)}.`,
       );
     }
-    const digits = Math.abs(polynomial).toString(2).padStart(length, '0');
-    return Number.parseInt([...digits].reverse().join(''), 2);
+    return mirrored(Math.abs(polynomial), length - 1);
   });
   const invert = Array.from(polynomials, (polynomial) => Number(polynomial < 0));
   return defineCode({ constraintLength, generators, invert });

@@ -3,6 +3,7 @@ import { isList } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import type { Code } from './code.js';
 import { defineCode } from './define.js';
+import { mirrored } from './linear.js';
 
 /** Rows of polynomials, in which bit i is the coefficient of D^i. */
 type Matrix = readonly (readonly number[])[];
@@ -13,12 +14,6 @@ const MOST_DEGREE = 24;
 const ROW_BITS = 64;
 
 const degreeOf = (row: readonly number[]): number => 31 - Math.clz32(Math.max(...row));
-
-function mirrored(polynomial: number, degree: number): number {
-  let mirror = 0;
-  for (let i = 0; i <= degree; i++) mirror |= ((polynomial >> i) & 1) << (degree - i);
-  return mirror;
-}
 
 /**
  * The rows of least degree that span all those orthogonal to `matrix`. Its columns are shifted by one

@@ -11,6 +11,13 @@ export function popCount(value: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
+/** A polynomial read from the other end. */
+export function mirrored(polynomial: number, degree: number): number {
+  let mirror = 0;
+  for (let i = 0; i <= degree; i++) mirror |= ((polynomial >> i) & 1) << (degree - i);
+  return mirror;
+}
+
 export function leastCommonMultiple(a: number, b: number): number {
   let [x, y] = [a, b];
   while (y !== 0) [x, y] = [y, x % y];

@@ -22,7 +22,7 @@ interface Trip {
   branches: number;
 }
 
-/** A trip takes a millisecond or so on a thread, and its results no longer on the event loop. */
+/** A trip takes a millisecond or so on a thread, and delivering its results no more than that. */
 const MOST_BRANCHES = 1 << 25;
 const MOST_MEMBERS = 1024;
 const MOST_SYMBOLS = 1 << 18;

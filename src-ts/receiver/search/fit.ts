@@ -1,6 +1,8 @@
 // Watches whether the input is the code that the user stated, or a near miss that a flag would mend.
+
 import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
+import { mirrored } from '../../code/linear.js';
 import type { Termination } from '../../code/spec.js';
 import { Decoder } from '../../decode/decoder.js';
 import type { Quantiser } from '../../symbols/format.js';
@@ -31,9 +33,7 @@ const FEWEST_SYMBOLS = 200;
 function reversed(code: Code): Code | undefined {
   const [length] = code.constraintLength;
   if (code.inputs > 1 || code.feedback) return undefined;
-  const generators = code.generators[0].map((taps) =>
-    Number.parseInt([...taps.toString(2).padStart(length, '0')].reverse().join(''), 2),
-  );
+  const generators = code.generators[0].map((taps) => mirrored(taps, length - 1));
   return `${generators}` === `${code.generators[0]}`
     ? undefined
     : defineCode({ ...code, generators });
