@@ -27,7 +27,12 @@
 #define VITERBI_TARGET_END
 #endif
 
-#if defined(__GNUC__)
+// With a sanitizer's checks in every unrolled copy, compiling takes ten times as long.
+#if defined(VITERBI_SANITIZED)
+#define VITERBI_INLINE inline
+#define VITERBI_NOINLINE __attribute__((noinline))
+#define VITERBI_UNROLL
+#elif defined(__GNUC__)
 #define VITERBI_INLINE inline __attribute__((always_inline))
 #define VITERBI_NOINLINE __attribute__((noinline))
 #define VITERBI_UNROLL VITERBI_PRAGMA(GCC unroll 16)

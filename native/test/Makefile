@@ -4,7 +4,8 @@ CXX = clang++
 ROUNDS = 100
 OUT = ../../build/sanitized
 SOURCES = $(filter-out ../addon/% ../wasm/% ../test/%,$(wildcard ../*/*.cc)) core_test.cc
-FLAGS = -std=c++17 -I.. -O1 -g1 -Wall -Wextra -Werror -Wno-psabi -ffp-contract=off -pthread -MMD
+FLAGS = -std=c++17 -I.. -O1 -g1 -Wall -Wextra -Werror -Wno-psabi -ffp-contract=off -pthread -MMD \
+  -DVITERBI_SANITIZED
 address_FLAGS = -fsanitize=address,undefined -fno-sanitize-recover=all -DVITERBI_EMULATE_AVX512
 thread_FLAGS = -fsanitize=thread
 VPATH = $(sort $(dir $(SOURCES)))
