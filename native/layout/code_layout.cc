@@ -273,7 +273,9 @@ std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vect
     const int shortest = cascade ? std::min(2, longest) : 1;
     for (sizes.groupSteps = longest; sizes.groupSteps >= shortest; --sizes.groupSteps) {
       if (!sizes.exact()) continue;
-      if (framePerLane && (sizes.vectors * vectorBytes > kMostFramePerLaneBytes ||
+      // With a state per lane, many outputs make large cost tables: worse than missing the cache.
+      const size_t mostBytes = kMostFramePerLaneBytes * (cascade && code.outputs() >= 4 ? 2 : 1);
+      if (framePerLane && (sizes.vectors * vectorBytes > mostBytes ||
                            sizes.vectors << code.inputs() > kMostFramePerLaneEdges)) {
         return std::nullopt;
       }
