@@ -92,7 +92,7 @@ function run([file, flags]) {
   };
 }
 
-const rounds = Array.from({ length: pieces > 100 ? 2 : 5 }, () => WORK.map(run));
+const rounds = Array.from({ length: pieces > 100 ? 2 : 3 }, () => WORK.map(run));
 const best = (i) => Math.min(...rounds.map((round) => round[i].seconds));
 const rows = WORK.map(([file, flags], i) => [
   file,

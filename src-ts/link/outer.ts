@@ -30,6 +30,7 @@ export class Outer {
   readonly payloadBytes: number;
   readonly bodyBytes: number;
   private readonly innerBytes: number;
+  private room?: Uint8Array;
 
   constructor(readonly layers: OuterLayers) {
     const { rs, bodyBits, payloadBits } = layers;
@@ -59,10 +60,11 @@ export class Outer {
     return masked(body, inTurn(this.layers.outerMasks, turn));
   }
 
-  /** A copy of one of the interleaved Reed-Solomon words. */
+  /** One of the interleaved Reed-Solomon words, valid until the next is asked for. */
   word(bytes: Uint8Array, index: number): Uint8Array {
     const depth = this.layers.rs?.depth ?? 1;
-    const word = new Uint8Array(bytes.length / depth);
+    this.room ??= new Uint8Array(bytes.length / depth);
+    const word = this.room;
     for (let i = 0; i < word.length; i++) word[i] = bytes[index + i * depth];
     return word;
   }
@@ -72,24 +74,27 @@ export class Outer {
     for (let i = 0; i < word.length; i++) bytes[index + i * depth] = word[i];
   }
 
-  /** Corrects a derandomised body in place, as far as it can. Returns which words it could not. */
-  correct(clear: Uint8Array): number[] {
+  /** Corrects a derandomised body in place, as far as it can. Returns how many words had errors, and which still do. */
+  correct(clear: Uint8Array): { damaged: number; failed: number[] } {
     const { rs } = this.layers;
     const failed: number[] = [];
+    let damaged = 0;
     for (let index = 0; rs && index < rs.depth; index++) {
       const word = this.word(clear, index);
       const syndromes = rs.code.syndromes(word);
       if (syndromes === undefined) continue;
+      damaged++;
       if (rs.code.correct(word, [], undefined, syndromes)) this.putWord(clear, index, word);
       else failed.push(index);
     }
-    return failed;
+    return { damaged, failed };
   }
 
   /** What a derandomised body carries, and whether its CRC and its marker are right. */
   open(clear: Uint8Array, turn: number): { payload: Uint8Array; holds: boolean } {
     const { payloadBits, markers, crc, innerMasks, outerMasks } = this.layers;
-    const inner = masked(clear.subarray(0, this.innerBytes), inTurn(innerMasks, turn));
+    const data = clear.subarray(0, this.innerBytes);
+    const inner = innerMasks || markers.length > 0 ? masked(data, inTurn(innerMasks, turn)) : data;
     const marker = inTurn(markers, turn);
     const holds =
       (marker === undefined ||

@@ -26,9 +26,13 @@ export function masksOf(
   );
 }
 
-/** A new array. */
+/** A new array. The mask is one of those above. */
 export function masked(bytes: Uint8Array, mask: Uint8Array | undefined): Uint8Array {
-  const result = bytes.slice();
-  if (mask) for (let i = 0; i < result.length; i++) result[i] ^= mask[i];
+  const result = new Uint8Array(bytes);
+  if (mask === undefined) return result;
+  const count = result.length >> 2;
+  const [words, maskWords] = [result, mask].map(({ buffer }) => new Int32Array(buffer, 0, count));
+  for (let i = 0; i < count; i++) words[i] ^= maskWords[i];
+  for (let i = 4 * count; i < result.length; i++) result[i] ^= mask[i];
   return result;
 }

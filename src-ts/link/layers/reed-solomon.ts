@@ -20,7 +20,7 @@ export class ReedSolomon {
   private readonly field: Field;
   private readonly toWire: Uint8Array;
   private readonly fromWire = new Uint8Array(256);
-  /** Per byte, its product with the generator: four coefficients to a word, the highest first. */
+  /** The parity of each byte, followed by 0 to 3 zeros: four coefficients to a word, the highest first. */
   private readonly multiples: Int32Array;
   /** A remainder, laid out likewise, and a word of zeros. */
   private readonly register: Int32Array;
@@ -39,11 +39,20 @@ export class ReedSolomon {
       this.multiplyIn(generator, i, field.power(rootStep * (firstRoot + i)));
     const words = Math.ceil(parityBytes / 4);
     this.register = new Int32Array(words + 1);
-    this.multiples = new Int32Array(256 * words);
+    this.multiples = new Int32Array(4 * 256 * words);
     for (let byte = 0; byte < 256; byte++) {
       for (let i = 0; i < parityBytes; i++)
         this.multiples[byte * words + (i >> 2)] |=
           field.times(byte, generator[i + 1]) << (24 - 8 * (i & 3));
+    }
+    const { multiples } = this;
+    for (let from = 0; from < 3 * 256 * words; from += words) {
+      const overflow = (multiples[from] >>> 24) * words;
+      for (let w = 0; w < words; w++) {
+        const next = w + 1 < words ? multiples[from + w + 1] >>> 24 : 0;
+        multiples[from + 256 * words + w] =
+          ((multiples[from + w] << 8) | next) ^ multiples[overflow + w];
+      }
     }
   }
 
@@ -154,19 +163,24 @@ export class ReedSolomon {
     for (let j = degree; j >= 0; j--) polynomial[j + 1] ^= this.field.times(polynomial[j], root);
   }
 
-  /** Leaves the parity of the first `count` bytes in the register. */
+  /** Leaves the parity of the first `count` bytes in the register. Zeros ahead of them change nothing. */
   private divide(word: Uint8Array, count: number): void {
     const { register, multiples, fromWire } = this;
     const words = register.length - 1;
     register.fill(0);
-    for (let i = 0; i < count; i++) {
-      let current = register[0];
-      const row = (fromWire[word[i]] ^ (current >>> 24)) * words;
-      for (let w = 0; w < words; w++) {
-        const next = register[w + 1];
-        register[w] = ((current << 8) | (next >>> 24)) ^ multiples[row + w];
-        current = next;
-      }
+    for (let i = (count & 3) - 4; i < count; i += 4) {
+      const top = register[0];
+      const a = (768 + ((i < 0 ? 0 : fromWire[word[i]]) ^ (top >>> 24))) * words;
+      const b = (512 + ((i < -1 ? 0 : fromWire[word[i + 1]]) ^ ((top >>> 16) & 255))) * words;
+      const c = (256 + ((i < -2 ? 0 : fromWire[word[i + 2]]) ^ ((top >>> 8) & 255))) * words;
+      const d = ((i < -3 ? 0 : fromWire[word[i + 3]]) ^ (top & 255)) * words;
+      for (let w = 0; w < words; w++)
+        register[w] =
+          register[w + 1] ^
+          multiples[a + w] ^
+          multiples[b + w] ^
+          multiples[c + w] ^
+          multiples[d + w];
     }
   }
 

@@ -71,7 +71,7 @@ export class Checker {
   check(received: Uint8Array, turn: number, evidenceOf?: () => Evidence | undefined): Verdict {
     const { outer, ladder, listSize } = this;
     let clear = outer.toggled(received, turn);
-    let failed = outer.correct(clear);
+    let { damaged, failed } = outer.correct(clear);
     let opened = outer.open(clear, turn);
     const passed = failed.length === 0 && opened.holds;
     const depth = outer.layers.rs?.depth ?? 0;
@@ -85,9 +85,11 @@ export class Checker {
     }
     const good = failed.length === 0 && opened.holds;
     this.hopeless = good || failed.length < depth ? 0 : this.hopeless + 1;
-    const body = outer.toggled(clear, turn);
+    const untouched = passed && damaged === 0;
+    const body = untouched ? received : outer.toggled(clear, turn);
     let correctedBytes = 0;
-    for (let i = 0; good && i < body.length; i++) if (body[i] !== received[i]) correctedBytes++;
+    for (let i = 0; good && !untouched && i < body.length; i++)
+      if (body[i] !== received[i]) correctedBytes++;
     return {
       status: passed ? 'passed' : good ? 'saved' : 'lost',
       payload: opened.payload,

@@ -97,10 +97,14 @@ export class Unmarker implements Stage<Values, Values> {
     };
     const locked = this.first !== undefined;
     const held = locked ? gridAt(0, this.turn).score : 0;
-    if (!(held < HOLDS) || !sums.some((sum) => Math.abs(sum) * frameSymbols > SHOWS * total))
-      return;
+    if (!(held < HOLDS)) return;
     let best: Grid | undefined;
     for (let shift = 0; shift < frameSymbols; shift++) {
+      let most = 0;
+      for (let i = 0; i < bits.length; i++)
+        most += Math.abs(sums[(shift + i * spacing) % frameSymbols]);
+      // No turn scores more than the magnitudes do.
+      if (most * frameSymbols < SHOWS * total * bits.length) continue;
       for (const turn of turns) {
         const grid = gridAt(shift, turn);
         if (grid.score > (best?.score ?? Math.max(SHOWS, held + BETTER))) best = grid;

@@ -146,7 +146,7 @@ export class CcsdsSearch {
       const received = masked(frame.subarray(0, bytes), randomised ? this.mask : undefined);
       if (rs && !rs.code.correct(outer.word(received, 0))) continue;
       const clear = received.slice();
-      if (outer.correct(clear).length > 0 || !outer.open(clear, 0).holds) continue;
+      if (outer.correct(clear).failed.length > 0 || !outer.open(clear, 0).holds) continue;
       passed++;
       for (let i = 0; i < dataBytes; i++) counts[clear[i]]++;
       if (new Set(clear).size < 8) continue;
