@@ -61,9 +61,13 @@ describe.runIf(folder)('captures', () => {
       expect(summary(decode(name, result.link, backend))).toEqual(named);
   });
 
-  it('idle frames, whose randomiser is a codeword too, come out as zeros', () => {
-    const { payloads } = decode('captures/bluewalker3.f32', 'auto');
-    expect(payloads.length).toBeGreaterThan(80);
-    expect(hex(payloads[0])).toBe('00'.repeat(223));
+  it('one frame with data, among idle ones that pass at any length, gives the link', () => {
+    const { link, payloads } = decode('captures/bluewalker3.f32', 'auto');
+    expect(link.afterDecoder).toMatchObject([
+      { frameBits: 2864 },
+      { layer: 'randomiser' },
+      { depth: 2 },
+    ]);
+    expect([payloads.length, new Set(payloads.map(hex)).size]).toEqual([86, 2]);
   });
 });

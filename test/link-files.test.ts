@@ -46,6 +46,20 @@ it('the command sends and receives through a link file, and auto saves one that 
   );
 });
 
+it('a link that cannot tell whether there is a randomiser says so', async () => {
+  const { write, path } = scratch();
+  const input = write('in.bits', encodeLink('ccsds', randomBytes(seeded(4), 223 * 3)));
+  const afterDecoder = [
+    { layer: 'marker', marker: '1ACFFC1D', frameBits: 2072 },
+    { layer: 'reed-solomon', basis: 'dual' },
+  ];
+  const bare = await decodeFile(input, path('a'), {
+    link: { version: 1, code: 'ccsds', afterDecoder },
+  });
+  expect(bare.warnings.join()).toMatch(/add a randomiser layer/);
+  expect((await decodeFile(input, path('b'), { link: 'ccsds' })).warnings).toEqual([]);
+});
+
 it('lost frames are kept apart, logged and drawn', async () => {
   const { write, path } = scratch();
   const random = seeded(2);

@@ -84,6 +84,28 @@ it('an interleaved link survives a slip and a quarter turn', () => {
   expect(received(SMALL_80K, slipped)).toEqual(sent);
 });
 
+it.each([
+  ['an idling transmitter', 'ccsds', 4144, (i) => (i % 2 ? -1 : 1)],
+  [
+    'a dropout',
+    {
+      ...ccsds({}),
+      afterDecoder: [
+        { layer: 'marker', marker: '1ACFFC1D', frameBits: 512 },
+        { layer: 'crc', width: 16, polynomial: '1021' },
+      ],
+    },
+    1024,
+    () => 0,
+  ],
+])('%s gives no payload, though constant bits pass the check', (_, link, frameSymbols, filler) => {
+  const { sent, at } = traffic(seeded(12), link, 40);
+  const signal = at(7);
+  const [from, to] = [20 * frameSymbols + 64, 22 * frameSymbols];
+  for (let i = from; i < to; i++) signal[i] = filler(i);
+  expect(received(link, signal)).toEqual(sent.toSpliced(20, 2));
+});
+
 it('a phase jump early in a frame does not invert its payload', () => {
   const random = seeded(8);
   const { sent, at } = traffic(random, 'ccsds', 8);

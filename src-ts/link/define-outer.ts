@@ -1,8 +1,9 @@
 // Checks the layers that act within one frame.
+import { ViterbiError } from '../support/errors.js';
 import type { Fields, Layers } from './fields.js';
 import { Crc } from './layers/crc.js';
 import { Field } from './layers/field.js';
-import { masksOf } from './layers/randomiser.js';
+import { CCSDS_RANDOMISER, masksOf } from './layers/randomiser.js';
 import { ReedSolomon } from './layers/reed-solomon.js';
 import { Outer } from './outer.js';
 
@@ -20,7 +21,7 @@ export interface Body {
 function readRandomiser(layers: Layers, bits: number, body: Body): Uint8Array[] | undefined {
   const fields = layers.take('randomiser', ['polynomial', 'first', 'frames']);
   if (fields === undefined) return undefined;
-  const polynomial = fields.raw('polynomial') ?? [8, 7, 5, 3, 0];
+  const polynomial = fields.raw('polynomial') ?? CCSDS_RANDOMISER.polynomial;
   if (
     !Array.isArray(polynomial) ||
     !Array.from(polynomial).every((e) => Number.isInteger(e) && e >= 0 && e <= MOST_DEGREE) ||
@@ -45,9 +46,9 @@ function readReedSolomon(fields: Fields, bits: number): { code: ReedSolomon; dep
   const depth = fields.integer('depth', 1, MOST_DEPTH, 1);
   const length = bits / 8 / depth;
   if (!Number.isInteger(length) || length <= parityBytes || length > 255) {
-    throw fields.bad(
-      'depth',
-      `a number that splits the frame's ${bits} checked bits into codewords of ${parityBytes + 1} to 255 whole bytes`,
+    throw new ViterbiError(
+      'INVALID_OPTION',
+      `${fields.path}.depth is ${depth}, but the frame's ${bits} checked bits do not make that many codewords of ${parityBytes + 1} to 255 whole bytes. Change it, or frameBits or messageBits, which count bits.`,
     );
   }
   const field = Number(fields.wide('field', 9, CCSDS_FIELD));

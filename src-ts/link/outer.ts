@@ -1,7 +1,7 @@
 // The layers within one frame, both ways: randomisers, interleaved Reed-Solomon words and a CRC.
 import { unpackBits } from '../symbols/pack.js';
 import type { Crc } from './layers/crc.js';
-import { masked } from './layers/randomiser.js';
+import { CCSDS_RANDOMISER, masked, masksOf } from './layers/randomiser.js';
 import type { ReedSolomon } from './layers/reed-solomon.js';
 
 /** From the air inward. Masks and markers are per turn. */
@@ -37,6 +37,17 @@ export class Outer {
     this.payloadBytes = Math.ceil(payloadBits / 8);
     this.bodyBytes = Math.ceil(bodyBits / 8);
     this.innerBytes = this.bodyBytes - (rs ? rs.depth * rs.code.parityBytes : 0);
+  }
+
+  /** Whether a link without the CCSDS randomiser would pass frames that have it, since its sequence is a codeword. */
+  get blindToRandomiser(): boolean {
+    const { rs, crc, outerMasks, bodyBits } = this.layers;
+    return (
+      rs !== undefined &&
+      !crc &&
+      !outerMasks &&
+      this.correct(masksOf(CCSDS_RANDOMISER, bodyBits, 0)[0]).damaged === 0
+    );
   }
 
   seal(payload: Uint8Array, turn: number): Uint8Array {

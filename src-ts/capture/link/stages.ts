@@ -94,6 +94,9 @@ export class LinkStages {
       checked.found > 0 && checked.passed === 0
         ? 'No frame passed its check. The signal is too weak, or the link has other layers: try --link auto.'
         : [],
+      !search && this.stage.link?.outer.blindToRandomiser
+        ? 'At this length the check also passes frames that carry the CCSDS randomiser. If the payloads look scrambled, add a randomiser layer, or try --link auto.'
+        : [],
       search?.randomiserUnsure
         ? 'At this length the check passes with the randomiser and without, and the payloads look random both ways. It is taken to be there, as the standard advises.'
         : [],

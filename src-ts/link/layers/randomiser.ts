@@ -10,6 +10,12 @@ export interface Randomiser {
   frames: number;
 }
 
+export const CCSDS_RANDOMISER: Randomiser = {
+  polynomial: [8, 7, 5, 3, 0],
+  first: new Uint8Array(8).fill(1),
+  frames: 1,
+};
+
 /** A mask per frame of the cycle. The sequence starts after the first marker, and runs on under the others. */
 export function masksOf(
   { polynomial, first, frames }: Randomiser,

@@ -55,6 +55,11 @@ function listSizeOf({ layers: { crc, rs } }: Outer): number {
   return Math.min(256, Math.max(8, Math.floor(FALSE_ACCEPT * 2 ** crc.code.width)));
 }
 
+const isConstant = (bytes: Uint8Array): boolean =>
+  bytes.length > 3 &&
+  (bytes[0] === 0 || bytes[0] === 255) &&
+  bytes.every((byte) => byte === bytes[0]);
+
 export class Checker {
   private readonly ladder: Rung[];
   private readonly listSize: number;
@@ -68,7 +73,13 @@ export class Checker {
     this.listSize = feedback ? listSizeOf(outer) : 0;
   }
 
-  check(received: Uint8Array, turn: number, evidenceOf?: () => Evidence | undefined): Verdict {
+  /** `marked` is false for a frame that was placed by its neighbours alone. */
+  check(
+    received: Uint8Array,
+    turn: number,
+    evidenceOf?: () => Evidence | undefined,
+    marked = true,
+  ): Verdict {
     const { outer, ladder, listSize } = this;
     let clear = outer.toggled(received, turn);
     let { damaged, failed } = outer.correct(clear);
@@ -90,6 +101,12 @@ export class Checker {
     let correctedBytes = 0;
     for (let i = 0; good && !untouched && i < body.length; i++)
       if (body[i] !== received[i]) correctedBytes++;
+    // A tone or a dropout decodes to a constant, which most checks pass. Only a whole frame of a link
+    // without a randomiser can have been sent so.
+    const { outerMasks, innerMasks, bodyBits } = outer.layers;
+    const sendable = marked && correctedBytes === 0 && !outerMasks && !innerMasks;
+    if (good && !sendable && isConstant(body.subarray(0, bodyBits >> 3)))
+      return { status: 'lost', payload: opened.payload, body, correctedBytes: 0 };
     return {
       status: passed ? 'passed' : good ? 'saved' : 'lost',
       payload: opened.payload,

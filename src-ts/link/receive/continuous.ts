@@ -138,8 +138,13 @@ export class ContinuousReceiver implements Receiver {
     const [body, turn] = [window.body(), window.turn()];
     const next = (this.markerErrors(newest, 1) ?? Number.NaN) / link.marker.length;
     const markers = window.span + (next <= 1 / 3 ? 1 : 0);
-    let verdict = this.checker.check(body, turn, () =>
-      window.evidence(tape, replay, turn, markers),
+    const marked =
+      (this.markerErrors(newest, 0) ?? 0) <= link.marker.allowedErrors && !(next > 1 / 3);
+    let verdict = this.checker.check(
+      body,
+      turn,
+      () => window.evidence(tape, replay, turn, markers),
+      marked,
     );
     if (verdict.status !== 'lost' && next > 1 / 2 && window.span === 1)
       verdict = this.rightWayUp(verdict, body, newest);

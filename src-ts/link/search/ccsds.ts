@@ -2,7 +2,7 @@
 import type { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { Marker } from '../../receiver/frames/marker.js';
 import { Crc } from '../layers/crc.js';
-import { masked, masksOf } from '../layers/randomiser.js';
+import { CCSDS_RANDOMISER, masked, masksOf } from '../layers/randomiser.js';
 import { ReedSolomon } from '../layers/reed-solomon.js';
 import { Outer } from '../outer.js';
 import { CCSDS_MARKER } from '../presets.js';
@@ -43,11 +43,7 @@ export interface CcsdsFinding {
 
 export class CcsdsSearch {
   readonly marker = new Marker(CCSDS_MARKER);
-  private readonly mask = masksOf(
-    { polynomial: [8, 7, 5, 3, 0], first: new Uint8Array(8).fill(1), frames: 1 },
-    8 * LONGEST,
-    0,
-  )[0];
+  private readonly mask = masksOf(CCSDS_RANDOMISER, 8 * LONGEST, 0)[0];
   private readonly crc = new Crc({
     width: 16,
     polynomial: 0x1021n,
@@ -89,6 +85,15 @@ export class CcsdsSearch {
     return passing.length > 0 ? this.bestOf(passing) : undefined;
   }
 
+  /** Nearly all one value, with the randomiser or without: that passes at many lengths and depths. */
+  private idles(bytes: Uint8Array): boolean {
+    return [bytes, masked(bytes, this.mask)].some((reading) => {
+      const counts = new Int32Array(256);
+      for (const byte of reading) counts[byte]++;
+      return reading.length - Math.max(...counts) < Math.min(16, reading.length / 2);
+    });
+  }
+
   private cut(queue: BitQueue): void {
     const { marker } = this;
     const found: { bytes: Uint8Array; errors: number }[] = [];
@@ -100,7 +105,7 @@ export class CcsdsSearch {
       const next = marker.find(queue, from, Infinity);
       const end = Math.min(next?.position ?? queue.end, from + 8 * LONGEST);
       const { bytes } = queue.slice(from, end - ((end - from) % 8), match.inverted);
-      found.push({ bytes, errors: match.errors });
+      if (!this.idles(bytes)) found.push({ bytes, errors: match.errors });
       match = next;
     }
     this.frames = found.sort((a, b) => a.errors - b.errors).map(({ bytes }) => bytes);
@@ -149,7 +154,7 @@ export class CcsdsSearch {
       if (outer.correct(clear).failed.length > 0 || !outer.open(clear, 0).holds) continue;
       passed++;
       for (let i = 0; i < dataBytes; i++) counts[clear[i]]++;
-      if (new Set(clear).size < 8) continue;
+      if (this.idles(clear)) continue;
       varied++;
       if (clear[bytes - 1] === 0 && (received[bytes - 1] !== 0 || clear[bytes - 2] === 0)) padded++;
     }
