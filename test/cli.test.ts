@@ -257,6 +257,10 @@ it.each([
   ['bench --code gsm-xcch --seconds 0.01', /typescript +[\d.]+ +1.00×[\s\S]*scalar/],
   ['cross-check --code lte', /typescript, .*scalar agree on 64 bits/],
   ['ber --code ccsds --ebn0 1,2 --csv', /^softBits,ebn0,bits,.*ferHigh\n8,1,.*\n8,2,.*\n$/],
+  [
+    'analyze --parity-checks 7,5,6,4',
+    /Parity checks: 7,5,6,4\nComparisons per step: 12 on the minimal trellis, in place of 28/,
+  ],
   ['decode --help', /Examples:/],
 ])('"%s" prints its answer', (words, pattern) => {
   expect(viterbi(words)).toMatchObject({

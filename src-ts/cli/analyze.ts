@@ -46,12 +46,12 @@ function analyze(flags: CodeFlags & { terms: number; ebn0?: number[]; json?: boo
   }
 
   console.log(`Rate ${rateFraction(code)}, ${code.states} states\nFree distance: ${least}`);
+  console.log(`Catastrophic: ${catastrophic ? 'yes, so it has no spectrum or bound' : 'no'}`);
   const dual = parityChecks.map((row) => row.join()).join(';') || 'none';
   console.log(`Parity checks${code.puncture ? ' before puncturing' : ''}: ${dual}`);
   console.log(
     `Comparisons per step: ${minimal ? `${minimal} on the minimal trellis, in place of ` : ''}${allBranches}`,
   );
-  console.log(`Catastrophic: ${catastrophic ? 'yes, so it has no spectrum or bound' : 'no'}`);
   if (spectrum === undefined) return;
   const counts = spectrum.events.map((events, i) => [
     `${least + i}`,
