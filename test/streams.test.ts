@@ -62,7 +62,9 @@ describe('StreamDecoder', () => {
               format === 'packed' ? Math.ceil(count / 8) : undefined,
             );
       const output = random.pick(['bits', 'packed']);
-      const windowSteps = random.pick([undefined, 8, 40, output === 'bits' ? 1 : 256]);
+      // Each window has its own traceback, so the shortest go with the shorter streams.
+      const short = count < 5000 ? [8, output === 'bits' ? 1 : 256] : [256, 512];
+      const windowSteps = random.pick([undefined, short[0], 40, short[1]]);
       const options = {
         termination,
         format,
