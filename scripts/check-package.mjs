@@ -178,8 +178,10 @@ check('require reads one script of the library, and no WebAssembly, where the ad
   );
 });
 check('its types serve import and require', () => {
-  const use =
-    "const { bits }: viterbi.DecodeResult = new viterbi.Decoder('lte').decode(new Int8Array(120));\n// @ts-expect-error\nnew viterbi.Decoder('no such preset');\nexport { bits };\n";
+  const use = `const name: string = process.argv[2];
+    export const { bits }: viterbi.DecodeResult = new viterbi.Decoder(name).decode(new Int8Array(120));
+    // @ts-expect-error
+    new viterbi.Decoder('lte', { backend: 'no such back end' });`;
   writeFileSync(join(packed, 'a.mts'), `import * as viterbi from 'viterbi-simd';\n${use}`);
   writeFileSync(join(packed, 'b.cts'), `import viterbi = require('viterbi-simd');\n${use}`);
   const types = ['--typeRoots', join(root, 'node_modules/@types'), '--types', 'node'];
