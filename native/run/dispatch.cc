@@ -5,6 +5,7 @@
 
 #include "run/pass.h"
 #include "run/segments.h"
+#include "run/split_frames.h"
 #include "run/whole_frames.h"
 
 namespace viterbi {
@@ -35,6 +36,21 @@ size_t segmentSteps(const Plan& plan, size_t steps, size_t threads) {
   if (!plan.framePerLane && steps > longest) return each;  // Bounds memory, whatever the time.
   const double time = kernel.layout.stepTime * (each + 1.5 * plan.overlap) * passes / threads;
   return time < plan.timeForOne(each * passes * lanes) ? each : 0;
+}
+
+// Lanes per frame, so that a pass over some or all of `frames` is at least three quarters full.
+size_t partsToFill(size_t lanes, size_t frames) {
+  const size_t parts = std::max<size_t>(1, lanes / frames);
+  return 4 * parts * frames < 3 * lanes ? parts + 1 : parts;
+}
+
+// With threads to spare, a frame's segments do better.
+bool splitPays(const Plan& plan, const FrameIo& frames, const Split& split,
+               const Context& context) {
+  const Layout& layout = plan.framePerLane->layout;
+  const auto together = static_cast<double>(layout.sizes.lanes / split.parts);
+  return split.parts > 1 && split.each > 0 && context.threads == 1 &&
+         layout.stepTime * split.passSteps() < plan.timeForOne(frames.steps) * together;
 }
 
 size_t runAlone(const Plan& plan, const FrameIo& frames, Search& search, const Context& context) {
@@ -85,9 +101,22 @@ size_t runSearches(const Plan& plan, const FrameIo& frames, Search* searches, si
   if (count > 1 && fitsLanesWhole(plan, frames)) {
     const size_t lanes = plan.framePerLane->layout.sizes.lanes;
     const bool segmentsPay = segmentSteps(plan, frames.steps, 1) > 0;
-    while (done < count) {
-      const size_t group = std::min(lanes, count - done);
-      if (segmentsPay ? 4 * group < 3 * lanes
+    while (count - done > 1) {
+      const size_t left = count - done, parts = partsToFill(lanes, left);
+      if (const Split split(plan, frames.steps, parts); splitPays(plan, frames, split, context)) {
+        const size_t group = std::min(left, lanes / parts);
+        const uint64_t failed =
+            runSplit(*plan.framePerLane, split, frames, searches + done, group, context);
+        for (size_t i = 0; i < group; ++i, ++done) {
+          if (!(failed >> i & 1)) continue;
+          // Shorter segments would only fail more often.
+          runWhole(plan.kernelForOne(frames.steps), frames, 0, searches + done, 1, context);
+          ++repairs;
+        }
+        continue;
+      }
+      const size_t group = std::min(lanes, left);
+      if (segmentsPay ? parts > 1
                       : !plan.framePerLanePays(static_cast<double>(group), frames.steps))
         break;
       runWhole(*plan.framePerLane, frames, 0, searches + done, group, context);

@@ -43,7 +43,9 @@ Pass::Pass(const Kernel& kernel, const Context& context, size_t frames, size_t s
   if (sizeof(size_t) < 8 &&
       ceilDiv(columnSteps, sizes_.groupSteps) > SIZE_MAX / 2 / layout_.columnBytes)
     fail(Status::kOutOfMemory, "out of memory");
-  columns_ = workspace.survivors.reserve(bytesOfColumns(columnSteps) + layout_.columnBytes);
+  // Each advance may end in a short group.
+  columns_ = workspace.survivors.reserve(bytesOfColumns(columnSteps) +
+                                         (advances_.size() - 1) * layout_.columnBytes);
 }
 
 size_t Pass::bytesOfColumns(size_t steps) const {
@@ -110,6 +112,13 @@ void Pass::traceLastAdvance() {
   progress_.step -= steps;
   kernel_.traceback(columns_, steps, static_cast<int>(frames_), addresses_.data(), paths_,
                     keptSteps_ * sizes_.pathBits, progress_.step);
+}
+
+void Pass::undoTrace() {
+  const size_t steps = advances_[advanceCount_++];
+  columns_ += bytesOfColumns(steps);
+  keptSteps_ += steps;
+  progress_.step += steps;
 }
 
 Metric* scratchMetrics(const Context& context, size_t count) {

@@ -11,7 +11,7 @@
 namespace viterbi {
 
 // One forward pass and traceback over as many frames as a kernel holds at once. It may advance
-// twice; metrics can be read or replaced in between, and the traceback stops there too.
+// three times; metrics can be read or replaced in between, and the traceback stops there too.
 class Pass {
  public:
   // Room for `frames` rows of `steps` steps, of which `keptSteps` keep their survivors.
@@ -19,6 +19,7 @@ class Pass {
   Pass(const Kernel& kernel, const Context& context, size_t frames, size_t steps, size_t keptSteps,
        size_t firstStep);
 
+  uint32_t states() const { return sizes_.states; }
   uint8_t* symbols(size_t frame) const { return symbols_[frame]; }
   const uint8_t* path(size_t frame) const { return paths_[frame]; }
 
@@ -50,6 +51,8 @@ class Pass {
   void endIn(size_t frame, uint32_t state, const FrameIo& frames);
   // Traces back over the latest `advance` that is not yet traced.
   void traceLastAdvance();
+  // Has the advance just traced be traced again, from the states that `endIn` then gives.
+  void undoTrace();
   uint32_t tracedState(size_t frame) const { return layout_.stateAt(addresses_[frame]); }
 
  private:
@@ -64,7 +67,7 @@ class Pass {
   Progress progress_;
   Rows symbols_, nextSymbols_, paths_;
   uint8_t* columns_;
-  std::array<size_t, 2> advances_;
+  std::array<size_t, 3> advances_;
   size_t advanceCount_ = 0, keptSteps_ = 0;
   std::array<uint32_t, kMaxLanes> addresses_, bestStates_;
   bool surveyed_ = false;  // Whether bestStates_ is current.
