@@ -114,6 +114,11 @@ describe('large codes', () => {
   });
   it.each([
     ['K=15 rate 1/6', 'cassini', 200],
+    // These four have room for only two bits of tag, and end in each length of group.
+    ['K=12 rate 1/6', wide(12, 6), 200],
+    ['K=13 rate 1/4', wide(13, 4), 200],
+    ['K=13 rate 1/5', wide(13, 5), 201],
+    ['K=15 rate 1/8', wide(15, 8), 90],
     ['K=16 rate 1/8', wide(16, 8), 80],
     ['K=12 rate 1/16', wide(12, 16), 200],
     [

@@ -17,6 +17,9 @@
 // A vector's first index, [b a], is the decisions of every path that starts in it. It is added to
 // the metric's low bits once, as its tag, and each minimum carries the winner's tag along.
 //
+// Where metrics leave room for only two bits of tag, a longer group moves its tags out after two
+// steps as well, and gives each vector the rest of its index as a new one.
+//
 // With a frame per lane a vector is one state of many frames. With a state per lane, the low bits
 // of j pick the lane, and `loadDealt` sorts a run of consecutive states into the block's vectors:
 //
@@ -29,18 +32,21 @@
 namespace viterbi {
 namespace {
 
-template <class V, bool FramePerLane, int Steps>
+template <class V, bool FramePerLane, int Steps, int TagSteps>
 struct Block {
-  static constexpr int kSize = 1 << Steps, kHalf = kSize / 2, kFieldBits = fieldBitsFor(Steps);
+  static constexpr int kSize = 1 << Steps, kHalf = kSize / 2, kFieldBits = fieldBitsFor(TagSteps);
   // A word is a vector of survivor fields, filled by shifting. kPerWord blocks may share one.
   static constexpr int kTagsPerWord = 8 * sizeof(typename V::Lane) / kFieldBits;
   static constexpr size_t kPerWord = kTagsPerWord > kSize ? kTagsPerWord / kSize : 1;
+  static constexpr int kTags = 1 << TagSteps;
   static constexpr bool kDealt = !FramePerLane && kLanes<V> > 1;
 
-  // bias[i] is added to vector i: its tag, plus what makes the centred costs true ones.
+  // bias[i] is tag i, plus what makes the centred costs true ones by the time that it moves out.
+  // Those for renewed tags follow.
   const V *in, *bias;
   const uint8_t* costs;
   const uint32_t* branches;
+  V* earlyColumn;  // For the tags that move out within the group.
 
   // Antipodal: the straight branches cost +c and the crossing ones -c. `even` becomes the state
   // that input 0 leads to, and `odd` that of input 1.
@@ -53,28 +59,42 @@ struct Block {
 
   // Takes 2^Depth vectors through Depth steps. Depth first keeps the fewest vectors live.
   template <int Depth, int First>
-  VITERBI_INLINE void descend(V (&v)[kSize]) const {
+  VITERBI_INLINE void descend(V (&v)[kSize], V& earlyWord) {
     if constexpr (Depth == 0) {
-      v[First] = (kDealt ? v[First] : in[First]) + bias[First];
+      v[First] = (kDealt ? v[First] : in[First]) + bias[First % kTags];
     } else {
       constexpr int kApart = 1 << (Depth - 1);
-      descend<Depth - 1, First>(v);
-      descend<Depth - 1, First + kApart>(v);
+      descend<Depth - 1, First>(v, earlyWord);
+      descend<Depth - 1, First + kApart>(v, earlyWord);
       VITERBI_UNROLL
       for (int i = 0; i < kApart; ++i) {
         butterfly(Depth - 1, First / 2 + i, v[First + i], v[First + kApart + i]);
       }
+      if constexpr (Depth == TagSteps) renewTags<First>(v, earlyWord);
     }
+  }
+
+  template <int First>
+  VITERBI_INLINE void renewTags(V (&v)[kSize], V& word) {
+    constexpr int kEnd = First + kTags;
+    const V tagMask = splat<V>(lowBits(TagSteps));
+    VITERBI_UNROLL
+    for (int i = First; i < kEnd; ++i) {
+      // The metric above a word's first tag is shifted out.
+      word = i % kTagsPerWord == 0 ? v[i] : word << kFieldBits | (v[i] & tagMask);
+      v[i] = (v[i] & splat<V>(~lowBits(TagSteps))) + bias[kTags + First / kTags];
+    }
+    if constexpr (kEnd % kTagsPerWord == 0) *earlyColumn++ = word;
   }
 
   // Runs the block and stores vector i at out[i * stride]. Tags move to `word` in the order
   // 0, half, 1, half + 1 ..., and each full word goes to the column.
-  VITERBI_INLINE void run(V* out, size_t stride, V& word, V*& column) const {
-    V v[kSize];
+  VITERBI_INLINE void run(V* out, size_t stride, V& word, V*& column) {
+    V v[kSize], earlyWord = splat<V>(0);
     if constexpr (kDealt) loadDealt(reinterpret_cast<const uint8_t*>(in), v);
-    descend<Steps - 1, 0>(v);
-    descend<Steps - 1, kHalf>(v);
-    const V tagMask = splat<V>(kSize - 1);
+    descend<Steps - 1, 0>(v, earlyWord);
+    descend<Steps - 1, kHalf>(v, earlyWord);
+    const V tagMask = splat<V>(lowBits(TagSteps));
     V* upper = out + kHalf * stride;
     VITERBI_UNROLL
     for (int i = 0; i < kHalf; ++i) {
@@ -105,10 +125,8 @@ class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLan
 
   VITERBI_INLINE void groups(Progress& progress, const V* symbols, size_t count, int steps,
                              V lowest, uint8_t* columns) const {
-    if (steps == 4) return runGroups<4>(progress, symbols, count, lowest, columns);
-    if (steps == 3) return runGroups<3>(progress, symbols, count, lowest, columns);
-    if (steps == 2) return runGroups<2>(progress, symbols, count, lowest, columns);
-    runGroups<1>(progress, symbols, count, lowest, columns);
+    withShape(steps,
+              [&](auto shape) { runGroups(shape, progress, symbols, count, lowest, columns); });
   }
 
   void traceback(const uint8_t* columns, size_t steps, int frames, uint32_t* addresses, Rows paths,
@@ -117,36 +135,63 @@ class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLan
       if constexpr (FramePerLane) {
         walkLanes<V, false>(this->layout, run, frames, addresses, paths);
       } else {
-        if (run.groupSteps == 4) return walk<4>(run, addresses, paths);
-        if (run.groupSteps == 3) return walk<3>(run, addresses, paths);
-        if (run.groupSteps == 2) return walk<2>(run, addresses, paths);
-        walk<1>(run, addresses, paths);
+        withShape(run.groupSteps, [&](auto shape) { walk(shape, run, addresses, paths); });
       }
     });
   }
 
  private:
-  template <int Steps>
-  VITERBI_NOINLINE void runGroups(Progress& progress, const V* symbols, size_t count, V lowest,
-                                  uint8_t* columns) const {
-    using Fused = Block<V, FramePerLane, Steps>;
+  template <int Steps, int TagSteps = Steps>
+  struct Shape {};
+
+  template <class Use>
+  VITERBI_INLINE void withShape(int steps, const Use& use) const {
+    if constexpr (!FramePerLane && sizeof(typename V::Lane) == 2) {
+      constexpr int kShort = CascadeTables::kShortTagSteps;
+      if (this->layout.sizes.tagSteps && steps == 4) return use(Shape<4, kShort>{});
+      if (this->layout.sizes.tagSteps && steps == 3) return use(Shape<3, kShort>{});
+    }
+    if (steps == 4) return use(Shape<4>{});
+    if (steps == 3) return use(Shape<3>{});
+    if (steps == 2) return use(Shape<2>{});
+    use(Shape<1>{});
+  }
+
+  template <int Tags>
+  VITERBI_INLINE void setBiases(V offset, V* bias) const {
+    bias[0] = offset;
+    VITERBI_UNROLL
+    for (int i = 1; i < Tags; ++i) bias[i] = offset + V::load(tags_[i]);
+  }
+
+  template <int Steps, int TagSteps>
+  VITERBI_NOINLINE void runGroups(Shape<Steps, TagSteps>, Progress& progress, const V* symbols,
+                                  size_t count, V lowest, uint8_t* columns) const {
+    using Fused = Block<V, FramePerLane, Steps, TagSteps>;
     const CascadeTables::Fusion& tables = fusions_[Steps - 1];
     const Sizes& sizes = this->layout.sizes;
     const CostRecipe* const recipes = tables.costs.data();
     const uint32_t* const branches = tables.branches.data();
-    const int outputs = sizes.symbolsPerStep, tagBits = sizes.groupSteps;
+    const int outputs = sizes.symbolsPerStep, tagBits = sizes.tagBits();
     const size_t blocks = sizes.vectors >> Steps, columnBytes = this->layout.columnBytes;
     const size_t together = Fused::kPerWord == 1 ? 1 : std::min(blocks, Fused::kPerWord);
     uint8_t *in = progress.metrics, *spare = progress.nextMetrics, *const costs = progress.costs;
 
     for (; count > 0; --count, symbols += Steps * outputs, columns += columnBytes) {
-      V bias[Fused::kSize];
-      bias[0] = buildCosts<V, Steps>(recipes, outputs, symbols, tagBits, costs) - lowest;
+      V bias[2 * Fused::kTags];
+      setBiases<Fused::kTags>(
+          buildCosts<V, TagSteps>(recipes, outputs, symbols, tagBits, costs) - lowest, bias);
       lowest = splat<V>(0);
-      VITERBI_UNROLL
-      for (int i = 1; i < Fused::kSize; ++i) bias[i] = bias[0] + V::load(tags_[i]);
+      if constexpr (TagSteps < Steps) {
+        uint8_t* const lateCosts = costs + tables.firstEntry[TagSteps] * V::kBytes;
+        setBiases<Fused::kTags>(
+            buildCosts<V, Steps - TagSteps>(recipes + TagSteps, outputs,
+                                            symbols + TagSteps * outputs, tagBits, lateCosts),
+            bias + Fused::kTags);
+      }
 
-      Fused block{reinterpret_cast<const V*>(in), bias, costs, branches};
+      Fused block{reinterpret_cast<const V*>(in), bias, costs, branches,
+                  reinterpret_cast<V*>(columns + columnBytes / 2)};
       V* column = reinterpret_cast<V*>(columns);
       for (V *out = reinterpret_cast<V*>(spare), *const end = out + blocks; out != end;) {
         V word = splat<V>(0);
@@ -164,23 +209,33 @@ class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLan
   }
 
   // A state is the decisions that follow it, so the path holds the address too.
-  template <int Steps>
+  template <int Steps, int TagSteps>
   struct Walker {
     static constexpr size_t kLaneBytes = sizeof(typename V::Lane);
-    const BitMap* slots;
+    const CascadeTables::Fusion* tables;
     uint32_t stateMask;
+    int memory;
 
     void enterColumn() {}
     VITERBI_INLINE void back(const uint8_t* column, uint32_t& state, uint64_t& path) const {
-      path = path << Steps | readTag(column, (*slots)(path & stateMask), lowBits(Steps));
+      uint32_t tag = readTag(column, tables->slots(path & stateMask), lowBits(TagSteps));
+      if constexpr (TagSteps < Steps) {
+        // The late tag takes the place of the late inputs in the index of the vector before them.
+        const int early = memory - (Steps - TagSteps);
+        const uint32_t slot = tables->earlySlots((path & lowBits(early)) | tag << early);
+        tag = tag << TagSteps | readTag(column, slot, lowBits(TagSteps));
+      }
+      path = path << Steps | tag;
       state = path & stateMask;
     }
   };
 
-  template <int Steps>
-  VITERBI_NOINLINE void walk(const GroupRun& run, uint32_t* address, Rows path) const {
-    walkGroups<1>(Walker<Steps>{&fusions_[Steps - 1].slots, this->layout.sizes.states - 1}, run,
-                  Steps, 1, address, path);
+  template <int Steps, int TagSteps>
+  VITERBI_NOINLINE void walk(Shape<Steps, TagSteps>, const GroupRun& run, uint32_t* address,
+                             Rows path) const {
+    const Sizes& sizes = this->layout.sizes;
+    const Walker<Steps, TagSteps> walker{&fusions_[Steps - 1], sizes.states - 1, sizes.mixingSteps};
+    walkGroups<1>(walker, run, Steps, 1, address, path);
   }
 
   const CascadeTables::Fusion* fusions_;

@@ -48,6 +48,7 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
   CascadeTables tables;
   std::vector<LaneWalk> walks;
   size_t costEntries = 0;
+  const uint32_t tagBytes = sizes.states * sizes.tagSteps / 8;
   for (int steps = 1; steps <= sizes.groupSteps; ++steps) {
     const int keptBits = memory - steps;
     // At fused step u, a butterfly's window is, oldest first:
@@ -57,7 +58,7 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
       return code.windowLabel(0, leaving << 1 | kept << (steps - u) | entered << (memory - u));
     };
     CascadeTables::Fusion fusion;
-    std::vector<size_t> firstEntry{0};
+    std::vector<size_t>& firstEntry = fusion.firstEntry = {0};
     for (int u = 0; u < steps; ++u) {
       std::vector<uint32_t> spanning;
       for (int bit = 0; bit < steps - 1; ++bit) spanning.push_back(label(u, 0, 1u << bit));
@@ -93,16 +94,25 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
         walk.orderBits[ceilLog2(orderOf(1u << bit))] = 1u << bit;
       }
     } else {
+      const int fieldBits = fieldBitsFor(std::min(steps, sizes.tagBits()));
       fusion.slots = BitMap(code.states(), [&](uint32_t state) {
-        return tagSlot(sizes, fieldBitsFor(steps), orderOf(state), state & lowBits(laneBits));
+        return tagSlot(sizes, fieldBits, orderOf(state), state & lowBits(laneBits));
       });
+      if (steps > sizes.tagBits()) {
+        fusion.earlySlots = BitMap(code.states(), [&](uint32_t state) {
+          const size_t order = (state & lowBits(keptBits)) >> laneBits << steps | state >> keptBits;
+          return tagSlot(sizes, fieldBits, order, state & lowBits(laneBits)) + (tagBytes << 5);
+        });
+      }
     }
     tables.fusions.push_back(std::move(fusion));
   }
   const BitMap identity(code.states(), [](uint32_t state) { return state; });
   const double perVector = 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
-  return finishLayout(sizes, identity, identity, costEntries, perVector, std::move(tables),
-                      std::move(walks));
+  Layout layout = finishLayout(sizes, identity, identity, costEntries, perVector, std::move(tables),
+                               std::move(walks));
+  if (sizes.tagSteps) layout.columnBytes = 2 * tagBytes;
+  return layout;
 }
 
 // The state bit at each address bit. Lanes take the newest bits of the longest registers; next
@@ -272,6 +282,11 @@ std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vect
     // Moving tags out after every step costs more than narrow lanes gain.
     const int shortest = cascade ? std::min(2, longest) : 1;
     for (sizes.groupSteps = longest; sizes.groupSteps >= shortest; --sizes.groupSteps) {
+      // A state per lane pays for its shuffles once per group, so long groups are worth short tags.
+      const bool shortTags = cascade && !framePerLane && laneBytes == 2 &&
+                             sizes.groupSteps > CascadeTables::kShortTagSteps;
+      sizes.tagSteps = 0;
+      if (shortTags && !sizes.exact()) sizes.tagSteps = CascadeTables::kShortTagSteps;
       if (!sizes.exact()) continue;
       // With a state per lane, many outputs make large cost tables: worse than missing the cache.
       const size_t mostBytes = kMostFramePerLaneBytes * (cascade && code.outputs() >= 4 ? 2 : 1);

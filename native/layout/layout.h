@@ -83,10 +83,13 @@ uint32_t tagSlot(const Sizes& sizes, int fieldBits, uint32_t vectorOrder, uint32
 // Antipodal rate 1/n codes, with a whole group of steps fused in registers. Address = state.
 struct CascadeTables {
   static constexpr int kMaxSteps = 4;
+  // Where `Sizes::tagSteps` is set, it is this, and a column's second half has the earlier tags.
+  static constexpr int kShortTagSteps = 2;
   struct Fusion {
     std::vector<CostRecipe> costs;   // Per fused step.
+    std::vector<size_t> firstEntry;  // Where each one's table starts.
     std::vector<uint32_t> branches;  // Per block, step and butterfly: byte offset of its cost.
-    BitMap slots;                    // With a state per lane.
+    BitMap slots, earlySlots;        // With a state per lane.
   };
   std::vector<Fusion> fusions;  // fusions[i] fuses i + 1 steps.
 };
