@@ -79,28 +79,39 @@ VITERBI_INLINE V costByTransform(const CostRecipe& recipe, const V* symbols, int
   return offset;
 }
 
-// For four pivots or more.
+// For four pivots or more. An entry adds up one sum from each quartet of outputs.
 template <class V>
-VITERBI_INLINE V costByDoubling(const CostRecipe& recipe, const V* symbols, int tagBits, V* table) {
+VITERBI_INLINE V costByQuartets(const CostRecipe& recipe, const V* symbols, int tagBits, V* table) {
   V whole[32], allZeros = splat<V>(0), offset = allZeros;
   const uint8_t* const flips = recipe.flips.data();
-  for (int i = 0, outputs = recipe.outputs; i < outputs; ++i) {
-    const V half = halfCost(flips, symbols, i, tagBits, offset);
+  const int outputs = recipe.outputs;
+  VITERBI_UNROLL
+  for (int i = 1; i <= 3; ++i) whole[outputs - 1 + i] = allZeros;
+  for (int i = 0; i < outputs; ++i) {
+    const V half = halfCost(flips, symbols, recipe.pivotsFirst[i], tagBits, offset);
     allZeros = allZeros - half;
     whole[i] = half + half;
   }
-  const int* const pivots = recipe.pivots.data();
-  const V first[] = {whole[pivots[0]], whole[pivots[1]], whole[pivots[2]], whole[pivots[3]]};
-  writeSums<4>(allZeros, first, table);
-  for (size_t p = 4, count = recipe.pivots.size(); p < count; ++p) {
-    const size_t filled = size_t{1} << p;
-    for (size_t x = 0; x < filled; x += 16) {
-      writeSums<4>(table[x] + whole[pivots[p]], first, table + filled + x);
-    }
+  if (outputs == 4) {
+    writeSums<4>(allZeros, whole, table);
+    return offset;
   }
-  for (const CostRecipe::Dependent& dependent : recipe.dependents) {
-    const V extra = whole[dependent.output];
-    for (uint32_t x : dependent.entries) table[x] = table[x] + extra;
+
+  const size_t entries = recipe.entries();
+  const uint8_t* picks = recipe.picks.data();
+  V first[16], sums[16];
+  writeSums<4>(allZeros, whole, first);
+  for (int quartet = 4; quartet < outputs; quartet += 4) {
+    writeSums<4>(splat<V>(0), whole + quartet, sums);
+    for (V* row = table; row != table + entries; row += 16, picks += 16) {
+      if (quartet == 4) {
+        VITERBI_UNROLL
+        for (int x = 0; x < 16; ++x) row[x] = first[x] + sums[picks[x]];
+      } else {
+        VITERBI_UNROLL
+        for (int x = 0; x < 16; ++x) row[x] = row[x] + sums[picks[x]];
+      }
+    }
   }
   return offset;
 }
@@ -113,10 +124,9 @@ VITERBI_NOINLINE V costAnyLabels(const CostRecipe& recipe, const V* symbols, int
   if (pivots == 1) return costByTransform<V, 1>(recipe, symbols, tagBits, table);
   if (pivots == 2) return costByTransform<V, 2>(recipe, symbols, tagBits, table);
   if (pivots == 3) return costByTransform<V, 3>(recipe, symbols, tagBits, table);
-  if (pivots == 4 && !recipe.dependents.empty()) {
+  if (pivots == 4 && recipe.outputs > 8)
     return costByTransform<V, 4>(recipe, symbols, tagBits, table);
-  }
-  return costByDoubling(recipe, symbols, tagBits, table);
+  return costByQuartets(recipe, symbols, tagBits, table);
 }
 
 // Outputs is the recipes' if known when compiling, and 0 if not.

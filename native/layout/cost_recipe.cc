@@ -35,12 +35,13 @@ CostRecipe::CostRecipe(int outputCount, std::vector<uint32_t> spanning,
   for (int output = 0; output < outputs; ++output) {
     for (size_t p = 0; p < basis.size(); ++p) follows[output] |= (basis[p] >> output & 1) << p;
   }
-  for (int output : others) {
-    Dependent dependent{output, {}};
+  pivotsFirst = pivots;
+  pivotsFirst.insert(pivotsFirst.end(), others.begin(), others.end());
+  picks.resize((outputs - 1) / 4 * entries());
+  for (int i = 4; i < outputs; ++i) {
     for (uint32_t entry = 0; entry < entries(); ++entry) {
-      if (parity(entry & follows[output])) dependent.entries.push_back(entry);
+      picks[(i / 4 - 1) * entries() + entry] |= parity(entry & follows[pivotsFirst[i]]) << i % 4;
     }
-    dependents.push_back(std::move(dependent));
   }
 
   for (int i = 0; i < outputs; ++i) {

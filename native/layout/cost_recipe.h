@@ -16,11 +16,6 @@ class CostRecipe {
   // Up to here the table holds every label, and kernels build it in registers.
   static constexpr int kMaxDirectOutputs = 3;
 
-  struct Dependent {
-    int output;
-    std::vector<uint32_t> entries;  // Where this output is 1.
-  };
-
   // `spanning` generates the labels asked for. A lane costs entry x as label x ^ laneLabels[lane].
   CostRecipe(int outputs, std::vector<uint32_t> spanning, const std::vector<uint32_t>& laneLabels,
              int laneBytes);
@@ -30,7 +25,8 @@ class CostRecipe {
 
   int outputs;
   std::vector<int> pivots;
-  std::vector<Dependent> dependents;
+  std::vector<int> pivotsFirst;  // All outputs. Each four of them form a quartet.
+  std::vector<uint8_t> picks;    // Per quartet but the first, and entry: the bits of those outputs.
   std::vector<uint32_t> follows;  // Per output: the bits of an entry whose parity it is.
   std::vector<uint8_t> flips;     // A vector per output: all ones in the lanes that invert it.
 };
