@@ -63,6 +63,15 @@ function fieldsOf(struct) {
   return [...fieldsOf(base), ...lines.map(fieldOf)];
 }
 
+// An absent array costs a short frame less where it is left off than where it is undefined.
+function writeCrossing(arrays) {
+  const values = arrays.map(({ value }) => value);
+  const needed = arrays.findLastIndex(({ optional }) => !optional) + 1;
+  const call = (count) => `host.call(${['buffer', ...values.slice(0, count)]})`;
+  if (needed === values.length) return call(needed);
+  return `${values.slice(needed).join(' || ')} ? ${call(values.length)} : ${call(needed)}`;
+}
+
 function writeCall(struct, number) {
   const fields = fieldsOf(struct);
   const [numbers, arrays, results] = ['number', 'array', 'result'].map((kind) =>
@@ -86,7 +95,7 @@ function writeCall(struct, number) {
       let at = 0;
       numbers[at++] = ${number};
       ${lines(numbers, ({ value }) => `numbers[at++] = ${value};`)}
-      const status = host.call(${['numbers', ...arrays.map(({ value }) => value)]});
+      const status = ${writeCrossing(arrays)};
       ${lines(results, ({ name }) => `this.${name} = numbers[at++];`)}
       return status;
     },
@@ -108,13 +117,15 @@ export type Status = (typeof STATUS)[keyof typeof STATUS];
 export type CallArray = Values | Int32Array | Uint32Array;
 
 export interface Caller {
-  call(numbers: Float64Array, ...arrays: (CallArray | undefined)[]): Status;
+  /** The numbers are doubles. */
+  call(numbers: ArrayBuffer, ...arrays: (CallArray | undefined)[]): Status;
 }
 
 ${[...choices].map((name) => `export const ${listName(name)} = [${membersOf(name).map((member) => `'${dashed(member)}'`)}] as const;`).join('\n')}
 
-// One array crosses the boundary faster than ten numbers do.
-const numbers = new Float64Array(${mostNumbers});
+// One buffer crosses the boundary faster than ten numbers do, or a Float64Array.
+const buffer = new ArrayBuffer(8 * ${mostNumbers});
+const numbers = new Float64Array(buffer);
 
 ${calls.join('\n\n')}
 `;

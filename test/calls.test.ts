@@ -170,7 +170,7 @@ const VALID = {
 function crossing(name) {
   let seen = [];
   const call = (numbers, ...arrays) => {
-    seen = [numbers.slice(), ...arrays];
+    seen = [numbers.slice(0), ...arrays];
     return STATUS.ok;
   };
   BY_NAME.get(name).run({ call }, ...VALID[name]());
@@ -198,7 +198,7 @@ it('refuses no arguments, no callback, an unknown call and a dropped plan', () =
   expect(addon.start()).toBe(STATUS.badArgument);
   expect(addon.start(() => {})).toBe(STATUS.badArgument);
   expect(addon.start({}, ...crossing('decodeBlocks'))).toBe(STATUS.badArgument);
-  expect(addon.call(Float64Array.of(99))).toBe(STATUS.badArgument);
+  expect(addon.call(Float64Array.of(99).buffer)).toBe(STATUS.badArgument);
   expect(addon.reason()).toBe('no such call');
   const handle = planned(calls.planCode, codeFields(6, 0o171, 0o133));
   expect(calls.dropPlan.run(addon, { handle })).toBe(STATUS.ok);
@@ -220,7 +220,7 @@ describe.each(ROUTES)('%s, called %s,', (name, _, call) => {
 
   it('takes valid arguments, and refuses too few numbers', async () => {
     expect(await call(...crossing(name))).toBe(STATUS.ok);
-    expect(await call(...valid.with(0, valid[0].slice(0, 1)))).toBe(STATUS.badArgument);
+    expect(await call(...valid.with(0, valid[0].slice(0, 15)))).toBe(STATUS.badArgument);
   });
 
   it('refuses a wrong type in any place', async () => {
@@ -245,7 +245,7 @@ describe.each(ROUTES)('%s, called %s,', (name, _, call) => {
     for (const [index, array] of valid.entries()) {
       if (array.length === 0) continue;
       const detached = array.slice();
-      structuredClone(detached.buffer, { transfer: [detached.buffer] });
+      structuredClone(null, { transfer: [detached.buffer ?? detached] });
       const lying = Object.defineProperty(array.slice(0, -1), 'length', { value: array.length });
       for (const value of index === 0 ? [detached] : [array.slice(0, -1), lying, detached]) {
         expect(await call(...valid.with(index, value))).toBe(STATUS.badArgument);
@@ -280,10 +280,10 @@ describe.each(ROUTES)('%s, called %s,', (name, _, call) => {
     ];
     const seen = new Set();
     for (let round = 0; round < 3000; round++) {
-      const changed = valid[0].slice();
+      const changed = new Float64Array(valid[0].slice());
       for (let n = random.int(1, 3); n > 0; n--)
         changed[random.int(1, changed.length - 1)] = random.pick(odd);
-      seen.add(await call(...valid.with(0, changed)));
+      seen.add(await call(...valid.with(0, changed.buffer)));
     }
     expect(seen).not.toContain(STATUS.internal);
     expect(seen).toContain(name === 'listIsas' ? STATUS.ok : STATUS.badArgument);

@@ -50,10 +50,13 @@ class GivenArguments {
   static constexpr size_t kMostValues = 1 + Arguments::kMostArrays;
 
   GivenArguments(napi_env env, const napi_value* values, size_t count) {
-    if (count == 0) return;
-    const Array numbers = arrayOf(env, *values++);
-    if (numbers.element != Element::kFloat64) return;
-    arguments_.numbers = {static_cast<double*>(numbers.data), numbers.size};
+    void* numbers;
+    size_t bytes;
+    if (count == 0 || napi_get_arraybuffer_info(env, *values++, &numbers, &bytes) != napi_ok ||
+        reinterpret_cast<uintptr_t>(numbers) % alignof(double) != 0) {
+      return;
+    }
+    arguments_.numbers = {static_cast<double*>(numbers), bytes / sizeof(double)};
     arguments_.arrays = {arrays_, std::min(count - 1, Arguments::kMostArrays)};
     for (Array& array : arguments_.arrays) array = arrayOf(env, *values++);
   }

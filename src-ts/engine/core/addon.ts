@@ -11,7 +11,7 @@ export interface Addon extends Host {
   /** Makes a call on another thread. Returns how to cancel it, or why it did not start. */
   start(
     done: (status: Status, reason: string) => void,
-    numbers: Float64Array,
+    numbers: ArrayBuffer,
     ...arrays: (CallArray | undefined)[]
   ): (() => void) | Status;
 }

@@ -17,7 +17,8 @@ export type Status = (typeof STATUS)[keyof typeof STATUS];
 export type CallArray = Values | Int32Array | Uint32Array;
 
 export interface Caller {
-  call(numbers: Float64Array, ...arrays: (CallArray | undefined)[]): Status;
+  /** The numbers are doubles. */
+  call(numbers: ArrayBuffer, ...arrays: (CallArray | undefined)[]): Status;
 }
 
 export const ELEMENT_CHOICES = [
@@ -43,8 +44,9 @@ export const ISA_NAME_CHOICES = ['avx512', 'avx2', 'sse41', 'neon', 'simd128', '
 export const TERMINATION_CHOICES = ['zero-tail', 'truncated', 'tail-biting', 'continuous'] as const;
 export const EVIDENCE_CHOICES = ['soft-bits', 'costs', 'real-samples', 'complex-samples'] as const;
 
-// One array crosses the boundary faster than ten numbers do.
-const numbers = new Float64Array(15);
+// One buffer crosses the boundary faster than ten numbers do, or a Float64Array.
+const buffer = new ArrayBuffer(8 * 15);
+const numbers = new Float64Array(buffer);
 
 export interface ListIsasFields {
   names: Uint8Array;
@@ -56,7 +58,7 @@ export const listIsas = {
     let at = 0;
     numbers[at++] = 0;
 
-    const status = host.call(numbers, fields.names);
+    const status = host.call(buffer, fields.names);
     this.found = numbers[at++];
     return status;
   },
@@ -92,7 +94,7 @@ export const planCode = {
     numbers[at++] = fields.overlap;
     numbers[at++] = fields.inverted;
     const status = host.call(
-      numbers,
+      buffer,
       fields.memories,
       fields.feedback,
       fields.generators,
@@ -129,7 +131,7 @@ export const planTrellis = {
     numbers[at++] = fields.prefix;
     numbers[at++] = fields.period;
     numbers[at++] = fields.mixingSteps;
-    const status = host.call(numbers, fields.branches);
+    const status = host.call(buffer, fields.branches);
     this.plan = numbers[at++];
     return status;
   },
@@ -144,7 +146,7 @@ export const dropPlan = {
     let at = 0;
     numbers[at++] = 3;
     numbers[at++] = fields.handle;
-    const status = host.call(numbers);
+    const status = host.call(buffer);
     return status;
   },
 };
@@ -159,7 +161,7 @@ export const checkLevels = {
     let at = 0;
     numbers[at++] = 4;
     numbers[at++] = fields.softBits;
-    const status = host.call(numbers, fields.values);
+    const status = host.call(buffer, fields.values);
     return status;
   },
 };
@@ -185,7 +187,7 @@ export const quantise = {
     numbers[at++] = fields.firstPosition;
     numbers[at++] = fields.scale;
     numbers[at++] = plan;
-    const status = host.call(numbers, fields.values, fields.erasures, fields.symbols);
+    const status = host.call(buffer, fields.values, fields.erasures, fields.symbols);
     return status;
   },
 };
@@ -214,7 +216,7 @@ export const countChecks = {
     numbers[at++] = fields.scale;
     numbers[at++] = plan;
     numbers[at++] = fields.threads;
-    const status = host.call(numbers, fields.values, fields.erasures, fields.checks, fields.counts);
+    const status = host.call(buffer, fields.values, fields.erasures, fields.checks, fields.counts);
     return status;
   },
 };
@@ -257,15 +259,18 @@ export const decodeBlocks = {
     numbers[at++] = fields.messageSteps;
     numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
     numbers[at++] = fields.candidates;
-    const status = host.call(
-      numbers,
-      fields.values,
-      fields.erasures,
-      fields.bits,
-      fields.metrics,
-      fields.starts,
-      fields.carried,
-    );
+    const status =
+      fields.metrics || fields.starts || fields.carried
+        ? host.call(
+            buffer,
+            fields.values,
+            fields.erasures,
+            fields.bits,
+            fields.metrics,
+            fields.starts,
+            fields.carried,
+          )
+        : host.call(buffer, fields.values, fields.erasures, fields.bits);
     this.metric = numbers[at++];
     this.repairs = numbers[at++];
     return status;
@@ -309,7 +314,7 @@ export const decodePiece = {
     numbers[at++] = fields.anyEnd ? 1 : 0;
     numbers[at++] = fields.end;
     const status = host.call(
-      numbers,
+      buffer,
       fields.values,
       fields.erasures,
       fields.before,
@@ -355,7 +360,7 @@ export const decodeMany = {
     numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
     numbers[at++] = fields.candidates;
     const status = host.call(
-      numbers,
+      buffer,
       fields.values,
       fields.erasures,
       fields.shapes,
@@ -404,7 +409,7 @@ export const decodeWindows = {
     numbers[at++] = fields.lookahead;
     numbers[at++] = fields.auditSteps;
     const status = host.call(
-      numbers,
+      buffer,
       fields.values,
       fields.erasures,
       fields.bits,
@@ -446,7 +451,7 @@ export const decodeSoft = {
     numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
     numbers[at++] = fields.unit;
     const status = host.call(
-      numbers,
+      buffer,
       fields.values,
       fields.erasures,
       fields.priors,
@@ -490,7 +495,7 @@ export const decodeList = {
     numbers[at++] = fields.size;
     numbers[at++] = fields.memoryLimit;
     const status = host.call(
-      numbers,
+      buffer,
       fields.values,
       fields.erasures,
       fields.messages,
@@ -537,7 +542,7 @@ export const decodeTrellis = {
     numbers[at++] = fields.end;
     numbers[at++] = fields.frames;
     const status = host.call(
-      numbers,
+      buffer,
       fields.values,
       fields.points,
       fields.scales,

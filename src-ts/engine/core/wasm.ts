@@ -145,6 +145,7 @@ class WasmHost implements Host {
   generation = 0;
   private running?: Running;
   private lastReason = '';
+  private numbers = new Float64Array(0);
 
   constructor(private readonly module: object) {
     this.running = new Running(module);
@@ -154,10 +155,11 @@ class WasmHost implements Host {
     return this.lastReason;
   }
 
-  call(numbers: Float64Array, ...arrays: (CallArray | undefined)[]): Status {
+  call(numbers: ArrayBuffer, ...arrays: (CallArray | undefined)[]): Status {
+    if (this.numbers.buffer !== numbers) this.numbers = new Float64Array(numbers);
     try {
       this.running ??= new Running(this.module);
-      return this.running.call(numbers, arrays);
+      return this.running.call(this.numbers, arrays);
     } catch (error) {
       this.drop();
       if (error instanceof RangeError) return STATUS.outOfMemory;
