@@ -69,6 +69,7 @@ struct Block {
       VITERBI_UNROLL
       for (int i = 0; i < kApart; ++i) {
         butterfly(Depth - 1, First / 2 + i, v[First + i], v[First + kApart + i]);
+        if constexpr (Depth > 1) computeNow(v[First + i], v[First + kApart + i]);
       }
       if constexpr (Depth == TagSteps) renewTags<First>(v, earlyWord);
     }

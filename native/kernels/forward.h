@@ -7,6 +7,15 @@
 namespace viterbi {
 namespace {
 
+template <class V>
+VITERBI_INLINE bool isZero(V vector) {
+  using Word = std::conditional_t < V::kBytes<8, typename V::Lane, uint64_t>;
+  Word words[V::kBytes / sizeof(Word)], any = 0;
+  vector.store(words);
+  for (Word word : words) any |= word;
+  return any == 0;
+}
+
 // Each frame's lowest stored metric, in all of that frame's lanes.
 template <class V>
 VITERBI_INLINE V lowestMetric(const Sizes& sizes, const Progress& progress) {
@@ -133,7 +142,7 @@ class ForwardKernel : public MetricKernel<V, Kernel> {
     // it could, and one look at the first vector shows that there is still room.
     const Metric low = (sizes.highestCeiling() - sizes.penalty()) / 2;
     const V first = V::load(progress.metrics), capped = first.min(splat<V>(low << sizes.tagBits()));
-    if (progress.openingSteps == 0 && std::memcmp(&first, &capped, sizeof first) == 0) {
+    if (progress.openingSteps == 0 && isZero(first ^ capped)) {
       progress.ceiling = low + sizes.penalty();
       return splat<V>(0);
     }

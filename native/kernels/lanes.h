@@ -18,6 +18,16 @@ VITERBI_INLINE V splat(Number value) {
   return V::splat(static_cast<typename V::Lane>(value));
 }
 
+// V8 keeps loads in order but computes a value only when a store needs it, so it would load a whole
+// block first and spill it all. A store that nothing reads has the values computed here.
+template <class V>
+VITERBI_INLINE void computeNow([[maybe_unused]] V first, [[maybe_unused]] V second) {
+#ifdef VITERBI_WASM
+  [[maybe_unused]] volatile auto sink = first.raw;
+  sink = second.raw;
+#endif
+}
+
 // Within each 16-byte block, takes the Count vectors as one run of values and deals it out:
 // vector i gets values i, i + Count, i + 2 Count ... Each round of zips rotates a value's index
 // left by one bit. With two vectors of four lanes:
