@@ -136,8 +136,14 @@ it('is not read where the addon loads, and gives way to TypeScript where it cann
 
 it.runIf(process.arch === 'x64')('gives right bits, or is not used, where V8 has no AVX', () => {
   const program = `const { backendInfo, crossCheck } = require(${JSON.stringify(ROOT)});
-    const noise = new Int8Array(4000).map((_, i) => Math.imul(i * i, 0x9e3779b1) >> 24);
-    const { agree, engines } = crossCheck('ccsds', noise);
-    console.log(agree, engines.includes('wasm') === backendInfo().wasm);`;
+    const noise = new Int8Array(4200).map((_, i) => Math.imul(i * i, 0x9e3779b1) >> 24);
+    // Each of these shuffles bytes in another place.
+    const checks = ['ccsds', 'dvb-s-2/3', { constraintLength: 6, generators: [0o32, 0o57] }].map(
+      (code) => crossCheck(code, noise),
+    );
+    console.log(
+      checks.every(({ agree }) => agree),
+      checks[0].engines.includes('wasm') === backendInfo().wasm,
+    );`;
   expect(node(['--no-enable-avx', '-e', program]).stdout.trim()).toBe('true true');
 });

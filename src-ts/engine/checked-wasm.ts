@@ -1,5 +1,6 @@
 // WebAssembly is used only if it decodes a sample as TypeScript does. On x64 without AVX, the baseline
-// compiler of Node 20 miscompiles the kernels, and they would give wrong bits in silence.
+// compiler of Node 20 can overwrite the pattern of an i8x16.swizzle before reading it, which would give
+// wrong bits in silence.
 import { defineCode } from '../code/define.js';
 import { registersOf } from '../code/registers.js';
 import type { Host } from './core/host.js';
