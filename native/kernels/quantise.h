@@ -101,9 +101,17 @@ void distances(const double* re, const double* im, size_t count, double x, doubl
 
 void depuncture(const PunctureStep* steps, uint32_t phase, const int8_t* sent, size_t count,
                 int8_t* out) {
-  for (size_t i = 0; i < count; i += 16) {
-    const PunctureStep& step = steps[phase];
-    shuffleBlock(sent, step.shuffle, out + i);
+  // Blocks a whole cycle of phases apart share a shuffle, and need not wait for each other.
+  size_t cycle = 0, sentPerCycle = 0;
+  for (uint32_t at = phase; cycle == 0 || (at != phase && cycle < count); cycle += 16) {
+    sentPerCycle += steps[at].consumed;
+    at = steps[at].nextPhase;
+  }
+  for (size_t first = 0; first < cycle; first += 16) {
+    const PunctureStep step = steps[phase];
+    for (size_t to = first, from = 0; to < count; to += cycle, from += sentPerCycle) {
+      shuffleBlock(sent + from, step.shuffle, out + to);
+    }
     sent += step.consumed;
     phase = step.nextPhase;
   }
