@@ -23,16 +23,20 @@ double scaleOf(const Value* values, size_t count) {
   const size_t wanted = std::clamp(count / 64, kFewestSamples, kMostSamples);
   const size_t stride = std::max<size_t>(1, count / wanted);
   int16_t octaves[2 * kMostSamples];
-  size_t found = 0;
-  const auto gather = [&](size_t step, size_t most) {
+  size_t taken = count / stride;  // Fewer than twice those wanted.
+  // Zeros stay among the samples, so that no load from a cold frame waits for the one before.
+  for (size_t cell = 0; cell < taken; ++cell) {
+    octaves[cell] = octaveOf(values[cell * stride + ((cell * 40503 & 0xffff) * stride >> 16)]);
+  }
+  size_t found = taken - std::count(octaves, octaves + taken, 0);
+  if (stride > 1 && found < kFewestSamples / 2) {
     found = 0;
-    for (size_t cell = 0, i = 0; i + step <= count && found < most; i += step, ++cell) {
-      octaves[found] = octaveOf(values[i + ((cell * 40503 & 0xffff) * step >> 16)]);
+    for (size_t i = 0; i < count && found < kMostSamples; ++i) {
+      octaves[found] = octaveOf(values[i]);
       found += octaves[found] != 0;
     }
-  };
-  gather(stride, 2 * kMostSamples);
-  if (stride > 1 && found < kFewestSamples / 2) gather(1, kMostSamples);
+    taken = found;
+  }
   if (found == 0) return 1;
 
   // The highest octave that a fifth of the samples reach, bit by bit.
@@ -40,7 +44,7 @@ double scaleOf(const Value* values, size_t count) {
   for (int bit = 1024; bit > 0; bit /= 2) {
     const int16_t trial = static_cast<int16_t>(level | bit);
     uint16_t reaching = 0;
-    for (size_t i = 0; i < found; ++i) reaching += octaves[i] >= trial;
+    for (size_t i = 0; i < taken; ++i) reaching += octaves[i] >= trial;
     level = size_t{5} * reaching >= found ? trial : level;
   }
   const uint64_t scale = static_cast<uint64_t>(std::min(2 * 1023 + 5 - level, 2046)) << 52;

@@ -54,7 +54,9 @@ struct RealToSymbol {
     scaled = scaled == scaled ? scaled : 0;
     scaled = scaled > -clip ? scaled : -clip;
     scaled = scaled < clip ? scaled : clip;
-    return static_cast<int8_t>(static_cast<int32_t>(scaled + kRounder - kRounder));
+    const Real rounded = scaled + kRounder;
+    using Bits = std::conditional_t<sizeof(Real) == 4, uint32_t, uint64_t>;
+    return static_cast<int8_t>(loadUnaligned<Bits>(&rounded));
   }
 };
 
