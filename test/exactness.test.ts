@@ -173,6 +173,17 @@ describe('large codes', () => {
   });
 });
 
+it.each([65_536, 65_537])('a puncture period of %i wraps alike on every engine', (period) => {
+  const random = seeded(7);
+  const code = { ...K7, puncture: Array.from({ length: period }, () => +(random.int(0, 3) > 0)) };
+  const messageBits = 40_000;
+  const symbols = random.symbols(sentLength(code, 'zero-tail', messageBits));
+  const { bits, metric } = onEveryEngine(code, {}, (decoder) =>
+    decoder.decode(symbols, { messageBits }),
+  );
+  expect(metric).toBe(distance(symbols, referenceEncode(code, bits, 6).coded));
+});
+
 describe('tailBitingCandidates', () => {
   it('gives a codeword, the same on every engine, that improves up to the exact one', () => {
     const symbols = seeded(6).symbols(50 * 120);

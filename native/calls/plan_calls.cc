@@ -76,7 +76,7 @@ Status run(const PlanCode& call, Session& session) {
   const MinimalTrellis minimal = minimalTrellisOf(call, code);
   auto plan = std::make_unique<const CodePlan>(std::move(code), puncture, quantiserOf(call),
                                                isaNamed(call.isa), call.overlap, minimal);
-  const size_t bytes = bytesOf(*plan, 28 * puncture.size() + 4 * minimal.pairs.size());
+  const size_t bytes = bytesOf(*plan, plan->puncturing.bytes() + 4 * minimal.pairs.size());
   call.plan = static_cast<double>(session.plans().add({std::move(plan), nullptr, bytes}));
   return Status::kOk;
 }

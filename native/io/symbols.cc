@@ -7,14 +7,15 @@
 
 namespace viterbi {
 namespace {
-constexpr size_t kPiece = 4096;
+constexpr size_t kPiece = 4096, kMostPunctureSteps = 1 << 16;
 }
 
 Puncturing::Puncturing(const std::vector<uint8_t>& pattern) {
   sentBefore_.reserve(pattern.size() + 1);
+  for (uint8_t sent : pattern) sentBefore_.push_back(sentBefore_.back() + (sent != 0));
+  if (pattern.size() > kMostPunctureSteps) return;
   steps_.reserve(pattern.size());
   for (size_t phase = 0; phase < pattern.size(); ++phase) {
-    sentBefore_.push_back(sentBefore_.back() + (pattern[phase] != 0));
     PunctureStep step{{}, 0, 0};
     size_t at = phase;
     for (uint8_t& source : step.shuffle) {
@@ -23,6 +24,16 @@ Puncturing::Puncturing(const std::vector<uint8_t>& pattern) {
     }
     steps_.push_back(step);
     steps_.back().nextPhase = static_cast<uint32_t>(at);
+  }
+}
+
+void Puncturing::fillIn(const Isa& isa, size_t position, const int8_t* sent, size_t count,
+                        int8_t* out) const {
+  auto phase = static_cast<uint32_t>(position % period());
+  if (!steps_.empty()) return isa.depuncture(steps_.data(), phase, sent, count, out);
+  for (size_t i = 0; i < count; ++i) {
+    out[i] = sentBefore_[phase + 1] > sentBefore_[phase] ? *sent++ : 0;
+    if (++phase == period()) phase = 0;
   }
 }
 
@@ -114,8 +125,7 @@ void SymbolReader::read(size_t frame, size_t first, size_t count, int8_t* out) c
     const size_t position = input_.firstPosition + first + done;
     const size_t length = std::min(kPiece, count - done), from = puncturing_.sentBefore(position);
     readSent(frame, from - skipped, puncturing_.sentBefore(position + length) - from, sent);
-    const auto phase = static_cast<uint32_t>(position % puncturing_.period());
-    isa_.depuncture(puncturing_.steps(), phase, sent, length, out + done);
+    puncturing_.fillIn(isa_, position, sent, length, out + done);
   }
 }
 

@@ -14,18 +14,20 @@ class Puncturing {
   // A byte per coded position, 1 where it is sent. Empty sends all.
   explicit Puncturing(const std::vector<uint8_t>& pattern);
 
-  bool any() const { return !steps_.empty(); }
+  bool any() const { return sentBefore_.size() > 1; }
   size_t period() const { return sentBefore_.size() - 1; }
+  size_t bytes() const { return 4 * sentBefore_.size() + sizeof(PunctureStep) * steps_.size(); }
   size_t sentBefore(size_t position) const {
     return any() ? position / period() * sentBefore_.back() + sentBefore_[position % period()]
                  : position;
   }
   double sentShare() const { return any() ? 1.0 * sentBefore_.back() / period() : 1; }
-  const PunctureStep* steps() const { return steps_.data(); }
+  // Writes `count` symbols from `position` on, and may spoil kSlack bytes after them.
+  void fillIn(const Isa& isa, size_t position, const int8_t* sent, size_t count, int8_t* out) const;
 
  private:
   std::vector<uint32_t> sentBefore_{0};
-  std::vector<PunctureStep> steps_;
+  std::vector<PunctureStep> steps_;  // Per phase; none where they would take much memory.
 };
 
 struct SymbolInput {

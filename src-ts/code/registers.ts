@@ -107,7 +107,10 @@ export class Registers {
 
 /** Equal for codes that differ only in their usual termination. */
 export function keyOf({ constraintLength, generators, feedback, invert, puncture }: Code): string {
-  return [constraintLength, generators, feedback, invert, puncture?.join('')].join(' ');
+  // A pattern may have millions of flags, and joining them would take a second.
+  const words = new Uint32Array(Math.ceil((puncture?.length ?? 0) / 32));
+  for (let i = 0; puncture && i < puncture.length; i++) words[i >> 5] |= puncture[i] << (i & 31);
+  return [constraintLength, generators, feedback, invert, puncture?.length, words].join(' ');
 }
 
 const byCode = new WeakMap<Code, Registers>();
