@@ -239,3 +239,16 @@ it('decodeMany takes mixed formats, and names a bad frame before it writes anyth
   );
   expect(into).toEqual(new Uint8Array(9));
 });
+
+it('a list of frames given as one batch is pointed to decodeMany', () => {
+  const frames = [new Int8Array(120), new Int8Array(120)];
+  for (const options of [{}, { format: 'i8' }]) {
+    const decoder = new Decoder('lte', options);
+    expectError(
+      () => decoder.decodeBatch(frames, { frameSymbols: 120 }),
+      'INVALID_INPUT',
+      /decodeMany/,
+    );
+    expect(decoder.decodeMany(frames)).toHaveLength(2);
+  }
+});

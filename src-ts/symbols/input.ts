@@ -1,7 +1,7 @@
 // Takes whatever a caller passes as symbols to a typed array of a known format.
 
 import { allocate } from '../support/allocate.js';
-import { arrayKind } from '../support/check.js';
+import { arrayKind, isList } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { ARRAY_OF, FORMATS, type Quantiser, type SymbolFormat, type Values } from './format.js';
 
@@ -30,18 +30,24 @@ function naturalFormat(kind: string | undefined): SymbolFormat | undefined {
   }
 }
 
+function refuseListOfFrames(symbols: unknown): void {
+  if (Array.isArray(symbols) && isList(symbols[0]))
+    fail('The symbols are a list of frames. Pass that to decodeMany, or join them in one array.');
+}
+
 export function formatOf(symbols: unknown, stated: SymbolFormat | undefined): SymbolFormat {
-  return (
-    stated ??
-    naturalFormat(arrayKind(symbols)) ??
-    fail(
-      `Symbols must be a Uint8Array, Int8Array, Int16Array, Float32Array or Float64Array, not ` +
-        `${show(symbols)}. For a plain array or raw bytes, set format to say what it holds.`,
-    )
+  const format = stated ?? naturalFormat(arrayKind(symbols));
+  if (format !== undefined) return format;
+  refuseListOfFrames(symbols);
+  return fail(
+    `Symbols must be a Uint8Array, Int8Array, Int16Array, Float32Array or Float64Array, not ` +
+      `${show(symbols)}. For a plain array or raw bytes, set format to say what it holds, as in ` +
+      `new Decoder(code, { format: 'f32' }).`,
   );
 }
 
 function fromList(list: readonly unknown[], format: SymbolFormat): Values {
+  refuseListOfFrames(list);
   const values = allocate(ARRAY_OF[format], list.length);
   for (let i = 0; i < values.length; i++) {
     const value = list[i];
