@@ -20,7 +20,7 @@ const SPREAD = new Float64Array(
   new Uint8Array(2048).map((_, i) => (i >> (3 + (i & 7))) & 1).buffer,
 );
 
-export class Leaps {
+class Leaps {
   private readonly steps: number;
   private readonly nextOfState: LinearMap;
   private readonly nextOfInputs: Int32Array;

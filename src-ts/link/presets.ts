@@ -1,4 +1,5 @@
 import type { CodeLike } from '../code/define.js';
+import { CCSDS_MARKER } from '../receiver/frames/marker.js';
 import type { LayerAfterDecoder, LinkSpec } from './spec.js';
 
 interface LinkPreset {
@@ -8,7 +9,6 @@ interface LinkPreset {
   readonly spec: Omit<LinkSpec, 'version'>;
 }
 
-export const CCSDS_MARKER = '1ACFFC1D';
 const CRC_24Q = { layer: 'crc', width: 24, polynomial: '864CFB' } as const;
 const POCKET_SDR = 'tomojitakasu/PocketSDR, python/sdr_nav.py';
 

@@ -1,11 +1,10 @@
 // Finds which member of the CCSDS family some decoded bits are: the outer check is tried on each.
 import type { BitQueue } from '../../receiver/frames/bit-queue.js';
-import { Marker } from '../../receiver/frames/marker.js';
+import { CCSDS_MARKER, Marker } from '../../receiver/frames/marker.js';
 import { Crc } from '../layers/crc.js';
 import { CCSDS_RANDOMISER, masked, masksOf } from '../layers/randomiser.js';
 import { ReedSolomon } from '../layers/reed-solomon.js';
 import { Outer } from '../outer.js';
-import { CCSDS_MARKER } from '../presets.js';
 import type { LayerAfterDecoder } from '../spec.js';
 
 const DEPTHS = [1, 2, 3, 4, 5, 8];

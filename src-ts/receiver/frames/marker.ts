@@ -17,6 +17,8 @@ export interface Series extends Match {
   markers: number;
 }
 
+export const CCSDS_MARKER = '1ACFFC1D';
+
 const MOST_TURNS = 64;
 /** What a series pays for a marker that is missing, and for one that is upside down. */
 const MISSING = 4;

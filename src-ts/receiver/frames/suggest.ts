@@ -1,4 +1,5 @@
 // Suggests a marker and a frame length for decoded bits of which neither is known.
+import { CCSDS_MARKER } from './marker.js';
 import { type Repeat, repeatsIn } from './repeats.js';
 
 export interface Framing {
@@ -18,7 +19,7 @@ interface Fixed {
   bits: number[];
 }
 
-const CCSDS_MARKER = [...(0x1acffc1d).toString(2).padStart(32, '0')].map(Number);
+const CCSDS_BITS = [...Number.parseInt(CCSDS_MARKER, 16).toString(2).padStart(32, '0')].map(Number);
 const MARKER_BITS = { least: 8, most: 32 };
 const FRAMES = { least: 3, most: 64 };
 /** Chance must give a fixed stretch less than once in 2^this tries, at any place and distance. */
@@ -86,8 +87,8 @@ function markerOf(
 ): { word: number[] | undefined; differential: boolean } {
   const holds = (word: number[]): boolean =>
     stretches.some((one) => one.bits.join('').includes(word.join('')));
-  if (holds(changesOf(CCSDS_MARKER))) return { word: CCSDS_MARKER, differential: false };
-  if (holds(CCSDS_MARKER)) return { word: CCSDS_MARKER, differential: true };
+  if (holds(changesOf(CCSDS_BITS))) return { word: CCSDS_BITS, differential: false };
+  if (holds(CCSDS_BITS)) return { word: CCSDS_BITS, differential: true };
 
   // NRZ-M sends a marker either way up at random.
   const levelsBefore = ({ column }: Fixed): number[] =>
@@ -119,10 +120,9 @@ export function suggestFraming(bits: Uint8Array, polarityKnown: boolean): Framin
     const { word, differential } = markerOf(bits, stretches, places);
     // Where nearly all repeats, as in scrambled fill, nothing but a known marker stands out.
     const fixed = stretches.reduce((sum, one) => sum + one.bits.length, 0);
-    if (fixed > 0.9 * frameBits && word !== CCSDS_MARKER) patterned = true;
-    if (word === undefined || (patterned && word !== CCSDS_MARKER)) continue;
-    const upright =
-      seemsInverted && !differential && word !== CCSDS_MARKER ? inverseOf(word) : word;
+    if (fixed > 0.9 * frameBits && word !== CCSDS_BITS) patterned = true;
+    if (word === undefined || (patterned && word !== CCSDS_BITS)) continue;
+    const upright = seemsInverted && !differential && word !== CCSDS_BITS ? inverseOf(word) : word;
     return {
       syncWord: hexOf(upright),
       inverse: hexOf(inverseOf(upright)),
