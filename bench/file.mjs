@@ -1,5 +1,5 @@
 // The command on whole files, in wall time on all cores, against a stated code on a clean file.
-//   node bench/file.mjs [megabytes]
+//   node bench/file.mjs [megabytes] [rows]
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -24,7 +24,7 @@ const WORK = [
   ['clean', '--link auto'],
   ['pass', '--link auto'],
   ['noise', '--link auto'],
-];
+].slice(0, Number(process.argv[3] ?? Infinity));
 const PIECE = 1 << 22;
 const pieces = 4 * Math.ceil(Number(process.argv[2] ?? 128) / 16);
 const random = new Random(1);
