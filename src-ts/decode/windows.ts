@@ -6,6 +6,7 @@ import { allocate, allocateUncleared, outputIn } from '../support/allocate.js';
 import { ViterbiError } from '../support/errors.js';
 import { isScaled, type Quantiser, quantiserFor, type SymbolFormat } from '../symbols/format.js';
 import { hasLevels, levelError } from '../symbols/input.js';
+import { sparingQuietParts } from '../symbols/quiet.js';
 import { ScaleFollower } from '../symbols/scale.js';
 import { impossibleLength } from './length.js';
 import { PendingValues } from './pending.js';
@@ -170,7 +171,8 @@ export class WindowedStream {
     if (this.follower === undefined) return symbols.scale;
     const { first } = this.pending;
     const from = registers.symbolsIn(firstStep) - first;
-    return this.follower.next(values, from, registers.symbolsIn(endStep) - first);
+    const to = registers.symbolsIn(endStep) - first;
+    return sparingQuietParts(values, from, to, this.follower.next(values, from, to));
   }
 
   /** Runs `steps` steps for their metrics and audit alone. */

@@ -6,13 +6,18 @@ import { chooseScale } from './scale.js';
 const CELL = 32;
 const MOST_CELLS = 4096;
 
+/** Within each stride the place moves by the golden ratio, so that no period hides from all. */
+const probeAt = (index: number, stride: number): number =>
+  index * stride + Math.floor(((Math.imul(index + 1, 40503) & 0xffff) * (stride - 2)) / 65536);
+
 /** A few reads, since every frame pays for them. */
 function mayHaveQuietPart(values: Values, from: number, count: number): boolean {
-  const probes = count < 10_240 ? 5 : Math.min(count >>> 11, 256);
+  const probes = Math.max(5, Math.min(count >>> 5, 40), Math.min(count >>> 11, 256));
   const stride = Math.floor(count / probes);
   let least = Infinity;
   let most = 0;
-  for (let i = 0, at = from + (stride >> 1); i < probes; i++, at += stride) {
+  for (let i = 0; i < probes; i++) {
+    const at = from + probeAt(i, stride);
     const size = Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
     least = size > 0 && size < least ? size : least;
     if (size > most) most = size;
@@ -20,9 +25,8 @@ function mayHaveQuietPart(values: Values, from: number, count: number): boolean 
   return most > 24 * least;
 }
 
-/** The level of the signal that the automatic scale would erase; 0 if it would erase only noise. */
-function erasedLevel(values: Values, from: number, count: number): number {
-  const scale = chooseScale(values, from, from + count);
+/** The level of the signal that `scale` would erase; 0 if it would erase only noise. */
+function erasedLevel(values: Values, from: number, count: number, scale: number): number {
   const stride = Math.max(CELL, Math.floor(count / MOST_CELLS));
   // Among floats a zero marks an erasure; among integers it is also noise.
   const zerosCount = values.BYTES_PER_ELEMENT === 2;
@@ -48,17 +52,36 @@ function erasedLevel(values: Values, from: number, count: number): number {
   return isSignal ? Float64Array.from(levels).sort()[levels.length >> 2] : 0;
 }
 
+/** It takes the level to 8…16. */
+const scaleForQuiet = (level: number): number => 8 / 2 ** Math.floor(Math.log2(level));
+
+/** For a stream's window: `scale`, or a larger one if that would erase signal in values[from, to). */
+export function sparingQuietParts(values: Values, from: number, to: number, scale: number): number {
+  const faint = 1.5 / scale;
+  for (let at = from + CELL / 2; at + 1 < to; at += 3 * CELL) {
+    const size = Math.abs(values[at]) + Math.abs(values[at + 1]);
+    if (!(size > 0 && size < faint)) continue;
+    const level = erasedLevel(values, from, to - from, scale);
+    return level > 0 ? Math.min(scaleForQuiet(level), 2 ** 1023) : scale;
+  }
+  return scale;
+}
+
 /** `values` itself, unless one of its frames needs limiting; then a copy. */
 export function keepingQuietParts(values: Values, frames: number, frameValues: number): Values {
   if (frameValues < 2 * CELL) return values;
   let kept = values;
   for (let frame = 0, from = 0; frame < frames; frame++, from += frameValues) {
     if (!mayHaveQuietPart(values, from, frameValues)) continue;
-    const level = erasedLevel(values, from, frameValues);
+    const level = erasedLevel(
+      values,
+      from,
+      frameValues,
+      chooseScale(values, from, from + frameValues),
+    );
     if (level === 0) continue;
     if (kept === values) kept = values.slice();
-    // The limit becomes 63, and the quiet level 8 to 16.
-    const limit = (63 / 8) * 2 ** Math.floor(Math.log2(level));
+    const limit = 63 / scaleForQuiet(level);
     for (let i = from; i < from + frameValues; i++)
       if (Number.isFinite(kept[i])) kept[i] = Math.max(-limit, Math.min(limit, kept[i]));
   }

@@ -1,8 +1,8 @@
 import { expect, it, vi } from 'vitest';
-import { Decoder, defineCode, encode, TrellisDecoder } from '../../src-ts/index.js';
+import { Decoder, defineCode, encode, StreamDecoder, TrellisDecoder } from '../../src-ts/index.js';
 import { asMeant } from '../../src-ts/symbols/meant.js';
 import { keepingQuietParts } from '../../src-ts/symbols/quiet.js';
-import { ENGINES, K7, onEveryEngine } from '../support/helpers.js';
+import { ENGINES, join, K7, onEveryEngine } from '../support/helpers.js';
 import { awgn, seeded } from '../support/random.js';
 
 it('hard bits in a soft array keep their result, and warn once', () => {
@@ -45,6 +45,32 @@ it.each([
   expect(decoder.decodeMany([values])[0].bits).toEqual(message);
   expect(decoder.decodeSoft(values).bits).toEqual(message);
   expect(values).toEqual(before);
+});
+
+it.each(
+  Object.entries({
+    'the second half': (at) => at > 0.5,
+    'all but the last 4%': (at) => at < 0.96,
+    'all but a tenth in the middle': (at) => at < 0.45 || at > 0.55,
+    'every other twentieth': (at) => Math.floor(20 * at) % 2,
+  }),
+)('where %s is loud, a block and a stream keep the rest', (_, isLoud) => {
+  for (const [Type, length] of [
+    [Float32Array, 1000],
+    [Int16Array, 1000],
+    [Float32Array, 30_000],
+  ]) {
+    const message = seeded(3).bits(length);
+    const coded = encode(K7, message);
+    const values = Type.from(
+      coded,
+      (bit, i) => (1 - 2 * bit) * (isLoud(i / coded.length) ? 1e4 : 100),
+    );
+    expect(new Decoder(K7).decode(values).bits).toEqual(message);
+    const stream = new StreamDecoder(K7, { termination: 'zero-tail' });
+    const parts = [values.subarray(0, 777), values.subarray(777)].map((part) => stream.push(part));
+    expect(join([...parts, stream.flush()])).toEqual(message);
+  }
 });
 
 it('a steady signal, and a burst amid weak noise, keep their scale', () => {
