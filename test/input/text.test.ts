@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { packBits } from '../../src-ts/symbols/pack.js';
 import { scratch } from '../support/files.js';
 import { seeded } from '../support/random.js';
-import { decoded, signal, valuesIn, within } from './saved.js';
+import { bytesOf, decoded, signal, valuesIn, within } from './saved.js';
 
 const { message, coded, soft } = signal(2);
 const inRows = (items, width) =>
@@ -65,6 +65,16 @@ it.each(
     'a dump of packed bits': DUMPS.spaced([...packBits(coded)]),
     'a dump of soft bytes': DUMPS.xxd(whole),
     'a Markdown block': `\`\`\`csv\n${lines(pairs, String)}\`\`\`\n`,
+    'pandas with quoted decimal commas': `,i,q\n${lines(pairs, (pair, i) => `${i},"${pair.join('";"').replaceAll('.', ',').replace(';', ',')}"`)}`,
+    'pandas with elapsed times': `,s\n${lines(reals, (x, i) => `0 days 00:00:00.${1000 + i},${x}`)}`,
+    'pandas with one row': `${reals.map((_, i) => i)}\n${reals}\n`,
+    'pandas printout': `${lines(reals, (x, i) => `${i}    ${x}`)}Name: s, dtype: float64\n`,
+    'R matrix': `     [,1] [,2]\n${lines(pairs, (pair, i) => `[${i + 1},] ${pair.join(' ')}`)}`,
+    'R vector': `x <- c(${reals.join(', ')})\n`,
+    'MATLAB with a common factor': `x =\n\n   1.0e+03 *\n\n${lines(reals, (x) => `   ${x}`)}`,
+    'od in decimal': `${lines(inRows(whole, 16), (row, i) => `${(16 * i).toString(8).padStart(7, '0')}${row.map((x) => `${x}`.padStart(5)).join('')}`)}0001440\n`,
+    'a dump of floats': DUMPS.xxd([...bytesOf(soft)]),
+    'a dump of hard bits': DUMPS.plain(bits),
     'bits with an erasure': lines(bits, (bit, i) => (i === 9 ? 'nan' : bit)),
   }),
 )('%s', async (_, text) => {
@@ -112,3 +122,17 @@ it('a hex dump gives its bytes', async () => {
 
 it('a hex dump with lines left out is refused', () =>
   expect(valuesIn('a.txt', `${DUMPS.hexdump(whole)}*\n`)).rejects.toThrow(/hexdump -Cv/));
+
+it('a dump is read as the bytes of a stated wide format', async () =>
+  expect(await valuesIn('a.txt', DUMPS.xxd([...bytesOf(soft)]), { format: 'f32' })).toEqual([
+    ...soft,
+  ]));
+
+it.each([
+  [`s\n${lines(reals, (x, i) => (i === 50 ? '""' : x))}`, /Line 52 has an empty cell/],
+  ['0000000 001 002 003 004 005 006 007 010\n0000020 011\n', /octal/],
+  [`${Array.from({ length: 60_000 }, (_, i) => i)}\n1\n`, /Line 1 is too long to skip/],
+  [`   [,1]\n${lines(reals, (x, i) => `[${i + 1},] ${x}`)}   [,2]\n[1,] 1\n`, /Line 802/],
+])('what would shift or scramble the symbols is refused, case %#', (text, cause) =>
+  expect(valuesIn('a.csv', text)).rejects.toThrow(cause),
+);

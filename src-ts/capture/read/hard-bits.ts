@@ -2,7 +2,7 @@
 import { concatenate, sameKind } from '../../receiver/backlog.js';
 import type { Values } from '../../symbols/format.js';
 import { holdsHardBits, leadingBits } from '../../symbols/hard-bits.js';
-import type { SymbolChunks } from './meaning.js';
+import type { SymbolChunks } from './look-ahead.js';
 
 /** The format stays, so that a file which turns soft later can still be read. */
 export async function* withHardBits(

@@ -1,16 +1,10 @@
 // Text and NumPy files hold numbers without saying whether those are bits, levels or signed symbols.
 
-import { concatenate } from '../../receiver/backlog.js';
 import { ARRAY_OF, type SymbolFormat, type Values } from '../../symbols/format.js';
 import { holdsHardBits } from '../../symbols/hard-bits.js';
 import { kindOfBytes, looksPacked } from '../../symbols/look.js';
 import { badFile } from './bytes.js';
-
-export interface SymbolChunks {
-  format: SymbolFormat;
-  /** Each is valid until the next is asked for. */
-  chunks: AsyncIterable<Values>;
-}
+import { lookAhead, type SymbolChunks } from './look-ahead.js';
 
 /** Another way to read a file, which only the code can confirm. */
 export interface Rival {
@@ -98,30 +92,18 @@ export async function interpret(
   live: boolean,
   bytes?: 'i8' | 'u8',
 ): Promise<SymbolChunks & { rival?: Rival }> {
-  const iterator = source.chunks[Symbol.asyncIterator]();
-  let head: Values = new ARRAY_OF[source.format](0);
-  while (stated === undefined && head.length < sampleValues(live)) {
-    const { done, value } = await iterator.next();
-    if (done) break;
-    head = concatenate(head, value);
-  }
-  const sample = head.subarray(0, sampleValues(live));
+  const ahead = await lookAhead(source, stated ? 0 : sampleValues(live));
+  // Silence before the signal says nothing.
+  const first = Math.max(0, ahead.head.findIndex((value) => value !== 0) - 1);
+  const sample = ahead.head.subarray(first, first + sampleValues(live));
   const guess = bytes && !stated ? inferBytes(sample, bytes) : undefined;
   const format = stated ?? guess?.format ?? infer(sample, source.format);
 
   async function* chunks(): AsyncGenerator<Values> {
     let before = 0;
-    try {
-      for (
-        let next: IteratorResult<Values> = { value: head };
-        !next.done;
-        next = await iterator.next()
-      ) {
-        yield convert(next.value, format, before, !stated && !bytes);
-        before += next.value.length;
-      }
-    } finally {
-      await iterator.return?.();
+    for await (const values of ahead.chunks) {
+      yield convert(values, format, before, !stated && !bytes);
+      before += values.length;
     }
   }
   return { format, chunks: chunks(), rival: guess?.rival };

@@ -7,7 +7,8 @@ import { centred, type Element, elementOf, formatHolding, readElements } from '.
 import { byExtension, COMPRESSED, CONTAINER } from './extensions.js';
 import { inRowOrder } from './fortran.js';
 import { withHardBits } from './hard-bits.js';
-import { interpret, type Rival, type SymbolChunks } from './meaning.js';
+import { lookAhead, type SymbolChunks } from './look-ahead.js';
+import { interpret, type Rival } from './meaning.js';
 import { NPY_MAGIC, readNpyHeader } from './npy.js';
 import { findMislabel, looksLikeText } from './raw.js';
 import { type Recording, withoutGaps } from './sigmf.js';
@@ -172,11 +173,24 @@ export class Reader {
     const wholeNumbers = stated !== undefined && /^[iup]/.test(stated);
     const text = await readText(this.bytes, wholeNumbers, this.options, live);
     for (const note of text.notes) this.warn(note);
-    const symbols = this.hardIfBits(await interpret(text, stated, live, text.bytes));
+    const source = text.format === 'u8' ? await this.dumped(text) : text;
+    if (source.format !== text.format) return { ...this.hardIfBits(source), complex: false };
+    const symbols = this.hardIfBits(await interpret(source, stated, live, text.bytes));
     // Only a table has a header that numbers its columns.
     const isTable = /\.[ct]sv$/i.test(path.replace(COMPRESSED, ''));
     const rival = text.rival && { ...text.rival, open: isTable ? text.rival.open : undefined };
     return { ...symbols, complex: text.complex, rival: symbols.rival ?? rival };
+  }
+
+  /** A dump's bytes may be those of wider numbers. */
+  private async dumped(dump: SymbolChunks): Promise<SymbolChunks> {
+    const { head, chunks } = await lookAhead(dump, this.live ? 1 : 1 << 13);
+    const label = { format: this.stated ?? 'i8', bigEndian: this.options.byteOrder === 'big' };
+    const seen = this.stated ? undefined : findMislabel(head as Uint8Array, label, false);
+    const { format, bigEndian } = seen?.reading ?? label;
+    if (ARRAY_OF[format].BYTES_PER_ELEMENT === 1) return { format: 'u8', chunks };
+    if (seen) this.warn(`${seen.cause}, so they were read as with ${seen.flags}.`);
+    return this.numbers(chunks as AsyncIterable<Uint8Array>, elementOf(format, bigEndian));
   }
 
   private async raw(label: Reading): Promise<Omit<Contents, 'complex'>> {

@@ -40,9 +40,12 @@ export function symbolColumns(
     rows.every((row, i) => i === 0 || row[column] >= rows[i - 1][column]) &&
     new Set(rows.map((row) => row[column])).size >= (BOOKKEEPING.test(names[column]) ? 3 : 12);
   const words = (column: number): boolean => rows.every((row) => Number.isNaN(row[column]));
+  // As in "0 days".
+  const quantity = (column: number): boolean =>
+    column + 1 < width && words(column + 1) && rows.every((row) => row[column] === rows[0][column]);
   const clocks = all.filter((column) => !counts(column) && rises(column));
   const kept = all.filter(
-    (column) => !counts(column) && !words(column) && !clocks.includes(column),
+    (column) => !counts(column) && !words(column) && !quantity(column) && !clocks.includes(column),
   );
 
   const [i, q] = [IN_PHASE, QUADRATURE].map((name) =>

@@ -47,16 +47,24 @@ interface Body {
 const DECLARATION =
   /^[ \t]*([A-Za-z_][\w:<>,* \t]{0,200}(?:\[[^\]\n]{0,80}\][\w \t]{0,80}){1,4}|std::[^=\n]{1,200})=\s*\{/m;
 
+/** What precedes a list in Python, MATLAB or R. */
+const ASSIGNMENT =
+  /^\s*(?:(?:[A-Za-z_][\w.]*\s*(?:=|<-)\s*)?c(?=\()|[A-Za-z_][\w.]*\s*(?:=|<-)(?=\s*(?:[[({]|np\.|numpy\.|array)))/;
+/** MATLAB's common factor, and the labels of an R matrix's columns. */
+const CAPTION = /^\s*(?:1\.0e[-+]\d+ \*|(?:\[,\d+\] *)+)\s*$/;
+/** Each line begins with R's index, or the address in a dump by od. */
+const LABELLED = /^\s*\[1,?\] +\S|^0{7}(?: +[-+.\de]+){2,}\r?\n0{5}[1-4]0\b/;
+/** So many values that count from 0 are no symbols. */
+const SURELY_NUMBERED = 8;
+
 /** Where the data starts: after the header lines, and after an assignment such as `x = `. */
-function findBody(sample: string, headerLines?: number): Body {
+function findBody(sample: string, whole: boolean, headerLines?: number): Body {
   let offset = 0;
   let header = '';
   for (let line = 1; ; line++) {
     LINE.lastIndex = offset;
     const text = LINE.exec(sample)?.[0] ?? '';
-    const assignment =
-      /^\s*[A-Za-z_][\w.]*\s*(?:=|<-)(?=\s*(?:[[({]|np\.|numpy\.|array))/.exec(text)?.[0].length ??
-      0;
+    const assignment = ASSIGNMENT.exec(text)?.[0].length ?? 0;
     const tokens = tokensOf(text.slice(assignment)).filter(
       (token) => numbersIn(token)?.length !== 0,
     );
@@ -75,9 +83,12 @@ function findBody(sample: string, headerLines?: number): Body {
       /^(?:"")?[,;\t]0\b/.test(text) &&
       /\d/.test(sample.charAt(offset + text.length));
     const begins =
-      headerLines === undefined ? looksLikeData && !isSetting && !isPandas : line > headerLines;
-    if (begins || text === '' || text.length > 1 << 16)
-      return { offset: offset + assignment, line, header };
+      headerLines === undefined
+        ? (looksLikeData && !isSetting && !isPandas && !CAPTION.test(text)) || text.length > 1 << 16
+        : line > headerLines;
+    if (!begins && !whole && offset + text.length === sample.length && headerLines !== undefined)
+      badFile(`Line ${line} is too long to skip as a header. Save the file without it.`);
+    if (begins || text === '') return { offset: offset + assignment, line, header };
     if (text.trim() !== '') header = text;
     offset += text.length;
   }
@@ -85,13 +96,14 @@ function findBody(sample: string, headerLines?: number): Body {
 
 function usesDecimalComma(body: string, wholeNumbers: boolean): boolean {
   if (!/\d,\d/.test(body)) return false;
+  if (/"-?\d+,\d+(?:e[-+]?\d+)?"/i.test(body)) return true;
   const starts = body
     .trim()
     .split(/[\r\n]+/, 64)
     .map((row) => Number(/^\d+(?=,)/.exec(row)?.[0]));
   if (starts.length >= 4 && starts.every((start, i) => start === starts[0] + i)) return false;
   const thousands = /\d\.\d{3},\d+[;\t]|[;\t]-?\d+\.\d{3},\d/.test(body);
-  if (thousands || /"-?\d+,\d+(?:e[-+]?\d+)?"/i.test(body)) return true;
+  if (thousands) return true;
   const separates = /\.|,\d+,|[eE][-+]?\d+,\d|,[-+\u2212 ]+\d|[\])],/.test(body);
   if (separates || wholeNumbers) return false;
   if (!/[2-9\u2212-]|\d\d/.test(body)) return !body.includes(',1') && ambiguous();
@@ -148,10 +160,10 @@ export function findDialect(
 ): Layout {
   const declaration = options.headerLines === undefined && DECLARATION.exec(sample);
   if (declaration) return sourceLayout(sample, declaration);
-  const { offset, line, header } = findBody(sample, options.headerLines);
+  const { offset, line, header } = findBody(sample, whole, options.headerLines);
   const body = sample.slice(offset).replace(COMMENT, '');
-  const labelled = /^\s*\[1\] +\S/.test(body);
-  const tokens = tokensOf(labelled ? body.replace(/\[\d+\]/g, '') : body).filter(
+  const labelled = LABELLED.test(body);
+  const tokens = tokensOf(labelled ? body.replace(/^ *\S+/gm, '') : body).filter(
     (token) => numbersIn(token)?.length !== 0,
   );
   const settled = whole ? body : body.replace(/[^\s,;]{0,400}$/, '');
@@ -186,10 +198,14 @@ export function findDialect(
 
   // pandas heads unnamed columns 0, 1, 2 …
   const names = tokensOf(body.split(/[\r\n]/, 1)[0]);
-  const numbered = names.every((token, i) => token === `${i}`) && names.length === rows[1]?.length;
-  if (options.headerLines !== undefined || header.trim() !== '' || !numbered || rows.length <= 9)
-    return layout;
-  if (!tokens.slice(names.length, -1).some((token) => /^[-+]?\d+$/.test(token))) {
+  const counting = names
+    .slice(0, whole || rows.length > 0 ? undefined : -1)
+    .every((token, i) => token === `${i}`);
+  const fitsRows = names.length === rows[1]?.length;
+  const surely = names.length >= SURELY_NUMBERED && (fitsRows || (!whole && rows.length < 2));
+  if (options.headerLines !== undefined || header.trim() !== '' || !counting) return layout;
+  if (!surely && !(fitsRows && rows.length > 9)) return layout;
+  if (surely || !tokens.slice(names.length, -1).some((token) => /^[-+]?\d+$/.test(token))) {
     const rest = findDialect(sample, whole, wholeNumbers, { ...options, headerLines: line });
     return {
       ...rest,

@@ -17,6 +17,15 @@ export function dumpStyle(sample: string): DumpStyle | undefined {
     badFile(
       'This dump shows 16-bit words, whose byte order is unknown. Make it with xxd or hexdump -Cv.',
     );
+  if (/^0{7}( [0-7]{3}| [0-7]{6}){8,}\r?\n0000020\b/.test(text))
+    badFile('This dump is in octal. Make it with xxd or hexdump -Cv.');
+  // Hard bits, as xxd -p writes them.
+  if (
+    /^(?:(?:0[01]){30}\r?\n){2}/.test(text) &&
+    /^(?:0[01]|\s)*0?$/.test(text.slice(0, 4096)) &&
+    text.includes('0100')
+  )
+    return 'bare';
   if (/[^\da-f\s,:]/i.test(text) || !/[a-df]/i.test(text.replace(/^.*\n(?=.)/, '')))
     return undefined;
   const groups = text.split(/[\s,:]+/).slice(0, -1);

@@ -28,6 +28,8 @@ const IMAGINARY = new RegExp(`^[+-]${REAL}[ij]$`, 'i');
 const COMPLEX = new RegExp(`^([+-]?${REAL})?([+-]${REAL})[ij]$|^(${REAL})[ij]$`, 'i');
 /** What Python, MATLAB and Markdown write around numbers when they print an array. */
 const WRAPPER = /^(?:(?:np|numpy)\.\w+|array|tensor|dtype=[\w.]*|\w+=|=|```\w*)$/;
+/** MATLAB breaks a long row with "Columns 1 through 7", and pandas ends a column with its name and type. */
+const REMARKS = new Set(['Columns', 'Column', 'Name:', 'dtype:']);
 const LOGICAL = new Map([
   ['true', 1],
   ['false', 0],
@@ -72,6 +74,8 @@ export class TextScanner {
   /** The line had '...', which may only end it. */
   private continued = false;
   private columnsSeen = 0;
+  /** pandas writes a missing value that is alone on its line as "". */
+  private quoted = false;
   /** NumPy and MATLAB put blanks within a complex number: these are its parts so far. */
   private afterReal = false;
   private sign = '';
@@ -94,8 +98,8 @@ export class TextScanner {
     this.inLabel = dialect.labelled === true;
     const plain = `[^\\s;|,"'()[\\]{}#%\\cZ]`;
     const token = dialect.decimalComma ? `(?:${plain}|(?<=\\d),(?=\\d|$))+` : `${plain}+`;
-    // A line end; a comment; a cell delimiter; a token. Blanks, quotes and brackets only separate.
-    this.pattern = new RegExp(`(\\r\\n?|\\n)|${CELL_ERROR}|([#%]|//)|([;|,\\t])|${token}`, 'g');
+    // A line end; a comment; a cell delimiter; a quote; a token. Blanks and brackets only separate.
+    this.pattern = new RegExp(`(\\r\\n?|\\n)|${CELL_ERROR}|([#%]|//)|([;|,\\t])|"|${token}`, 'g');
   }
 
   scan(piece: string, final: boolean): number[] {
@@ -113,10 +117,9 @@ export class TextScanner {
       const longBits = this.dialect.bitStrings && match.length > MAX_TOKEN;
       if (open && match.length <= MAX_TOKEN) this.rest = match;
       else if (lineEnd) this.endLine(values);
+      else if (match === '"') this.quoted ||= !this.inComment;
       else if (this.ended || (this.dialect.source && this.skipsSource(match))) continue;
-      // MATLAB breaks a long row with "Columns 1 through 7".
-      else if (this.inComment || comment || match === 'Columns' || match === 'Column')
-        this.inComment = true;
+      else if (this.inComment || comment || REMARKS.has(match)) this.inComment = true;
       else if (this.inLabel) this.inLabel = false;
       else if (delimiter) this.endCell(delimiter);
       else this.take(match, values, open && longBits);
@@ -151,10 +154,12 @@ export class TextScanner {
       if (openEnd && !this.firstRow.openEnd && columns < this.firstRow.columns)
         this.shortLine = this.line;
       this.onRow?.(values.length);
+    } else if (this.quoted && this.firstRow && !this.dialect.source) {
+      this.shortLine ||= this.line;
     }
     this.line++;
     this.column = this.columnsSeen = this.indent = 0;
-    this.inComment = this.cellFilled = this.gap = this.continued = false;
+    this.inComment = this.cellFilled = this.gap = this.continued = this.quoted = false;
   }
 
   private endNumber(): void {
@@ -218,7 +223,7 @@ export class TextScanner {
     if (this.shortLine > 0) this.line = this.shortLine;
     if (this.gap || this.shortLine > 0 || this.indent !== (this.firstRow?.indent ?? this.indent))
       this.fail(
-        'has an empty cell. Write 0 for an erased symbol, or the rest would be misaligned.',
+        'has an empty cell. Write 0 or nan for an erased symbol, or the rest would be misaligned.',
       );
     if (survey) values.push(numbers ? numbers[0] || 0 : Number.NaN);
     else if (wanted) for (const number of numbers ?? []) values.push(number);

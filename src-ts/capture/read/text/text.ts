@@ -1,5 +1,5 @@
 import { type ByteSource, badFile } from '../bytes.js';
-import type { SymbolChunks } from '../meaning.js';
+import type { SymbolChunks } from '../look-ahead.js';
 import { inColumnOrder } from './columns.js';
 import { findDialect, type Layout, type TextOptions } from './dialect.js';
 import { dumpStyle, readHexDump } from './hex-dump.js';
