@@ -50,18 +50,28 @@ export async function readWavHeader(bytes: ByteSource): Promise<WavHeader> {
   return badFile('The WAV file ends before its format and samples. Copy or save it again.');
 }
 
-/** Tags may follow the samples. */
+/** A chunk's name, perhaps after a byte of padding; an ID3 tag; or zeros. */
+const TRAILER = /^\0?(?:[A-Za-z_][\w ]{3}.{3}\0|ID3|TAG)|^\0*$/s;
+
+/** Tags may follow the samples. So may more samples, if the recorder was stopped before it could count them. */
 export async function* wavData(
   bytes: ByteSource,
   { dataBytes }: WavHeader,
   warn: (message: string) => void,
 ): AsyncGenerator<Uint8Array> {
-  let left = dataBytes;
-  for await (const chunk of bytes) {
-    yield chunk.subarray(0, Math.min(left, chunk.length));
+  for (let left = dataBytes; left > 0; ) {
+    const chunk = (await bytes.peek(1)).subarray(0, Math.min(left, 2 ** 30));
+    if (chunk.length === 0) {
+      if (left < Infinity)
+        warn(`The WAV header promises ${left} more byte(s). The file may be cut short.`);
+      return;
+    }
+    bytes.drop(chunk.length);
     left -= chunk.length;
-    if (left <= 0) return;
+    yield chunk;
   }
-  if (left < Infinity)
-    warn(`The WAV header promises ${left} more byte(s). The file may be cut short.`);
+  const after = await bytes.peek(64);
+  if (after.length < 8 || TRAILER.test(after.toString('latin1', 0, 64))) return;
+  warn('More samples follow than the WAV header promises, and they were read too.');
+  yield* bytes;
 }
