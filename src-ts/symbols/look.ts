@@ -137,17 +137,47 @@ function widerOrNarrower(bytes: Uint8Array, label: Reading): Reading | undefined
   return undefined;
 }
 
+/** Silence says nothing, whichever byte stands for it. */
+function afterSilence(head: Uint8Array): Uint8Array {
+  let start = 0;
+  while (start < head.length && head[start] === head[0]) start++;
+  start -= start % 8;
+  return head.subarray(start, start + SAMPLE_BYTES);
+}
+
+/**
+ * The size of the little-endian integers that the bytes hold, where no format has them: small ones of 4 or
+ * 8 bytes, as C's int and NumPy's default are. Also 2, for hard bits.
+ */
+export function wideIntegerSize(head: Uint8Array): number | undefined {
+  const bytes = afterSilence(head);
+  const hard = bytes.every((byte) => byte < 2);
+  return [8, 4, 2].find((size) => {
+    const [low, count] = [hard ? 1 : Math.min(size / 2, 3), Math.floor(bytes.length / size)];
+    if (count < FEWEST_VALUES || (size === 2 && !hard)) return false;
+    let [changes, negatives] = [0, 0];
+    for (let at = 0; at < count * size; at += size) {
+      const sign = bytes[at + low - 1] < 128 ? 0 : 255;
+      for (let i = low; i < size; i++) if (bytes[at + i] !== sign) return false;
+      changes += +(at > 0 && bytes[at] + bytes[at + 1] !== bytes[at - size] + bytes[at + 1 - size]);
+      negatives += sign & 1;
+    }
+    // An idling code can repeat such a pattern, and an empty Q is zero beside negative values too.
+    return 5 * changes > count && (hard ? 5 * changes < 4 * count : 5 * negatives > count);
+  });
+}
+
 /** What the bytes hold, if that is plainly not what `label` says. */
 export function otherReading(head: Uint8Array, label: Reading): Reading | undefined {
-  let start = 0;
-  while (start < head.length && head[start] === 0) start++;
-  start -= start % 8;
-  const bytes = head.subarray(start, start + SAMPLE_BYTES);
+  const bytes = afterSilence(head);
   const { format } = label;
   if (bytes.length < FEWEST_VALUES * Math.max(2, ARRAY_OF[format].BYTES_PER_ELEMENT))
     return undefined;
-  if (bytes.every((byte) => byte < 2))
-    return format === 'packed' ? { ...label, format: 'bits' } : undefined;
+  if (bytes.every((byte) => byte < 2)) {
+    const everywhere = [0, 1].every((place) => histogram(bytes, place, 2)[1] > 0);
+    const wide = ARRAY_OF[format].BYTES_PER_ELEMENT > 1;
+    return format === 'packed' || (wide && everywhere) ? { ...label, format: 'bits' } : undefined;
+  }
   if (format === 'packed') return undefined;
   if (format === 'bits') return looksPacked(bytes) ? { ...label, format: 'packed' } : undefined;
   const found =

@@ -4,6 +4,7 @@ import type { SymbolFormat, Values } from './format.js';
 import { holdsHardBits } from './hard-bits.js';
 import { toBytes } from './input.js';
 import { otherReading } from './look.js';
+import { findOneSided } from './one-sided.js';
 
 /** What the values plainly are. A decoder would take them as they stand, so a change is announced. */
 export function asMeant(
@@ -27,5 +28,11 @@ export function asMeant(
       `The symbols do not look like format '${format}'. ${mend} the raw bytes with format '${other.format}'.`,
     );
   }
+  const seen = other ? undefined : findOneSided(values, format);
+  if (!seen?.silent) return { values, format };
+  warnOnce(
+    'one-sided',
+    `Every other symbol is 0. If this is BPSK in complex values, pass only its ${seen.component.toUpperCase()} values.`,
+  );
   return { values, format };
 }

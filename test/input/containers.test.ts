@@ -235,3 +235,27 @@ describe('SigMF', () => {
     },
   );
 });
+
+it('samples past a stale WAV length are read', async () => {
+  const values = Int16Array.from(seeded(1).symbols(3000), (x) => 100 * x);
+  const stale = Buffer.concat([
+    wav(bytesOf(values.subarray(0, 1000))).subarray(0, -10),
+    bytesOf(values.subarray(1000)),
+  ]);
+  expect(await valuesIn('a.wav', stale)).toEqual([...values]);
+});
+
+it('an index beside the symbols in a .npy file is left out', async () => {
+  const values = [...seeded(1).symbols(500)];
+  const table = Int16Array.from(values.flatMap((x, row) => [row, 100 * x]));
+  expect(await valuesIn('a.npy', npy(bytesOf(table), [500, 2]))).toEqual(
+    values.map((x) => 100 * x),
+  );
+});
+
+it('values that belie their SigMF datatype are named', async () => {
+  const folder = scratch();
+  folder.write('a.sigmf-data', bytesOf(Float64Array.from(signal(1).soft, (x) => x / 3)));
+  const { said } = await decoded('a.sigmf-meta', meta('cf32_le'), {}, folder);
+  expect(said).toMatch(/^The values look like 64-bit floats.*core:datatype/);
+});

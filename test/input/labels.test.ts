@@ -98,3 +98,53 @@ describe('options that leave nothing', () => {
     });
   });
 });
+
+describe('integers that no format has', () => {
+  const levels = Array.from(soft, (x) => Math.round(300 * x));
+  it.each([
+    ['a.bits', BigInt64Array.from(coded, BigInt), 64],
+    ['a.u8', Int32Array.from(coded), 32],
+    ['a.bits', Int16Array.from(coded), 16],
+    ['a.f32', Int32Array.from(coded), 32],
+    ['a.s16', Int32Array.from(levels), 32],
+    ['a.f64', BigInt64Array.from(levels, BigInt), 64],
+  ])('in %s are read, case %#', async (name, values, bits) => {
+    const { text, said } = await decoded(name, bytesOf(values));
+    expect([text, said]).toEqual([message, expect.stringContaining(`${bits}-bit integers`)]);
+  });
+});
+
+it.each(['a.s16', 'a.f32'])('a bit per byte in %s is named', async (name) => {
+  expect((await decoded(name, bytesOf(coded))).said).toMatch(/^[^\n]*Use --format bits/);
+});
+
+it('silence before the signal hides neither a wrong label nor a right one', async () => {
+  const after = (byte) => Buffer.concat([Buffer.alloc(70_000, byte), STORED.u8(soft, 90)]);
+  expect((await decoded('a.s8', after(128))).said).toMatch(/^[^\n]*Use --format u8/);
+  expect((await decoded('a.u8', after(0))).text.slice(-380)).toBe(message.slice(-380));
+});
+
+describe('BPSK in complex values', () => {
+  const random = seeded(5);
+  const long = signal(5, 3000);
+  const beside = (other, gain = 1) => [...long.soft].flatMap((x) => [gain * x, other()]);
+
+  it.each([
+    ['a.cf32', STORED.f32(beside(() => 0))],
+    ['a.cs8', STORED.i8(beside(() => 0))],
+    ['a.cu8', STORED.u8(beside(() => 0))],
+    ['a.cs16', STORED.i16([0, ...beside(() => 0).slice(0, -1)])],
+  ])('with an empty component is read from %s', async (name, data) => {
+    const { text, said } = await decoded(name, data);
+    expect([text, said]).toEqual([long.message, expect.stringMatching(/^. is empty.*--component/)]);
+  });
+
+  it.each([
+    ['a.cf32', () => 0.5 * random.normal()],
+    ['a.f32', () => 0],
+  ])('in %s, which could be otherwise, is named, and --auto tries it', async (name, other) => {
+    const data = STORED.f32(beside(other));
+    expect((await decoded(name, data)).said).toMatch(/^[^\n]*use --component i/);
+    expect((await decoded(name, data, { auto: true })).text).toBe(long.message);
+  });
+});

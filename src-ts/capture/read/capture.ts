@@ -1,5 +1,6 @@
 // Opens a capture of any supported kind as chunks of symbols.
 import { accessError, type OpenBytes } from './bytes.js';
+import { withOneComponent } from './component.js';
 import { openBytes } from './open.js';
 import { type Contents, type OpenOptions, Reader, statedFormat, type Warn } from './reader.js';
 import { type Recording, readRecording, SIGMF_NAME } from './sigmf.js';
@@ -35,12 +36,10 @@ export async function openCapture(
     if (opened !== container) await container.close();
     const { bytes, ...file } = opened;
     const reader = new Reader(bytes, live, options, warn);
-    return {
-      ...file,
-      ...(recording
-        ? reader.sigmf(recording)
-        : await reader.byContent(path, await magicOf(opened))),
-    };
+    const contents = await (recording
+      ? reader.sigmf(recording)
+      : reader.byContent(path, await magicOf(opened)));
+    return { ...file, ...(await withOneComponent(contents, options, live, warn)) };
   } catch (error) {
     await opened?.close();
     throw accessError('read', path, error);

@@ -1,6 +1,9 @@
 // NumPy's .npy format, versions 1.0 to 3.0.
+import type { Values } from '../../symbols/format.js';
 import { type ByteSource, badFile } from './bytes.js';
 import { type Element, isReadable } from './elements.js';
+import { lookAhead, type SymbolChunks } from './look-ahead.js';
+import { symbolColumns } from './text/columns.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
 /** NumPy's own reader refuses a longer header, too. */
@@ -11,6 +14,8 @@ export interface NpyHeader {
   complex: boolean;
   /** Of real numbers: a complex one is two. */
   count: number;
+  /** 1 unless it has two dimensions. */
+  columns: number;
   /** Only where the rows are not stored in turn. */
   fortranShape?: number[];
 }
@@ -55,5 +60,39 @@ export async function readNpyHeader(bytes: ByteSource): Promise<NpyHeader> {
   const byColumns =
     field('fortran_order', 'True|False') === 'True' && sides.length > 1 && !sides.includes(0);
   const count = shape.reduce((a, b) => a * b, complex ? 2 : 1);
-  return { element, complex, count, fortranShape: byColumns ? sides : undefined };
+  return {
+    element,
+    complex,
+    count,
+    columns: shape.length === 2 ? shape[1] : 1,
+    fortranShape: byColumns ? sides : undefined,
+  };
+}
+
+const MOST_COLUMNS = 16;
+const SAMPLE_ROWS = 256;
+
+/** Leaves out the columns that only count or rise, as in a table of text. */
+export async function withoutIndex(
+  source: SymbolChunks,
+  width: number,
+  warn: (message: string) => void,
+): Promise<SymbolChunks> {
+  if (width < 2 || width > MOST_COLUMNS) return source;
+  const { head, chunks } = await lookAhead(source, width * SAMPLE_ROWS);
+  const rows = Array.from({ length: Math.min(SAMPLE_ROWS, head.length / width) }, (_, row) =>
+    Array.from(head.subarray(row * width, (row + 1) * width)),
+  );
+  const kept = symbolColumns(rows, '', true)?.kept;
+  if (kept === undefined) return { ...source, chunks };
+  const dropped = [...rows[0].keys()].filter((column) => !kept.includes(column));
+  warn(`Column ${dropped[0] + 1} only rises, like a time or an index, so it was left out.`);
+  async function* rest(): AsyncGenerator<Values> {
+    let before = 0;
+    for await (const values of chunks) {
+      yield values.filter((_, i) => !dropped.includes((before + i) % width));
+      before += values.length;
+    }
+  }
+  return { ...source, chunks: rest() };
 }

@@ -1,5 +1,5 @@
 // Files of bare numbers, whose type only an extension or a flag tells.
-import type { SymbolFormat } from '../../symbols/format.js';
+import { ARRAY_OF, type SymbolFormat } from '../../symbols/format.js';
 import { otherReading, type Reading } from '../../symbols/look.js';
 
 const NAMES: Record<SymbolFormat, string> = {
@@ -18,18 +18,22 @@ export interface Mislabel {
   cause: string;
 }
 
-/** `paired` says that I and Q may differ in kind, which would look like one wider number. */
+/** `paired` says that I and Q may differ in kind, which would look like one wider number. So does an empty Q. */
 export function findMislabel(
   head: Uint8Array,
   label: Reading,
-  paired: boolean,
+  paired = false,
+  complex = false,
 ): Mislabel | undefined {
   const reading = otherReading(head, label);
   if (reading === undefined) return undefined;
   const wider = ['i8 i16', 'u8 i16', 'i16 f32', 'f32 f64'].includes(
     `${label.format} ${reading.format}`,
   );
-  if (paired && wider) return undefined;
+  const { BYTES_PER_ELEMENT: size } = ARRAY_OF[label.format];
+  const isEmpty = (side: number): boolean =>
+    head.subarray(0, 4096).every((byte, i) => byte === 0 || Math.floor(i / size) % 2 !== side);
+  if (wider && (paired || (complex && isEmpty(1)))) return undefined;
   const order = reading.bigEndian ? 'big' : 'little';
   const [retyped, swapped] = [
     reading.format !== label.format,

@@ -1,16 +1,16 @@
 // Takes the bytes of an open file, of whatever kind, to symbols.
 import { extname } from 'node:path';
 import { ARRAY_OF, FORMATS, type SymbolFormat } from '../../symbols/format.js';
-import type { Reading } from '../../symbols/look.js';
-import { type ByteSource, badFile } from './bytes.js';
+import { type Reading, wideIntegerSize } from '../../symbols/look.js';
+import { ByteSource, badFile } from './bytes.js';
 import { centred, type Element, elementOf, formatHolding, readElements } from './elements.js';
 import { byExtension, COMPRESSED, CONTAINER } from './extensions.js';
 import { inRowOrder } from './fortran.js';
 import { withHardBits } from './hard-bits.js';
 import { lookAhead, type SymbolChunks } from './look-ahead.js';
 import { interpret, type Rival } from './meaning.js';
-import { NPY_MAGIC, readNpyHeader } from './npy.js';
-import { findMislabel, looksLikeText } from './raw.js';
+import { NPY_MAGIC, readNpyHeader, withoutIndex } from './npy.js';
+import { findMislabel, looksLikeText, type Mislabel } from './raw.js';
 import { type Recording, withoutGaps } from './sigmf.js';
 import type { TextOptions } from './text/dialect.js';
 import { readText } from './text/text.js';
@@ -42,6 +42,8 @@ export interface Contents extends SymbolChunks {
   complex: boolean;
   /** The flags that `auto` took up, because the values belied their label. */
   relabelled?: string;
+  /** The values belied their label, and were read by it all the same. */
+  doubted?: boolean;
   rival?: Rival;
 }
 
@@ -110,15 +112,29 @@ export class Reader {
       warn('The file looks like text, not packed bits. Use --format text.');
     }
     const bigEndian = options.byteOrder ? options.byteOrder === 'big' : named.bigEndian;
-    return { complex: named.complex, ...(await this.raw({ format, bigEndian })) };
+    return { complex: named.complex, ...(await this.raw({ format, bigEndian }, named.complex)) };
   }
 
-  sigmf(recording: Recording): Contents {
-    const samples = withoutGaps(this.bytes, recording.gaps);
+  async sigmf(recording: Recording): Promise<Contents> {
+    const samples = new ByteSource(withoutGaps(this.bytes, recording.gaps));
     const { element, complex } = recording;
-    return this.stated
-      ? { complex, ...this.hardIfBits({ ...this.numbers(samples, element), format: this.stated }) }
-      : this.waveform(samples, recording);
+    if (this.stated) {
+      const source = { ...this.numbers(samples, element), format: this.stated };
+      return { complex, ...this.hardIfBits(source) };
+    }
+    const label = { format: formatHolding(element), bigEndian: element.bigEndian };
+    const isPlain =
+      elementOf(label.format, false).kind + ARRAY_OF[label.format].BYTES_PER_ELEMENT ===
+      element.kind + element.size;
+    const seen = isPlain && this.mislabel(await samples.peek(1 << 16), label, complex);
+    if (seen) this.warn(`${seen.cause}. Correct core:datatype in the SigMF metadata.`);
+    return { ...this.waveform(samples, recording), doubted: Boolean(seen) };
+  }
+
+  private mislabel(head: Uint8Array, label: Reading, complex: boolean): Mislabel | undefined {
+    const { component, offset, softBits, trustLabel } = this.options;
+    if (trustLabel || offset || softBits) return undefined;
+    return findMislabel(head, label, component !== undefined, complex);
   }
 
   private numbers(chunks: AsyncIterable<Uint8Array>, element: Element): SymbolChunks {
@@ -154,7 +170,7 @@ export class Reader {
   }
 
   private async npy(): Promise<Contents> {
-    const { element, complex, count, fortranShape } = await readNpyHeader(this.bytes);
+    const { element, complex, count, columns, fortranShape } = await readNpyHeader(this.bytes);
     const data = fortranShape
       ? inRowOrder(this.bytes, fortranShape, element.size * (complex ? 2 : 1))
       : this.bytes;
@@ -164,7 +180,8 @@ export class Reader {
           `The .npy header promises ${count} numbers, but ${found} follow. Copy or save the file again.`,
         );
     });
-    const source = { format: formatHolding(element), chunks };
+    const numbers = { format: formatHolding(element), chunks };
+    const source = complex ? numbers : await withoutIndex(numbers, columns, this.warn);
     return { complex, ...this.hardIfBits(await interpret(source, this.stated, this.live)) };
   }
 
@@ -186,21 +203,23 @@ export class Reader {
   private async dumped(dump: SymbolChunks): Promise<SymbolChunks> {
     const { head, chunks } = await lookAhead(dump, this.live ? 1 : 1 << 13);
     const label = { format: this.stated ?? 'i8', bigEndian: this.options.byteOrder === 'big' };
-    const seen = this.stated ? undefined : findMislabel(head as Uint8Array, label, false);
+    const seen = this.stated ? undefined : findMislabel(head as Uint8Array, label);
     const { format, bigEndian } = seen?.reading ?? label;
     if (ARRAY_OF[format].BYTES_PER_ELEMENT === 1) return { format: 'u8', chunks };
     if (seen) this.warn(`${seen.cause}, so they were read as with ${seen.flags}.`);
     return this.numbers(chunks as AsyncIterable<Uint8Array>, elementOf(format, bigEndian));
   }
 
-  private async raw(label: Reading): Promise<Omit<Contents, 'complex'>> {
+  private async raw(label: Reading, complex: boolean): Promise<Omit<Contents, 'complex'>> {
     const { bytes, options, live } = this;
-    const { auto, component, offset, softBits, trustLabel } = options;
+    const { auto, component, trustLabel } = options;
     const head = await bytes.peek(live ? 1 : 1 << 16);
-    const mislabel =
-      trustLabel || offset || softBits
-        ? undefined
-        : findMislabel(head, label, component !== undefined);
+    const size = trustLabel || component || complex ? undefined : wideIntegerSize(head);
+    if (size && (label.format[0] === 'f' || size > ARRAY_OF[label.format].BYTES_PER_ELEMENT)) {
+      this.warn(`The values are ${8 * size}-bit integers, and were read as those.`);
+      return this.hardIfBits(this.numbers(bytes, { kind: 'i', size, bigEndian: false }));
+    }
+    const mislabel = this.mislabel(head, label, complex);
     const taken = auto ? mislabel : undefined;
     if (taken) this.warn(`${taken.cause}, so they were read as with ${taken.flags}.`);
     else if (mislabel && label.format === 'bits')
@@ -213,7 +232,7 @@ export class Reader {
       format === 'u8' && !this.stated && !mislabel
         ? await interpret(source, undefined, live)
         : this.hardIfBits(source);
-    return { ...symbols, relabelled: taken?.flags };
+    return { ...symbols, relabelled: taken?.flags, doubted: mislabel !== taken };
   }
 }
 
