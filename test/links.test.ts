@@ -235,3 +235,18 @@ describe('a malformed link names its field', () => {
     );
   });
 });
+
+it.each([101, 301, 1001])('bursts that are %i symbols apart all come through', (gap) => {
+  const random = seeded(gap);
+  const bursts = Array.from({ length: 8 }, () => traffic(random, 'ccsds', 1));
+  const signal = inTurn(...bursts.flatMap(({ at }) => [noise(random, gap), at(8)]));
+  expect(received('ccsds', signal)).toEqual(bursts.flatMap(({ sent }) => sent));
+});
+
+it('NRZ-M is found behind the idling of a long interleaver', () => {
+  const random = seeded(1);
+  const [marker, interleaver] = METEOR_80K.beforeDecoder;
+  const link = { ...METEOR_80K, beforeDecoder: [marker, { ...interleaver, delay: 512 }] };
+  const { sent, at } = traffic(random, link, 4);
+  expect(received(link, at(10))).toEqual(sent);
+});

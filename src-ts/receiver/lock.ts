@@ -139,7 +139,7 @@ export class LockStage implements Stage<Values, Span> {
         const sighting = hunt.look(backlog);
         if (sighting) return sighting;
       } else {
-        return locked ? undefined : hunt.lookAgain(backlog);
+        return locked ? hunt.lookAtEnd(backlog) : hunt.lookAgain(backlog);
       }
     }
   }
@@ -153,12 +153,21 @@ export class LockStage implements Stage<Values, Span> {
       ? Math.max(old.aligner.position, old.end - MARGIN, position - HINDSIGHT + 4 * USUAL_CELL)
       : Math.max(settings.skip, position - LEAD_IN + 4 * USUAL_CELL);
     const scout = new Track(prober, same ?? ranked[0], backlog, position);
-    const begin = scout.begin(backlog, position, floor);
+    const roughly = scout.begin(backlog, position, floor);
+    // The sighting may hold the signal's edge, and so understate it.
+    yield* this.has(roughly + scout.probeSymbols);
+    const begin = scout.calibrate(backlog, roughly)
+      ? scout.begin(backlog, roughly, floor)
+      : roughly;
     const recoded = old !== undefined && old.track.hypothesis.code.rate !== ranked[0].code.rate;
     const known = old?.differential !== undefined && ranked.length === 1 && !recoded;
     const settled = known
       ? [{ ...ranked[0], differential: old.differential }]
-      : yield* this.settle(sighting, Math.max(floor, begin - MARGIN));
+      : // Idling fits the code too, and has no marker.
+        yield* this.settle(
+          sighting,
+          Math.max(floor, begin - MARGIN, position - LONGEST_SETTLING / 4),
+        );
     const chosen: Settled =
       settled.find((one) => old && describe(one) === describe(old.track.hypothesis)) ?? settled[0];
     const track = new Track(prober, chosen, backlog, position);
@@ -249,7 +258,7 @@ export class LockStage implements Stage<Values, Span> {
         yield* this.pass(held - MARGIN);
         yield MORE;
       } else if (at + probeSymbols <= backlog.end && track.fits(backlog, at)) {
-        [held, at] = [at, at + 2 * cells.length];
+        [held, at] = [at, at + (track.isStrong ? 1 : 2) * cells.length];
       } else {
         return track.edge(backlog, held, at + probeSymbols, 'end');
       }

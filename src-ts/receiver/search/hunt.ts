@@ -32,6 +32,8 @@ export class Hunt {
   private near?: { family: Family; screen: Screen };
   private readonly blind: Family[];
   private nextBlind: number;
+  /** A probe that reached into the last signal would blur the next. */
+  private lastEnd = 0;
   /** Gone once a named code has been seen. */
   private lookout?: Lookout;
   private readonly allowances = {
@@ -74,6 +76,7 @@ export class Hunt {
   resume(position: number, family: Family): void {
     if (this.near?.family !== family)
       this.near = { family, screen: new Screen(this.prober, [family], 1 << 12) };
+    this.lastEnd = position;
     this.near.screen.skipTo(position);
     this.wide.skipTo(position);
     this.lookout?.resume(position);
@@ -87,6 +90,13 @@ export class Hunt {
   /** For an input that has ended with nothing found. */
   lookAgain(held: Held): Sighting | undefined {
     return this.probeShortInput(held) ?? this.named(held, this.lookout?.lookLast(held));
+  }
+
+  /** For an input that has ended soon after a signal: too few cells are left for the screen. */
+  lookAtEnd(held: Held): Sighting | undefined {
+    const left = held.end - this.lastEnd;
+    if (!this.near || left < PROBE_SYMBOLS / 2 || left > 3 * USUAL_CELL) return undefined;
+    return this.probe(held, held.end, [this.near.family]);
   }
 
   /** How much input `verify` wants. */
@@ -175,7 +185,7 @@ export class Hunt {
     const position = Math.max(
       this.start,
       held.start,
-      Math.min(wanted, held.end - PROBE_SYMBOLS / 2),
+      Math.min(Math.max(wanted, this.lastEnd), held.end - PROBE_SYMBOLS / 2),
     );
     const hypotheses = families.flatMap((family) => family.hypotheses);
     const ranked = rank(

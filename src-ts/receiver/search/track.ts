@@ -9,6 +9,8 @@ import { magnitude, Prober } from './probe.js';
 const VOUCHING_SCORE = 3.5;
 const FIT_SCORE = 4;
 const MOST_RELATIVE_METRIC = 0.93;
+/** As a share of the metric of noise. */
+const STRONG = 0.35;
 
 export class Track {
   readonly cells: Cells;
@@ -17,6 +19,8 @@ export class Track {
   /** Metrics per unit of magnitude: the signal's at its best, and halfway from there to noise. */
   private best = Infinity;
   private bar = 0;
+  /** A strong signal that falls to the bar has ended, since another may take its place at once. */
+  isStrong = false;
 
   /** The code was seen at `position`. */
   constructor(
@@ -31,15 +35,17 @@ export class Track {
     this.calibrate(held, position);
   }
 
-  /** Takes the signal's quality from here, if it is the best yet. */
-  calibrate(held: Held, position: number): void {
+  /** Takes the signal's quality from here, if it is the best yet. Returns whether it was. */
+  calibrate(held: Held, position: number): boolean {
     const { run, share } = this.measure(held, position);
-    if (!(share < this.best)) return;
+    if (!(share < this.best)) return false;
     // Idling would pass for a codeword if the noise kept its bias.
     const balanced = run.map((q, i) => (i % 4 < 2 ? Math.abs(q) : -Math.abs(q)));
+    const noise = this.prober.noise(this.hypothesis.code, balanced, 4).mean / magnitude(run);
     this.best = share;
-    this.bar =
-      (share + this.prober.noise(this.hypothesis.code, balanced, 4).mean / magnitude(run)) / 2;
+    this.bar = (share + noise) / 2;
+    this.isStrong = share < STRONG * noise;
+    return true;
   }
 
   /** Whether parity checks alone show the code in the cell at `position`. */
@@ -58,7 +64,7 @@ export class Track {
   /** Whether the decoder sees the code in the probe at `position`. */
   fits(held: Held, position: number): boolean {
     const { run, metric, share } = this.measure(held, position);
-    if (!(share > this.bar)) return share <= this.bar;
+    if (!(share > this.bar) || this.isStrong) return share <= this.bar;
     const { mean, deviation } = this.prober.noise(this.hypothesis.code, run, 12);
     if (mean - metric < FIT_SCORE * deviation || metric > MOST_RELATIVE_METRIC * mean) return false;
     // It has faded, or the probe holds its edge. Either way the next is judged more leniently.
