@@ -250,3 +250,11 @@ it('NRZ-M is found behind the idling of a long interleaver', () => {
   const { sent, at } = traffic(random, link, 4);
   expect(received(link, at(10))).toEqual(sent);
 });
+
+it.each([1, 2, 7])('DVB-S goes on after %i whole packets are cut out', (cut) => {
+  const { sent, at } = traffic(seeded(cut), 'dvb-s', 90);
+  const signal = at(9);
+  const from = 3264 * 28 + 800;
+  const rest = inTurn(signal.subarray(0, from), signal.subarray(from + 3264 * cut));
+  expect(received('dvb-s', rest).slice(-45)).toEqual(sent.slice(-45));
+});

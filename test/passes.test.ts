@@ -381,3 +381,26 @@ describe('a warning names the cause', () => {
     expect(lines).toEqual(frames.map((frame) => textOf(frame.subarray(0, 1024))));
   });
 });
+
+describe('a grid that is off', () => {
+  const random = seeded(21);
+  const frames = framesWith(random, ASM, 30, 2048);
+  const samples = send(random, 'ccsds', frames, { ebn0: 8 });
+  const options = { auto: true, syncWord: ASM, frameBits: 2048 };
+
+  it.each([2049, 2056, 2064])('by a stated length of %i gets the true one', async (frameBits) => {
+    const { warnings } = await receive(samples, 'ccsds', { ...options, frameBits });
+    expect(warnings.join()).toMatch(/use --frame-bits 2048\./);
+  });
+
+  it.each([2, -4])('by a slip of %i symbols gives an event', async (slip) => {
+    const slipped = inTurn(samples.subarray(0, 50_000), samples.subarray(50_000 - slip));
+    expect(kinds(await receive(slipped, 'ccsds', options))).toEqual(['realigned']);
+  });
+
+  it('by gaps between the frames is not halved', async () => {
+    const spaced = frames.slice(0, 12).flatMap((frame) => [frame, random.bits(278)]);
+    const { warnings } = await receive(send(random, 'ccsds', spaced), 'ccsds', options);
+    expect(warnings.join()).toMatch(/every 2326 bits/);
+  });
+});

@@ -188,7 +188,9 @@ export function describeFraming(stages: Stages, options: FileOptions): string[] 
   // Bursts may well come at a steady pace.
   const noisy = 4 * noise > decoded.queue.end;
   const suspect = frameBits ? 2 * framer.adjacent < frames : marker.length < 28;
-  const spacing = suspect ? spacingSeen(framer) : undefined;
+  const tooLong =
+    grid && grid.overlapped.count > frames + 1 ? grid.overlapped.frameBits : undefined;
+  const spacing = tooLong ?? (suspect ? spacingSeen(framer) : undefined);
   const nrzm = suspect && otherwiseCoded(framer, options);
   if (nrzm) warnings.push(`These frames may be chance: ${nrzm}`);
   if (frameBits === undefined) {

@@ -10,7 +10,7 @@ import {
   type Waiting,
 } from '../stage.js';
 import { Decoded } from './decoded.js';
-import { type Cut, GridCutter, type GridRules } from './grid.js';
+import { type Cut, GridCutter, type GridRules, SLIP_BITS } from './grid.js';
 import type { Marker } from './marker.js';
 import { cutAtMarkers } from './open-ended.js';
 
@@ -43,7 +43,7 @@ export class Framer implements Stage<Bits, Frame> {
   readonly decoded = new Decoded();
   readonly grid?: GridCutter;
   private readonly work: Waiting<void, Cut>;
-  private last?: Cut;
+  private last?: Cut & { run: Run; inRow: boolean };
 
   constructor(
     readonly marker: Marker,
@@ -69,14 +69,14 @@ export class Framer implements Stage<Bits, Frame> {
       const { match, from, to, ends } = cut;
       const { run, bit } = this.decoded.origin(from);
       const symbol = run.firstSymbol + Math.round(bit / run.code.rate);
-      if (from === match.position) this.count(cut, symbol);
+      if (from === match.position) this.count(cut, symbol, run);
       const { inverted, turn } = match;
       const { bytes, count } = this.decoded.queue.slice(from, to, inverted);
       yield { bytes, count, ends, position: from, run, bit, symbol, inverted, turn };
     }
   }
 
-  private count(cut: Cut, symbol: number): void {
+  private count(cut: Cut, symbol: number, run: Run): void {
     const { position, inverted, errors } = cut.match;
     const { last, events } = this;
     if (this.frames === 0) this.decoded.sampleFrom(position);
@@ -85,6 +85,21 @@ export class Framer implements Stage<Bits, Frame> {
     if (last?.to === position) this.adjacent++;
     if (last?.match.inverted === !inverted && events.length < MOST_EVENTS)
       events.push({ kind: 'inverted', symbol });
-    this.last = cut;
+    // A slip of whole steps keeps the code's lock, and shows only here.
+    if (
+      last?.inRow &&
+      last.run === run &&
+      this.slipped(position - last.to) &&
+      events.length < MOST_EVENTS
+    )
+      events.push({ kind: 'realigned', symbol });
+    this.last = { ...cut, run, inRow: last?.to === position };
+  }
+
+  /** A frame that a slip has shortened is dropped, which leaves a gap. */
+  private slipped(gap: number): boolean {
+    const { frameBits } = this.settings;
+    if (frameBits === undefined || gap === 0 || gap >= frameBits) return false;
+    return Math.min(gap, frameBits - gap) <= SLIP_BITS;
   }
 }

@@ -27,7 +27,7 @@ interface Row {
 }
 
 /** A slip can shorten a frame by this much. Its successor then wins the overlap. */
-const SLIP_BITS = 16;
+export const SLIP_BITS = 16;
 const MOST_BRIDGED = 8;
 /** Up to here chance matches are common, and one marker alone is little evidence. */
 const SHORT_MARKER = 16;
@@ -39,6 +39,8 @@ export class GridCutter {
   doubtful = 0;
   /** The positions within a frame of two grids that fit about equally well. */
   rivals?: [number, number];
+  /** How many frames were dropped because the next began within them, and how long the last was. */
+  overlapped = { count: 0, frameBits: 0 };
   /** A marker whose frame the input ended in. */
   cutShort?: Match;
   private readonly frameBits: number;
@@ -197,6 +199,8 @@ export class GridCutter {
       const early = yield* this.acquire(end);
       this.lastEnd = current.position;
       if (early) {
+        const { count } = this.overlapped;
+        this.overlapped = { count: count + 1, frameBits: early.position - current.position };
         [current, frames] = [early, 0];
       } else if (frames > 1 && this.isNoise(current)) {
         return { last: current, frames: 0 }; // The signal ended within it.
@@ -214,6 +218,12 @@ export class GridCutter {
     const flipped = { ...next, inverted: !next.inverted, errors: marker.length - next.errors };
     if (flipped.errors > marker.allowedErrors) return undefined;
     if (marker.length > SHORT_MARKER) return flipped;
+    if (marker.turns > 1) {
+      // Whole frames may have gone missing, so that another turn is due.
+      yield* decoded.has(next.position + marker.turns * frameBits + marker.length);
+      const series = marker.series(decoded.queue, next.position, frameBits, marker.turns);
+      if (series && series.markers > marker.turns) return series;
+    }
     // Some links invert one short marker, and not its frame, to count frames by. DVB does.
     const known = yield* decoded.has(next.position + frameBits + marker.length);
     const stays =
@@ -233,7 +243,8 @@ export class GridCutter {
     );
     const errors = between.reduce((sum, match) => sum + match.errors, 0);
     // A longer gap could be a fade, unless its markers show through.
-    if (count > (rules.watched ? 3 : 1) && chanceOf(errors, count * marker.length) > 0.03) return;
+    const likely = count > 2 && !rules.watched ? 0.001 : 0.03;
+    if (count > (rules.watched ? 3 : 1) && chanceOf(errors, count * marker.length) > likely) return;
     for (const match of between) if (!this.isNoise(match)) yield this.cut(match);
   }
 

@@ -68,8 +68,8 @@ function withShortestSpacing(
   for (let parts = 16; parts > 1; parts--) {
     if (frameBits % parts !== 0 || frameBits / parts < marker.length) continue;
     const series = marker.series(queue, found.position, frameBits / parts, SERIES_FRAMES);
-    if (series && series.markers > 0.7 * Math.max(found.markers, parts + 1))
-      return { ...found, frameBits: frameBits / parts };
+    const places = Math.min(SERIES_FRAMES, parts * Math.max(1, found.markers - 1)) + 1;
+    if (series && series.markers > 0.7 * places) return { ...found, frameBits: frameBits / parts };
   }
   return found;
 }
