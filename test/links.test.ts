@@ -258,3 +258,18 @@ it.each([1, 2, 7])('DVB-S goes on after %i whole packets are cut out', (cut) => 
   const rest = inTurn(signal.subarray(0, from), signal.subarray(from + 3264 * cut));
   expect(received('dvb-s', rest).slice(-45)).toEqual(sent.slice(-45));
 });
+
+it.each([
+  ['ccsds', 182, 16],
+  ['ccsds', 200, -32],
+  ['ccsds-i4', 500, 48],
+  ['ccsds-i4', 300, -16],
+])(
+  '%s: a slip of whole bytes %i symbols into a frame gives no rotated payload',
+  (link, into, slip) => {
+    const { sent, at } = traffic(seeded(into), link, 1);
+    const signal = at(9);
+    const slipped = inTurn(signal.subarray(0, into), signal.subarray(into - slip));
+    expect(received(link, slipped)).toEqual(sent);
+  },
+);

@@ -1,5 +1,6 @@
 // Checks frames, and gives those that fail a second chance with what is known of them.
 import type { Outer } from '../outer.js';
+import { slipOf } from './slip.js';
 
 /** A body decoded anew. A byte's strength is the least magnitude of its bits' likelihood ratios. */
 export interface Softened {
@@ -107,6 +108,12 @@ export class Checker {
     const sendable = marked && correctedBytes === 0 && !outerMasks && !innerMasks;
     if (good && !sendable && isConstant(body.subarray(0, bodyBits >> 3)))
       return { status: 'lost', payload: opened.payload, body, correctedBytes: 0 };
+    const slip = good && correctedBytes > 1 ? slipOf(received, body, outer) : undefined;
+    if (slip) {
+      const status = slip.sure ? 'saved' : 'lost';
+      const { payload } = outer.open(outer.toggled(slip.body, turn), turn);
+      return { status, payload, body: slip.body, correctedBytes };
+    }
     return {
       status: passed ? 'passed' : good ? 'saved' : 'lost',
       payload: opened.payload,
