@@ -122,3 +122,22 @@ it.each([
   });
   expect([path('out'), path('x.svg')].filter(existsSync)).toEqual([]);
 });
+
+it('a preset warns where the signal seems to lack its randomiser', async () => {
+  const { write, path } = scratch();
+  const marker = { layer: 'marker', marker: '1ACFFC1D', frameBits: 2072 };
+  const bare = {
+    version: 1,
+    code: 'ccsds',
+    afterDecoder: [marker, { layer: 'reed-solomon', basis: 'dual' }],
+  };
+  const text = randomBytes(seeded(1), 223 * 4).map((byte) => 97 + (byte % 26));
+  for (const [link, warnings] of [
+    [bare, [expect.stringMatching(/more regular without the randomiser/)]],
+    ['ccsds', []],
+  ]) {
+    const input = write('a.bits', encodeLink(link, text));
+    const report = await decodeFile(input, path('a.bin'), { link: 'ccsds', force: true });
+    expect(report).toMatchObject({ frames: 4, warnings });
+  }
+});

@@ -39,15 +39,12 @@ export class Outer {
     this.innerBytes = this.bodyBytes - (rs ? rs.depth * rs.code.parityBytes : 0);
   }
 
-  /** Whether a link without the CCSDS randomiser would pass frames that have it, since its sequence is a codeword. */
-  get blindToRandomiser(): boolean {
+  /** The sequence of the link's randomiser, or else of CCSDS's, if it is a codeword: the check then cannot tell if it was used. */
+  get unseenMask(): Uint8Array | undefined {
     const { rs, crc, outerMasks, bodyBits } = this.layers;
-    return (
-      rs !== undefined &&
-      !crc &&
-      !outerMasks &&
-      this.correct(masksOf(CCSDS_RANDOMISER, bodyBits, 0)[0]).damaged === 0
-    );
+    if (rs === undefined || crc) return undefined;
+    const [mask] = outerMasks ?? masksOf(CCSDS_RANDOMISER, bodyBits, 0);
+    return this.correct(mask.slice()).damaged === 0 ? mask : undefined;
   }
 
   seal(payload: Uint8Array, turn: number): Uint8Array {

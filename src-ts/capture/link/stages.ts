@@ -1,6 +1,7 @@
 // The stages from a capture's values to a link's payloads, and the report on them.
 import type { CodeLike } from '../../code/define.js';
 import { defineLink, frameSymbolsOf } from '../../link/define.js';
+import { MORE_REGULAR, masked, orderOf } from '../../link/layers/randomiser.js';
 import type { LinkFrame } from '../../link/receive/context.js';
 import { LinkStage } from '../../link/receive/receiver.js';
 import { linkText } from '../../link/spec.js';
@@ -17,6 +18,8 @@ import type { SIDE_OUTPUTS } from './options.js';
 
 export type SideOutputs = Partial<Record<(typeof SIDE_OUTPUTS)[number], Output>>;
 
+const SAMPLE_FRAMES = 32;
+
 const logLine = ({ payload, symbolErrorRate, ...frame }: LinkFrame): string =>
   `${JSON.stringify({ ...frame, symbolErrorRate: Number(symbolErrorRate.toFixed(4)), payload: Buffer.from(payload).toString('hex') })}\n`;
 
@@ -28,6 +31,7 @@ export class LinkStages {
   private readonly timeline = new Timeline();
   /** Frames that the side outputs have yet to get. */
   private readonly unwritten: LinkFrame[] = [];
+  private readonly firstPayloads: Uint8Array[] = [];
 
   /** `options.link` is `'auto'` or a description. */
   constructor(
@@ -94,9 +98,7 @@ export class LinkStages {
       checked.found > 0 && checked.passed === 0
         ? 'No frame passed its check. The signal is too weak, or the link has other layers: try --link auto.'
         : [],
-      !search && this.stage.link?.outer.blindToRandomiser
-        ? 'At this length the check also passes frames that carry the CCSDS randomiser. If the payloads look scrambled, add a randomiser layer, or try --link auto.'
-        : [],
+      search ? [] : this.doubtRandomiser(),
       search?.randomiserUnsure
         ? 'At this length the check passes with the randomiser and without, and the payloads look random both ways. It is taken to be there, as the standard advises.'
         : [],
@@ -117,6 +119,27 @@ export class LinkStages {
     };
   }
 
+  private doubtRandomiser(): string[] {
+    const outer = this.stage.link?.outer;
+    const mask = outer?.unseenMask;
+    if (outer === undefined || mask === undefined) return [];
+    if (!outer.layers.outerMasks)
+      return [
+        'At this length the check also passes frames that carry the CCSDS randomiser. If the payloads look scrambled, add a randomiser layer, or try --link auto.',
+      ];
+    const [taken, other] = [undefined, mask].map((one) => {
+      const counts = new Int32Array(256);
+      for (const payload of this.firstPayloads)
+        for (const byte of masked(payload, one)) counts[byte]++;
+      return orderOf(counts);
+    });
+    return other > MORE_REGULAR * taken
+      ? [
+          'The payloads are far more regular without the randomiser, and at this length the check passes both ways. Try --link auto.',
+        ]
+      : [];
+  }
+
   private whyNone(): string {
     const { search } = this.stage;
     if (search?.sawCode)
@@ -132,6 +155,8 @@ export class LinkStages {
     if (this.sides.failedFrames ?? this.sides.frameLog) this.unwritten.push(frame);
     const { link } = this.stage;
     if (link && this.sides.plot) this.timeline.addFrame(frame, frameSymbolsOf(link));
-    return frame.status === 'lost' ? [] : [this.bitsOf(frame)];
+    if (frame.status === 'lost') return [];
+    if (this.firstPayloads.length < SAMPLE_FRAMES) this.firstPayloads.push(frame.payload);
+    return [this.bitsOf(frame)];
   }
 }

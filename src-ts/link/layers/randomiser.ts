@@ -42,3 +42,13 @@ export function masked(bytes: Uint8Array, mask: Uint8Array | undefined): Uint8Ar
   for (let i = 4 * count; i < result.length; i++) result[i] ^= mask[i];
   return result;
 }
+
+/** How much more often two bytes are equal than random ones are, from the count of each value. */
+export function orderOf(counts: Int32Array): number {
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  const pairs = counts.reduce((sum, count) => sum + count * (count - 1), 0);
+  return (256 * pairs) / Math.max(1, total * (total - 1));
+}
+
+/** One reading is plainly the more regular if its order is this much higher. */
+export const MORE_REGULAR = 1.3;

@@ -2,7 +2,7 @@
 import type { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { CCSDS_MARKER, Marker } from '../../receiver/frames/marker.js';
 import { Crc } from '../layers/crc.js';
-import { CCSDS_RANDOMISER, masked, masksOf } from '../layers/randomiser.js';
+import { CCSDS_RANDOMISER, MORE_REGULAR, masked, masksOf, orderOf } from '../layers/randomiser.js';
 import { ReedSolomon } from '../layers/reed-solomon.js';
 import { Outer } from '../outer.js';
 import type { LayerAfterDecoder } from '../spec.js';
@@ -157,11 +157,7 @@ export class CcsdsSearch {
       varied++;
       if (clear[bytes - 1] === 0 && (received[bytes - 1] !== 0 || clear[bytes - 2] === 0)) padded++;
     }
-    const total = passed * dataBytes;
-    const order =
-      (256 * counts.reduce((sum, count) => sum + count * (count - 1), 0)) /
-      Math.max(1, total * (total - 1));
-    return { ...trial, passed, varied, padded, order };
+    return { ...trial, passed, varied, padded, order: orderOf(counts) };
   }
 
   /** A word passes with zeros after it too, and so with a few other bytes that are "corrected" to those. */
@@ -187,7 +183,7 @@ export class CcsdsSearch {
     );
     const tied = first.passed === second.passed;
     const { bytes, randomised, rs } = tied
-      ? second.order > 1.3 * first.order
+      ? second.order > MORE_REGULAR * first.order
         ? second
         : first
       : best;
@@ -205,7 +201,8 @@ export class CcsdsSearch {
           : CHECK_FIELD,
       ],
       randomiserUnsure:
-        tied && Math.max(first.order, second.order) <= 1.3 * Math.min(first.order, second.order),
+        tied &&
+        Math.max(first.order, second.order) <= MORE_REGULAR * Math.min(first.order, second.order),
     };
   }
 }
