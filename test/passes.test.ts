@@ -404,3 +404,28 @@ describe('a grid that is off', () => {
     expect(warnings.join()).toMatch(/every 2326 bits/);
   });
 });
+
+it.each([
+  ['ends', (at) => (at < 0.25 ? 0.8 : 0), 3],
+  ['begins', (at) => (at > 0.5 ? 0.8 : 0), 3],
+  ['drifts', (at) => 1.4 * at - 0.7, 1],
+])('an offset that %s is followed, and named', async (_, offsetAt, damaged) => {
+  const random = seeded(22);
+  const frames = framesWith(random, ASM, 40, 2048);
+  const samples = send(random, 'ccsds', frames, { ebn0: 7 });
+  const { lines, warnings } = await receive(
+    samples.map((x, i) => offsetAt(i / samples.length) - x),
+    'auto',
+    { syncWord: ASM, frameBits: 2048 },
+  );
+  const right = frames.filter((frame) => lines.includes(textOf(frame)));
+  expect(right.length).toBeGreaterThanOrEqual(frames.length - damaged);
+  expect(warnings.join()).toMatch(/offset moves/);
+});
+
+it('frames that are nearly all fill are not called noise', async () => {
+  const random = seeded(23);
+  const frames = framesWith(random, ASM, 12, 8192).map((frame) => frame.fill(0, 160));
+  const samples = send(random, 'ccsds', frames, { ebn0: 7 });
+  await expect(receive(samples, 'auto', { syncWord: ASM })).rejects.toThrow(/idling/);
+});

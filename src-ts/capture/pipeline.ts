@@ -19,7 +19,7 @@ import {
   describeFraming,
   describeMisfit,
   describePadding,
-  uncodedMarker,
+  whyNoCode,
 } from './warnings.js';
 import { gather } from './write/bit-writer.js';
 import type { Output } from './write/output.js';
@@ -103,7 +103,7 @@ function reportOn(
   options: FileOptions,
 ): Omit<FileReport, 'input' | 'output' | 'seconds'> {
   const { lock, watcher, decoder, framer, backend } = stages;
-  if (lock && !lock.finding) throw noCodeFound(framer && uncodedMarker(stages, framer.marker));
+  if (lock && !lock.finding) throw noCodeFound(whyNoCode(stages, framer?.marker));
   const guesses =
     lock?.finding && guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin);
   const blocks = decoder instanceof BlockStage && options.frameSymbols ? decoder : undefined;
@@ -114,6 +114,9 @@ function reportOn(
     describeErasure(stages, options),
     describePadding(stages, options),
     watcher?.misfit ? describeMisfit(watcher.misfit, options) : [],
+    lock?.driftedAt === undefined
+      ? []
+      : `The values' offset moves, first near symbol ${lock.driftedAt}. It was followed, but bits just before a jump may be wrong.`,
     guesses ? describeAmbiguity(guesses, options) : [],
     describeFraming(stages, options),
   ].flat();

@@ -10,6 +10,8 @@ import { undoNrzm } from '../receiver/nrzm.js';
 import { pairMap } from '../receiver/search/alignment.js';
 import type { Misfit } from '../receiver/search/fit.js';
 import { codeFlags, type Guess } from '../receiver/search/guess.js';
+import { magnitude } from '../receiver/search/probe.js';
+import { withoutIdling } from '../receiver/search/repetition.js';
 import { packBits } from '../symbols/pack.js';
 import { chooseScale } from '../symbols/scale.js';
 import type { FileOptions } from './options.js';
@@ -107,7 +109,7 @@ export function describeAmbiguity([best, ...others]: Guess[], { syncWord }: File
 }
 
 /** Says so if the marker lies in the symbols themselves. */
-export function uncodedMarker(
+function uncodedMarker(
   { tally, prober, quantiser }: Omit<Front, 'chain'>,
   marker: Marker,
 ): string | undefined {
@@ -124,6 +126,20 @@ export function uncodedMarker(
     seen &&
     `the sync word is in the undecoded symbols, at symbol ${seen.position}. So the input is decoded already, or the marker is not coded, which a link file can describe.`
   );
+}
+
+/** A cause that the input's first symbols show, if they show one. */
+export function whyNoCode(front: Omit<Front, 'chain'>, marker?: Marker): string | undefined {
+  const uncoded = marker && uncodedMarker(front, marker);
+  if (uncoded) return uncoded;
+  const { values } = front.tally.sample;
+  const end = countOf(values, front.quantiser);
+  const symbols = front.prober.read({ values, start: 0, end }, 0, 1 << 17).values;
+  const share =
+    magnitude(withoutIdling(symbols).map((q, i) => q && symbols[i])) / magnitude(symbols);
+  return share > 0 && share < 0.25
+    ? 'the input mostly repeats itself, as a tone or idling does, and the rest is too brief to tell a code by. If the code is known, decode with its flags and no search.'
+    : undefined;
 }
 
 /** Says so if the marker would show with NRZ-M handled the other way. */

@@ -3,7 +3,7 @@ import { expandInputs } from '../capture/inputs.js';
 import { type FileFailure, type FileOptions, readFileOptions } from '../capture/options.js';
 import { withCapture } from '../capture/pipeline.js';
 import { frontOf } from '../capture/stages.js';
-import { uncodedMarker } from '../capture/warnings.js';
+import { whyNoCode } from '../capture/warnings.js';
 import { defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
@@ -57,7 +57,7 @@ function search(input: string, families: Sought, options: FileOptions): Promise<
       if (enough() || (lock.finding && capture.size === undefined)) break;
     }
     if (!enough()) take(chain.finish());
-    if (!lock.finding) throw noCodeFound(marker && uncodedMarker(front, marker), families);
+    if (!lock.finding) throw noCodeFound(whyNoCode(front, marker), families);
     const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin).map(
       (guess) =>
         capture.relabelled ? { ...guess, flags: `${guess.flags} ${capture.relabelled}` } : guess,

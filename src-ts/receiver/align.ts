@@ -2,7 +2,7 @@
 import type { Code } from '../code/code.js';
 import type { Values } from '../symbols/format.js';
 import { Backlog, type Held, sameKind } from './backlog.js';
-import { type Alignment, altersValues, orient, pairMap } from './search/alignment.js';
+import { ALIGNED, type Alignment, altersValues, orient, pairMap } from './search/alignment.js';
 import type { Run, Span, Stage } from './stage.js';
 
 /** Turned values go out in pieces that stay in cache, and still fill two threads. */
@@ -13,18 +13,25 @@ export class Aligner {
   readonly run: Run;
   /** The next position to go out. */
   position: number;
-  private readonly alters: boolean;
+  private alters: boolean;
   private room?: Values;
 
   constructor(
     code: Code,
-    private readonly alignment: Alignment,
+    private alignment: Alignment,
     differential: boolean,
   ) {
     this.alters = altersValues(alignment);
     const negate = !this.alters && pairMap(alignment).signs[0] < 0;
     this.run = { code, negate, differential, firstSymbol: alignment.skip };
     this.position = alignment.skip;
+  }
+
+  /** For the values from `position` on. */
+  setOffset(offset: Alignment['offset']): void {
+    // A plain negation is left to the decoder.
+    this.alignment = { ...(this.alters ? this.alignment : ALIGNED), offset };
+    this.alters = true;
   }
 
   /** `held` reaches one value before `position` and one after `end`, unless the input does not. */

@@ -3,6 +3,7 @@
 import type { Values } from '../symbols/format.js';
 import { Aligner } from './align.js';
 import { Backlog } from './backlog.js';
+import { DriftWatcher } from './drift.js';
 import type { Marker } from './frames/marker.js';
 import { USUAL_CELL } from './search/cells.js';
 import { guessesOf, type Settled, settle } from './search/guess.js';
@@ -67,6 +68,8 @@ interface Locked {
 export class LockStage implements Stage<Values, Span> {
   finding?: Finding;
   readonly events: LockEvent[] = [];
+  /** Where the values' offset was first seen to move. */
+  driftedAt?: number;
   private readonly backlog = new Backlog<Values>();
   private readonly hunt: Hunt;
   private readonly work = this.follow();
@@ -245,13 +248,23 @@ export class LockStage implements Stage<Values, Span> {
   }
 
   /** Gives out the signal for as long as it lasts, and returns where it ends. */
-  private *hold({ track }: Locked, seenAt: number): Waiting<number, Span> {
-    const { backlog } = this;
+  private *hold(locked: Locked, seenAt: number): Waiting<number, Span> {
+    const { backlog, prober } = this;
+    let { track } = locked;
+    const drift = new DriftWatcher(prober);
     const { cells, probeSymbols } = track;
     // Parity checks vouch for a strong signal. The decoder is asked only where they do not.
     let held = Math.max(seenAt, backlog.start + 1);
     let at = cells.next(held + 1);
     for (;;) {
+      const recentred =
+        at + cells.length <= backlog.end && drift.look(backlog, track.hypothesis, at);
+      if (recentred) {
+        yield* this.pass(held - MARGIN);
+        locked.aligner.setOffset(recentred.alignment.offset);
+        locked.track = track = new Track(prober, recentred, backlog, at);
+        this.driftedAt ??= held;
+      }
       if (at + cells.length <= backlog.end && track.vouches(backlog, at)) {
         [held, at] = [at, at + cells.length];
       } else if (at + Math.max(cells.length, probeSymbols) > backlog.end && !this.ended) {
