@@ -9,6 +9,8 @@ const SAMPLES = 160;
 /** As a share of the mean magnitude. The mean of the samples has a deviation of about 0.09. */
 const MOVED = 0.3;
 const SHORTEST_WAIT = 3 * USUAL_CELL;
+/** Looks thin out slowly while nothing moves. */
+const CALM_WAIT = 24 * USUAL_CELL;
 const LONGEST_WAIT = 256 * USUAL_CELL;
 
 export class DriftWatcher {
@@ -23,7 +25,9 @@ export class DriftWatcher {
     const moved = hasMoved(held, position, hypothesis.alignment.offset);
     const better = moved ? this.recentred(held, hypothesis, position) : undefined;
     // Lopsided data moves the mean too, and may go on for long.
-    this.wait = moved && !better ? Math.min(2 * this.wait, LONGEST_WAIT) : SHORTEST_WAIT;
+    if (better) this.wait = SHORTEST_WAIT;
+    else if (moved) this.wait = Math.min(2 * this.wait, LONGEST_WAIT);
+    else this.wait = Math.min(this.wait + USUAL_CELL / 16, CALM_WAIT);
     this.due = position + this.wait;
     return better;
   }
@@ -40,10 +44,9 @@ export class DriftWatcher {
 }
 
 function hasMoved({ values, start }: Held, position: number, offset?: readonly number[]): boolean {
-  const stride = Math.floor(USUAL_CELL / SAMPLES) | 1;
   const centre = offset ? (offset[0] + offset[1]) / 2 : 0;
   let [sum, sizes] = [0, 0];
-  for (let i = 0, at = position - start; i < SAMPLES; i++, at += stride) {
+  for (let i = 0, at = position - start; i < SAMPLES; i++, at++) {
     const value = values[at] - centre || 0;
     sum += value;
     sizes += Math.abs(value);

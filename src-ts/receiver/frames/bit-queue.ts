@@ -3,6 +3,7 @@ import type { Packed } from '../stage.js';
 
 /** A word may be read from the last bit on. */
 const SLACK_BYTES = 16;
+const SLAB_BYTES = 1 << 16;
 
 export class BitQueue {
   /** The positions held. Before `start` lie up to seven more bits. */
@@ -12,6 +13,9 @@ export class BitQueue {
   private view = new DataView(this.bytes.buffer);
   /** The position of the first byte's first bit. */
   private base = 0;
+  /** Slices share buffers, since a buffer per frame would cost as much as finding it. */
+  private slab = new DataView(new ArrayBuffer(0));
+  private slabUsed = 0;
 
   static of(bits: Packed): BitQueue {
     const queue = new BitQueue();
@@ -47,11 +51,23 @@ export class BitQueue {
   slice(from: number, to: number, inverted = false): Packed {
     const count = to - from;
     const size = Math.ceil(count / 8);
-    const bytes = new Uint8Array(size);
+    if (this.slabUsed + size > this.slab.byteLength) {
+      this.slab = new DataView(
+        new ArrayBuffer(Math.max(size, Math.min(4 * this.slab.byteLength, SLAB_BYTES))),
+      );
+      this.slabUsed = 0;
+    }
+    const { slab, slabUsed: first, view, bytes: held } = this;
+    const bytes = new Uint8Array(slab.buffer, first, size);
+    this.slabUsed += size + (-size & 3);
     const flip = inverted ? -1 : 0;
-    const out = size < 64 ? undefined : new DataView(bytes.buffer);
+    const source = (from - this.base) >>> 3;
+    const shift = (from - this.base) & 7;
     let at = 0;
-    for (; out && at + 4 <= size; at += 4) out.setInt32(at, this.word(from + 8 * at) ^ flip);
+    for (; at + 4 <= size; at += 4) {
+      const word = (view.getInt32(source + at) << shift) | (held[source + at + 4] >> (8 - shift));
+      slab.setInt32(first + at, word ^ flip);
+    }
     for (; at < size; at++) bytes[at] = (this.word(from + 8 * at) ^ flip) >>> 24;
     if (size > 0) bytes[size - 1] &= 255 << (-count & 7);
     return { bytes, count };

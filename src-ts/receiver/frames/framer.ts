@@ -43,7 +43,9 @@ export class Framer implements Stage<Bits, Frame> {
   readonly decoded = new Decoded();
   readonly grid?: GridCutter;
   private readonly work: Waiting<void, Cut>;
-  private last?: Cut & { run: Run; inRow: boolean };
+  private last?: Cut;
+  private lastRun?: Run;
+  private lastWasAdjacent = false;
 
   constructor(
     readonly marker: Marker,
@@ -87,13 +89,16 @@ export class Framer implements Stage<Bits, Frame> {
       events.push({ kind: 'inverted', symbol });
     // A slip of whole steps keeps the code's lock, and shows only here.
     if (
-      last?.inRow &&
-      last.run === run &&
+      last &&
+      this.lastWasAdjacent &&
+      this.lastRun === run &&
       this.slipped(position - last.to) &&
       events.length < MOST_EVENTS
     )
       events.push({ kind: 'realigned', symbol });
-    this.last = { ...cut, run, inRow: last?.to === position };
+    this.lastWasAdjacent = last?.to === position;
+    this.lastRun = run;
+    this.last = cut;
   }
 
   /** A frame that a slip has shortened is dropped, which leaves a gap. */
