@@ -273,3 +273,18 @@ it.each([
     expect(received(link, slipped)).toEqual(sent);
   },
 );
+
+it('a long piece may be overwritten as soon as it has been pushed', () => {
+  const { sent, at } = traffic(seeded(9), 'ccsds-i4', 56);
+  const signal = at(6);
+  const decoder = new LinkDecoder('ccsds-i4');
+  const piece = new Float32Array(300_001);
+  const frames = [];
+  for (let from = 0; from < signal.length; from += piece.length) {
+    const part = signal.subarray(from, from + piece.length);
+    piece.set(part);
+    frames.push(...decoder.push(piece.subarray(0, part.length)));
+    piece.fill(0);
+  }
+  expect([...frames, ...decoder.flush()].map(({ payload }) => hex(payload))).toEqual(sent);
+});

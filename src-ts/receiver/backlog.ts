@@ -25,6 +25,8 @@ export interface Held {
 /** Gathers values in one reused array, and knows their positions in the whole input. */
 export class Backlog<T extends Values> implements Held {
   private store?: T;
+  /** The store, while borrowed values take its place. */
+  private own?: T;
   /** Where `start` lies in the store. */
   private first = 0;
   start = 0;
@@ -46,6 +48,24 @@ export class Backlog<T extends Values> implements Held {
     }
     this.store?.set(values, this.first + held);
     this.end += values.length;
+  }
+
+  /**
+   * Holds `values` in place until `release`, where they repeat all that is held. `position` is that of
+   * their first.
+   */
+  borrow(values: T, position: number): void {
+    this.own = this.store;
+    this.store = values;
+    this.first = this.start - position;
+    this.end = position + values.length;
+  }
+
+  /** Copies what is still held of borrowed values. */
+  release(): void {
+    const { values } = this;
+    [this.store, this.own, this.first, this.end] = [this.own, undefined, 0, this.start];
+    this.append(values);
   }
 
   /** Valid until the next `append`. */

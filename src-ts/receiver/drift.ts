@@ -14,7 +14,8 @@ const CALM_WAIT = 24 * USUAL_CELL;
 const LONGEST_WAIT = 256 * USUAL_CELL;
 
 export class DriftWatcher {
-  private due = 0;
+  /** Where the next look is. */
+  due = 0;
   private wait = SHORTEST_WAIT;
 
   constructor(private readonly prober: Prober) {}

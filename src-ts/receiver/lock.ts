@@ -54,6 +54,7 @@ const MARGIN = 512;
 const DECISIVE = 12;
 const SUGGESTIVE = 3;
 const LONGEST_SETTLING = 1 << 18;
+const JOINING = 8 * USUAL_CELL;
 
 interface Locked {
   track: Track;
@@ -83,9 +84,25 @@ export class LockStage implements Stage<Values, Span> {
     this.hunt = new Hunt(prober, settings.families, settings.skip);
   }
 
-  push(values: Values): Iterable<Span> {
-    this.backlog.append(values);
-    return untilItWaits(this.work);
+  /** A short first piece finishes what earlier pushes began. Under a lock, the rest then needs no copy. */
+  *push(values: Values): Generator<Span> {
+    const { backlog, work } = this;
+    const position = backlog.end;
+    const joining = this.locked && values.length > 16 * JOINING ? JOINING : 0;
+    if (joining > 0) {
+      backlog.append(values.subarray(0, joining));
+      yield* untilItWaits(work);
+    }
+    if (joining === 0 || backlog.start < position) {
+      backlog.append(values.subarray(joining));
+      return yield* untilItWaits(work);
+    }
+    backlog.borrow(values, position);
+    try {
+      yield* untilItWaits(work);
+    } finally {
+      backlog.release();
+    }
   }
 
   finish(): Iterable<Span> {
@@ -265,8 +282,10 @@ export class LockStage implements Stage<Values, Span> {
         locked.track = track = new Track(prober, recentred, backlog, at);
         this.driftedAt ??= held;
       }
-      if (at + cells.length <= backlog.end && track.vouches(backlog, at)) {
-        [held, at] = [at, at + cells.length];
+      const doubted = track.firstDoubt(backlog, at, drift.due);
+      if (doubted > at) {
+        held = doubted - cells.length;
+        at = doubted;
       } else if (at + Math.max(cells.length, probeSymbols) > backlog.end && !this.ended) {
         yield* this.pass(held - MARGIN);
         yield MORE;

@@ -48,8 +48,17 @@ export class Track {
     return true;
   }
 
+  /** The first cell from `position` on that is not vouched for, is not held, or begins at `limit` or later. */
+  firstDoubt(held: Held, position: number, limit: number): number {
+    const { length } = this.cells;
+    const last = Math.min(held.end - length, limit - 1);
+    let at = position;
+    while (at <= last && this.vouches(held, at)) at += length;
+    return at;
+  }
+
   /** Whether parity checks alone show the code in the cell at `position`. */
-  vouches(held: Held, position: number): boolean {
+  private vouches(held: Held, position: number): boolean {
     const { cells, checks } = this;
     const first = cells.at(held, position);
     const { counts, repeats } = cells;
