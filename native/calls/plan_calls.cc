@@ -43,7 +43,7 @@ MinimalTrellis minimalTrellisOf(const PlanCode& call, const Code& code) {
   for (const int32_t* at = call.stages.begin(); at != call.stages.end(); at += 3) {
     const auto field = [at](int i) { return static_cast<uint32_t>(at[i]); };
     require(field(0) <= MinimalTrellis::kButterfly &&
-                field(1) < static_cast<uint32_t>(code.outputs() + code.inputs()),
+                field(1) <= lowBits(code.outputs() + code.inputs()),
             "a stage has an unknown kind or bit");
     trellis.stages.push_back({field(0), field(1), field(2)});
     pairs += field(2);

@@ -10,7 +10,7 @@ struct MinimalTrellis {
   static constexpr uint32_t kMostSlots = 1 << 14;
   enum Kind : uint32_t { kFork, kMerge, kButterfly };
   struct Stage {
-    uint32_t kind, bit, pairs;  // Past the outputs, bits are those of the decision.
+    uint32_t kind, bits, pairs;  // A set of equal bits. Those of the decision follow the outputs.
   };
 
   uint32_t slots = 0;  // 0 where there is none.

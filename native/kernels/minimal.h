@@ -76,9 +76,12 @@ VITERBI_NOINLINE void minimalStep(const Sizes& sizes, const MinimalTables& table
   const uint32_t* slot = tables.slots.data();
   for (const MinimalTables::Stage& stage : tables.stages) {
     V ones[MinimalTables::kMostFused];
-    for (uint32_t i = 0; i < MinimalTables::kMostFused; ++i) {
-      const uint32_t bit = stage.bits[i];
-      ones[i] = bit < outputs ? symbols[bit] : bias[1 << (bit - outputs)] - bias[0];
+    for (uint32_t i = 0; i < stage.depth; ++i) {
+      ones[i] = bias[stage.bits[i] >> outputs] - bias[0];
+      const V* symbol = symbols;
+      for (uint32_t rest = stage.bits[i] & lowBits(outputs); rest != 0; rest >>= 1, ++symbol) {
+        if (rest & 1) ones[i] = ones[i] + *symbol;
+      }
     }
     runStage(stage, slot, ones, costs);
     slot += size_t{stage.blocks} << stage.depth;

@@ -47,7 +47,7 @@ MinimalTables minimalTables(const Code& code, const Sizes& sizes, const BitMap& 
   const uint32_t* pairs = trellis.pairs.data();
   for (auto next = trellis.stages.begin(); next != trellis.stages.end();) {
     const MinimalTrellis::Stage first = *next++;
-    MinimalTables::Stage stage{first.kind, 1, first.pairs, {first.bit}};
+    MinimalTables::Stage stage{first.kind, 1, first.pairs, {first.bits}};
     std::vector<uint32_t> blocks(pairs, pairs + 2 * size_t{first.pairs});
     pairs += blocks.size();
     for (; first.kind == MinimalTrellis::kButterfly && stage.depth < MinimalTables::kMostFused &&
@@ -57,7 +57,7 @@ MinimalTables minimalTables(const Code& code, const Sizes& sizes, const BitMap& 
           joinBlocks(blocks, size_t{1} << stage.depth, pairs, trellis.slots);
       if (joined.empty()) break;
       blocks = std::move(joined);
-      stage.bits[stage.depth++] = next->bit;
+      stage.bits[stage.depth++] = next->bits;
       stage.blocks /= 2;
     }
     tables.stages.push_back(stage);

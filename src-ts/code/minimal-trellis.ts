@@ -16,7 +16,10 @@ export interface MinimalTrellis {
   /** State s enters the step in slot s, and leaves it in slot `ends[s]`. */
   slots: number;
   ends: Int32Array;
-  /** Per stage: its kind, its bit and how many pairs it has. Bit n + j is the decision of register j. */
+  /**
+   * Per stage: its kind, its bit and how many pairs it has. The bit is given as the set of outputs and
+   * decisions that always equal it, where place n + j stands for the decision of register j.
+   */
   stages: Int32Array;
   pairs: Int32Array;
   /** Two-way comparisons per step. */
@@ -56,7 +59,7 @@ const valueAt = (masks: readonly Mask[], branch: number): number =>
 class Step {
   readonly before: Mask[];
   readonly after: Mask[];
-  /** By their numbers in `MinimalTrellis.stages`. */
+  /** By their sets, as in `MinimalTrellis.stages`. */
   readonly bits = new Map<number, Mask>();
   private readonly width: number;
 
@@ -77,12 +80,19 @@ class Step {
       outputs,
       (state, decision) => registers.arrivingLabel.at(state) ^ registers.decisionLabel[decision],
     ).forEach((mask, i) => {
-      this.bits.set(i, mask);
+      this.addBit(i, mask);
     });
     // Other decisions are bits of the old state, and are charged on the way in.
     memories.forEach((length, j) => {
-      if (length === 0) this.bits.set(outputs + j, 1 << (memory + j));
+      if (length === 0) this.addBit(outputs + j, 1 << (memory + j));
     });
+  }
+
+  /** A systematic output equals a decision, and one stage charges both. */
+  private addBit(place: number, mask: Mask): void {
+    const equal = [...this.bits].find(([, other]) => other === mask)?.[0] ?? 0;
+    this.bits.delete(equal);
+    this.bits.set(equal | (1 << place), mask);
   }
 
   /** Whether either state and the bits give the other state. Encoders that are not minimal may fail this. */

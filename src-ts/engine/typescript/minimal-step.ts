@@ -66,7 +66,9 @@ export class MinimalStep {
     const { stages, pairs } = this.trellis;
     for (let stage = 0, at = 0; stage < stages.length; stage += 3) {
       const kind = stages[stage];
-      const q = costs[stages[stage + 1]];
+      let q = 0;
+      for (let rest = stages[stage + 1]; rest !== 0; rest &= rest - 1)
+        q = (q + costs[31 - Math.clz32(rest & -rest)]) | 0;
       for (const end = at + 2 * stages[stage + 2]; at < end; at += 2) {
         const a = work[pairs[at]];
         const b = work[pairs[at + 1]];
