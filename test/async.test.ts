@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Decoder } from '../src-ts/index.js';
 import { node } from './support/files.js';
 import { K7 } from './support/helpers.js';
@@ -115,4 +115,33 @@ it('decodes in workers leave the thread pool to file work', () => {
   expect(node(['-e', script], { timeout: 20_000, env: { UV_THREADPOOL_SIZE: '2' } })).toMatchObject(
     { status: 0, stderr: '' },
   );
+});
+
+describe('native calls that each start the next', () => {
+  const decoder = new Decoder('ccsds', { backend: 'native' });
+  const symbols = new Int8Array(40_000);
+
+  it('let the event loop turn between those that kept it busy', async () => {
+    let turns = 0;
+    const seen = [];
+    const client = async () => {
+      for (let i = 0; i < 10; i++) {
+        await decoder.decodeAsync(symbols);
+        seen.push(turns);
+        setImmediate(() => turns++);
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3);
+      }
+    };
+    await Promise.all(Array.from({ length: 4 }, client));
+    expect(new Set(seen).size).toBeGreaterThanOrEqual(10);
+  });
+
+  it('do not wait for fake timers', async () => {
+    vi.useFakeTimers({ toFake: ['setImmediate'] });
+    try {
+      for (let i = 0; i < 50; i++) expect((await decoder.decodeAsync(symbols)).metric).toBe(0);
+    } finally {
+      vi.useRealTimers();
+    }
+  });
 });

@@ -29,6 +29,25 @@ export class NativeEngine extends CoreEngine {
   }
 }
 
+const MOST_MILLISECONDS = 1;
+// Taken now, so that a caller's fake timers cannot hold results back.
+const { setImmediate } = globalThis;
+let deliveringSince: number | undefined;
+
+/** Node delivers results for as long as they come, and each starts the next call, so timers and I/O would starve. */
+function fairly(deliver: () => void): void {
+  if (deliveringSince === undefined) {
+    deliveringSince = performance.now();
+    setImmediate(() => {
+      deliveringSince = undefined;
+    });
+  } else if (performance.now() - deliveringSince > MOST_MILLISECONDS) {
+    setImmediate(deliver);
+    return;
+  }
+  deliver();
+}
+
 /** Has copied the call's input by the time it returns. */
 function startCall(
   addon: Addon,
@@ -44,7 +63,7 @@ function startCall(
       else reject(errorOf(status, reason));
     };
     const call: Caller['call'] = (...values) => {
-      const started = addon.start(done, ...values);
+      const started = addon.start((...result) => fairly(() => done(...result)), ...values);
       if (typeof started !== 'function') return started;
       forget = onAbort(signal, started);
       return STATUS.ok;
