@@ -5,6 +5,8 @@ import { chooseScale } from './scale.js';
 
 const CELL = 32;
 const MOST_CELLS = 4096;
+/** From here on each read is likely to miss the cache. */
+const LONG_FRAME = 8192;
 
 /** Within each stride the place moves by the golden ratio, so that no period hides from all. */
 const probeAt = (index: number, stride: number): number =>
@@ -12,7 +14,10 @@ const probeAt = (index: number, stride: number): number =>
 
 /** A few reads, since every frame pays for them. */
 function mayHaveQuietPart(values: Values, from: number, count: number): boolean {
-  const probes = Math.max(5, Math.min(count >>> 5, 40), Math.min(count >>> 11, 256));
+  const probes =
+    count < LONG_FRAME
+      ? Math.max(5, Math.min(count >>> 5, 40))
+      : Math.max(16, Math.min(count >>> 11, 256));
   const stride = Math.floor(count / probes);
   let least = Infinity;
   let most = 0;
