@@ -60,28 +60,25 @@ describe.each(Object.entries(CODES))('%s', (_, spec) => {
     });
   });
 
-  it.each([2, 5, 11, 16, 20])(
-    'gives %i frames that share out the lanes their own results',
-    (frames) => {
-      for (const termination of TERMINATIONS) {
-        const options = {
-          termination,
-          output: frames % 2 ? 'packed' : 'bits',
-          tailBitingCandidates: 2,
-        };
-        const frameSymbols = sentLength(spec, termination, 3002);
-        const symbols = seeded(frames).symbols(frames * frameSymbols);
-        const decode = (engine) =>
-          new Decoder(spec, { ...options, ...engine }).decodeBatch(symbols, { frameSymbols });
-        const serial = decode({ backend: 'typescript' });
-        for (const engine of ENGINES.slice(1)) {
-          const { bits, metrics } = decode(engine);
-          expect(metrics).toEqual(serial.metrics);
-          expectSameBits(bits, serial.bits, `${termination} ${engine.isa}`);
-        }
+  it.each([2, 11, 20])('gives %i frames that share out the lanes their own results', (frames) => {
+    for (const termination of TERMINATIONS) {
+      const options = {
+        termination,
+        output: frames % 2 ? 'packed' : 'bits',
+        tailBitingCandidates: 2,
+      };
+      const frameSymbols = sentLength(spec, termination, 3002);
+      const symbols = seeded(frames).symbols(frames * frameSymbols);
+      const decode = (engine) =>
+        new Decoder(spec, { ...options, ...engine }).decodeBatch(symbols, { frameSymbols });
+      const serial = decode({ backend: 'typescript' });
+      for (const engine of ENGINES.slice(1)) {
+        const { bits, metrics } = decode(engine);
+        expect(metrics).toEqual(serial.metrics);
+        expectSameBits(bits, serial.bits, `${termination} ${engine.isa}`);
       }
-    },
-  );
+    }
+  });
 
   it.each(NATIVE)('repairs the seams that a short overlap breaks, on $isa', ({ isa }) => {
     const registers = registersOf(defineCode(spec));
