@@ -2,7 +2,7 @@
 import { json } from 'node:stream/consumers';
 
 const SHOWN = /^K=7 1\/2, (batch of|one 256-bit|one 40-bit)|GSM|^K=9 1\/2, batch/;
-const [LEFT, BAR, WIDTH] = [190, 340, 720];
+const [LEFT, BAR, WIDTH] = [190, 340, 780];
 
 const { results, isa } = await json(process.stdin);
 const parts = [];

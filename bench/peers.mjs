@@ -115,8 +115,9 @@ function ours(work) {
   // Peers reuse one output buffer, so we do too.
   const into = new Uint8Array(message.length);
   const batch = () => decoder.decodeBatch(symbols, { frameSymbols, into });
+  const frameInto = new Uint8Array(work.frameBits);
   const oneByOne = () => {
-    for (const frame of frames) decoder.decode(frame, { into });
+    for (const frame of frames) decoder.decode(frame, { into: frameInto });
   };
   const pushes = Array.from({ length: symbols.length / (work.push ?? Infinity) + 1 }, (_, i) =>
     symbols.subarray(i * work.push, (i + 1) * work.push),
