@@ -108,17 +108,14 @@ export function describeAmbiguity([best, ...others]: Guess[], { syncWord }: File
   ];
 }
 
-/** Says so if the marker lies in the symbols themselves. */
-function uncodedMarker(
-  { tally, prober, quantiser }: Omit<Front, 'chain'>,
-  marker: Marker,
-): string | undefined {
+function firstSymbols({ tally, prober, quantiser }: Omit<Front, 'chain'>, most: number): Int8Array {
   const { values } = tally.sample;
-  const end = countOf(values, quantiser);
-  const signs = Uint8Array.from(
-    prober.read({ values, start: 0, end }, 0, Math.min(end, 1 << 20)).values,
-    (q) => Number(q < 0),
-  );
+  return prober.read({ values, start: 0, end: countOf(values, quantiser) }, 0, most).values;
+}
+
+/** Says so if the marker lies in the symbols themselves. */
+function uncodedMarker(front: Omit<Front, 'chain'>, marker: Marker): string | undefined {
+  const signs = Uint8Array.from(firstSymbols(front, 1 << 20), (q) => Number(q < 0));
   const seen = convincing(
     findSpacing(marker, BitQueue.of({ bytes: packBits(signs), count: signs.length })),
   );
@@ -132,9 +129,7 @@ function uncodedMarker(
 export function whyNoCode(front: Omit<Front, 'chain'>, marker?: Marker): string | undefined {
   const uncoded = marker && uncodedMarker(front, marker);
   if (uncoded) return uncoded;
-  const { values } = front.tally.sample;
-  const end = countOf(values, front.quantiser);
-  const symbols = front.prober.read({ values, start: 0, end }, 0, 1 << 17).values;
+  const symbols = firstSymbols(front, 1 << 17);
   const share =
     magnitude(withoutIdling(symbols).map((q, i) => q && symbols[i])) / magnitude(symbols);
   return share > 0 && share < 0.25

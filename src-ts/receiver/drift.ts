@@ -47,8 +47,8 @@ export class DriftWatcher {
 function hasMoved({ values, start }: Held, position: number, offset?: readonly number[]): boolean {
   const centre = offset ? (offset[0] + offset[1]) / 2 : 0;
   let [sum, sizes] = [0, 0];
-  for (let i = 0, at = position - start; i < SAMPLES; i++, at++) {
-    const value = values[at] - centre || 0;
+  for (let i = 0; i < SAMPLES; i++) {
+    const value = values[position - start + i] - centre || 0;
     sum += value;
     sizes += Math.abs(value);
   }

@@ -27,12 +27,14 @@ export function asMeant(
       'mislabelled',
       `The symbols do not look like format '${format}'. ${mend} the raw bytes with format '${other.format}'.`,
     );
+  } else {
+    const seen = findOneSided(values, format);
+    if (seen?.silent) {
+      warnOnce(
+        'one-sided',
+        `Every other symbol is 0. If this is BPSK in complex values, pass only its ${seen.component.toUpperCase()} values.`,
+      );
+    }
   }
-  const seen = other ? undefined : findOneSided(values, format);
-  if (!seen?.silent) return { values, format };
-  warnOnce(
-    'one-sided',
-    `Every other symbol is 0. If this is BPSK in complex values, pass only its ${seen.component.toUpperCase()} values.`,
-  );
   return { values, format };
 }

@@ -1,16 +1,12 @@
 // The automatic scale follows a frame's loudest fifth, and so would erase a much quieter signal
 // beside it. Limiting the loud values gives such a frame the quiet part's scale on every engine.
 import type { Values } from './format.js';
-import { chooseScale } from './scale.js';
+import { chooseScale, placeWithin } from './scale.js';
 
 const CELL = 32;
 const MOST_CELLS = 4096;
 /** From here on each read is likely to miss the cache. */
 const LONG_FRAME = 8192;
-
-/** Within each stride the place moves by the golden ratio, so that no period hides from all. */
-const probeAt = (index: number, stride: number): number =>
-  index * stride + Math.floor(((Math.imul(index + 1, 40503) & 0xffff) * (stride - 2)) / 65536);
 
 /** A few reads, since every frame pays for them. */
 function mayHaveQuietPart(values: Values, from: number, count: number): boolean {
@@ -22,7 +18,7 @@ function mayHaveQuietPart(values: Values, from: number, count: number): boolean 
   let least = Infinity;
   let most = 0;
   for (let i = 0; i < probes; i++) {
-    const at = from + probeAt(i, stride);
+    const at = from + i * stride + placeWithin(i + 1, stride - 2);
     const size = Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
     least = size > 0 && size < least ? size : least;
     if (size > most) most = size;

@@ -10,13 +10,14 @@ const SMALLEST_NORMAL = 2 ** -1022;
 const samples = new Float64Array(2 * MOST_SAMPLES);
 const bits = new DataView(new ArrayBuffer(8));
 
+/** The place within each cell moves by the golden ratio, so no periodic pattern is hit every time. */
+export const placeWithin = (cell: number, length: number): number =>
+  Math.floor(((Math.imul(cell, 40503) & 0xffff) * length) / 65536);
+
 function gather(values: Values, from: number, to: number, stride: number, most: number): number {
   let found = 0;
   for (let cell = 0, i = from; i + stride <= to && found < most; i += stride, cell++) {
-    // The place within each cell moves by the golden ratio, so no periodic pattern is hit every time.
-    const size = Math.abs(
-      values[i + Math.floor(((Math.imul(cell, 40503) & 0xffff) * stride) / 65536)],
-    );
+    const size = Math.abs(values[i + placeWithin(cell, stride)]);
     if (size >= SMALLEST_NORMAL && size < Infinity) samples[found++] = size;
   }
   return found;

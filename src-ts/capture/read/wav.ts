@@ -60,7 +60,7 @@ export async function* wavData(
   warn: (message: string) => void,
 ): AsyncGenerator<Uint8Array> {
   for (let left = dataBytes; left > 0; ) {
-    const chunk = (await bytes.peek(1)).subarray(0, Math.min(left, 2 ** 30));
+    const chunk = (await bytes.peek(1)).subarray(0, left);
     if (chunk.length === 0) {
       if (left < Infinity)
         warn(`The WAV header promises ${left} more byte(s). The file may be cut short.`);
