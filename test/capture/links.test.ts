@@ -1,0 +1,143 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { decodeFile, encodeLink } from '../../src-ts/index.js';
+import { scratch, viterbi } from '../support/files.js';
+import { AAUSAT_4, hex, onAir, randomBytes } from '../support/links.js';
+import { seeded } from '../support/random.js';
+import { inTurn, noise } from '../support/signals.js';
+
+it('the command sends and receives through a link file, and auto saves one that works', () => {
+  const { folder: cwd, write, path } = scratch();
+  const payloads = randomBytes(seeded(1), 92 * 5);
+  write('payloads.bin', payloads);
+  write('aausat.json', Buffer.from(`\ufeff${JSON.stringify(AAUSAT_4)}`, 'utf16le'));
+  const run = (words) => {
+    const { status, stderr } = viterbi(words, [], { cwd });
+    expect(status, stderr).toBe(0);
+    return stderr;
+  };
+  run('encode payloads.bin --link aausat.json -o a.packed');
+  expect(run('decode a.packed --link aausat.json -o a.bin')).toMatch(/5 frames found: 5 passed/);
+  expect(hex(readFileSync(path('a.bin')))).toBe(hex(payloads));
+
+  const short = {
+    version: 1,
+    code: 'ccsds-3/4',
+    afterDecoder: [
+      { layer: 'nrz-m' },
+      { layer: 'marker', marker: '1ACFFC1D', frameBits: 1024 },
+      { layer: 'randomiser' },
+      { layer: 'reed-solomon', depth: 1, basis: 'dual' },
+    ],
+  };
+  write('b.bits', encodeLink(short, payloads));
+  expect(run('decode b.bits --link auto --save-link found.json -o b.bin')).toMatch(
+    /"frameBits": 1024/,
+  );
+  expect(JSON.parse(readFileSync(path('found.json')))).toEqual(short);
+  expect(hex(readFileSync(path('b.bin')))).toBe(hex(payloads));
+
+  write(
+    'bad.json',
+    JSON.stringify({ ...short, afterDecoder: [{ layer: 'marker', marker: '47', frameBits: 2 }] }),
+  );
+  expect(viterbi('decode b.bits --link bad.json -o c.bin', [], { cwd }).stderr).toMatch(
+    /link.afterDecoder\[0\].frameBits must be/,
+  );
+});
+
+it('a link that cannot tell whether there is a randomiser says so', async () => {
+  const { write, path } = scratch();
+  const input = write('in.bits', encodeLink('ccsds', randomBytes(seeded(4), 223 * 3)));
+  const afterDecoder = [
+    { layer: 'marker', marker: '1ACFFC1D', frameBits: 2072 },
+    { layer: 'reed-solomon', basis: 'dual' },
+  ];
+  const bare = await decodeFile(input, path('a'), {
+    link: { version: 1, code: 'ccsds', afterDecoder },
+  });
+  expect(bare.warnings.join()).toMatch(/add a randomiser layer/);
+  expect((await decodeFile(input, path('b'), { link: 'ccsds' })).warnings).toEqual([]);
+});
+
+it('lost frames are kept apart, logged and drawn', async () => {
+  const { write, path } = scratch();
+  const random = seeded(2);
+  const payloads = randomBytes(random, 223 * 60);
+  const input = write(
+    '<a&b>.f32',
+    inTurn(noise(random, 40_000), onAir(random, encodeLink('ccsds', payloads), 1.3)),
+  );
+  const sides = { failedFrames: path('failed'), frameLog: path('log'), plot: path('pass.svg') };
+  const { checked, frames, link } = await decodeFile(input, path('out'), {
+    link: 'ccsds',
+    ...sides,
+  });
+  const log = readFileSync(sides.frameLog, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  const of = (...statuses) => log.filter(({ status }) => statuses.includes(status));
+  const joined = (lines) => lines.map(({ payload }) => payload).join('');
+  expect(Math.min(checked.saved, checked.lost)).toBeGreaterThan(2);
+  expect(checked).toMatchObject({
+    found: log.length,
+    passed: frames,
+    saved: of('saved').length,
+    lost: of('lost').length,
+  });
+  expect(link.name).toBe('ccsds');
+  expect(hex(readFileSync(path('out')))).toBe(joined(of('passed', 'saved')));
+  expect(hex(readFileSync(sides.failedFrames))).toBe(joined(of('lost')));
+  for (const { symbol, payload } of of('passed', 'saved'))
+    expect(symbol).toBe(40_000 + (4144 * hex(payloads).indexOf(payload)) / 446);
+  expect(readFileSync(sides.plot, 'utf8')).toMatch(
+    new RegExp(`&#60;a&#38;b&#62;[^]*>${checked.lost} lost<`),
+  );
+  const plain = await decodeFile(input, path('plain'), 'auto', { link: 'ccsds', feedback: false });
+  expect(plain.frames).toBe(frames - checked.saved);
+});
+
+it.each([
+  [{ link: 'auto' }, 'NO_CODE_FOUND', /no preset shows/],
+  [{ link: 'ao-40', plot: 'x.svg' }, 'NO_CODE_FOUND', /does not show/],
+  [{ link: 'ccsd' }, 'INVALID_OPTION', /existing file, or one of ccsds/],
+  [{ link: 'in.f32' }, 'INVALID_OPTION', /is no JSON/],
+  [{ link: 'auto', syncWord: '47' }, 'INVALID_OPTION', /either it or --sync-word/],
+  [{ link: 'auto', frameLog: 'out' }, 'INVALID_OPTION', /no other output/],
+  [{ link: 'auto', plot: 'x.png' }, 'INVALID_OPTION', /\.svg/],
+  [{ plot: 'x.svg' }, 'INVALID_OPTION', /--plot needs --link/],
+])('%j on noise fails, and leaves no file', async (given, code, message) => {
+  const { write, path } = scratch();
+  const input = write('in.f32', noise(seeded(3), 50_000));
+  const options = Object.fromEntries(
+    Object.entries(given).map(([name, value]) => [
+      name,
+      /\.|out/.test(value) ? path(value) : value,
+    ]),
+  );
+  await expect(decodeFile(input, path('out'), 'auto', options)).rejects.toMatchObject({
+    code,
+    message: expect.stringMatching(message),
+  });
+  expect([path('out'), path('x.svg')].filter(existsSync)).toEqual([]);
+});
+
+it('a preset warns where the signal seems to lack its randomiser', async () => {
+  const { write, path } = scratch();
+  const marker = { layer: 'marker', marker: '1ACFFC1D', frameBits: 2072 };
+  const bare = {
+    version: 1,
+    code: 'ccsds',
+    afterDecoder: [marker, { layer: 'reed-solomon', basis: 'dual' }],
+  };
+  const text = randomBytes(seeded(1), 223 * 4).map((byte) => 97 + (byte % 26));
+  for (const [link, warnings] of [
+    [bare, [expect.stringMatching(/more regular without the randomiser/)]],
+    ['ccsds', []],
+  ]) {
+    const input = write('a.bits', encodeLink(link, text));
+    const report = await decodeFile(input, path('a.bin'), { link: 'ccsds', force: true });
+    expect(report).toMatchObject({ frames: 4, warnings });
+  }
+});

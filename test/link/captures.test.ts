@@ -1,0 +1,73 @@
+// Real captures and other programs' transmissions, to payloads that others confirmed.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { decodeLink } from '../../src-ts/index.js';
+import { AAUSAT_4, hex } from '../support/links.js';
+
+const folder = process.env.VITERBI_CONFORMANCE_DIR;
+const read = (name) => new Uint8Array(readFileSync(join(folder, name)));
+
+function decode(name, link, backend) {
+  const { buffer } = read(name);
+  const format = { f32: 'f32', u8: 'u8' }[name.split('.').at(-1)] ?? 'i8';
+  return decodeLink(
+    link,
+    new { f32: Float32Array, u8: Uint8Array, i8: Int8Array }[format](buffer),
+    { format, backend },
+  );
+}
+
+/** A sidecar's frames without marker, parity and randomiser. */
+function payloadsOf(name, frameBytes, payloadBytes) {
+  const sequence = Array(8).fill(1);
+  for (let n = 0; n < 8 * payloadBytes; n++)
+    sequence.push(sequence[n] ^ sequence[n + 3] ^ sequence[n + 5] ^ sequence[n + 7]);
+  const mask = (i) => Number.parseInt(sequence.slice(8 * i, 8 * i + 8).join(''), 2);
+  const frames = read(`captures/${name}.frames.bin`);
+  return Array.from({ length: frames.length / frameBytes }, (_, k) =>
+    hex(
+      frames
+        .slice(k * frameBytes + 4, k * frameBytes + 4 + payloadBytes)
+        .map((byte, i) => byte ^ mask(i)),
+    ),
+  ).join('');
+}
+
+const own = (name) => () => hex(read(`links/${name}.payloads.bin`));
+const packets = () => hex(read('links/dvb-s.sent.ts').subarray(12 * 188, 108 * 188));
+const meteor = () => payloadsOf('meteor-m2-2-lrpt', 1024, 892);
+
+describe.runIf(folder)('captures', () => {
+  it.each([
+    ['links/by70-1.f32', 'auto', own('by70-1')],
+    ['links/ks-1q.f32', 'auto', own('ks-1q')],
+    ['links/ks-1q-late-burst.f32', 'auto', own('ks-1q-late-burst')],
+    ['links/aausat-4.f32', AAUSAT_4, own('aausat-4')],
+    ['links/ao-40.f32', 'auto', own('ao-40')],
+    ['links/waas.u8', 'auto', own('waas')],
+    ['links/meteor-80k.s8', 'auto', meteor],
+    ['links/dvb-s-1-2.cs8', 'auto', packets],
+    ['links/dvb-s-5-6.cs8', 'auto', packets],
+    ['captures/trisat.f32', 'auto', () => payloadsOf('trisat', 259, 223)],
+    ['captures/meteor-m2-2-lrpt.s8', 'auto', meteor],
+  ])('%s gives its payloads, alike on every back end', (name, link, expected) => {
+    const result = decode(name, link);
+    expect(result.payloads.map(hex).join('')).toContain(expected());
+    const summary = ({ frames }) =>
+      frames.map((frame) => ({ ...frame, payload: hex(frame.payload) }));
+    const named = summary(decode(name, result.link));
+    for (const backend of ['wasm', 'typescript'])
+      expect(summary(decode(name, result.link, backend))).toEqual(named);
+  });
+
+  it('one frame with data, among idle ones that pass at any length, gives the link', () => {
+    const { link, payloads } = decode('captures/bluewalker3.f32', 'auto');
+    expect(link.afterDecoder).toMatchObject([
+      { frameBits: 2864 },
+      { layer: 'randomiser' },
+      { depth: 2 },
+    ]);
+    expect([payloads.length, new Set(payloads.map(hex)).size]).toEqual([86, 2]);
+  });
+});
