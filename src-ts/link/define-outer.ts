@@ -1,10 +1,11 @@
 // Checks the layers that act within one frame.
+
+import { Crc } from '../outer/crc.js';
+import { Field } from '../outer/field.js';
+import { ReedSolomon } from '../outer/reed-solomon.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Fields, Layers } from './fields.js';
-import { Crc } from './layers/crc.js';
-import { Field } from './layers/field.js';
 import { CCSDS_RANDOMISER, masksOf } from './layers/randomiser.js';
-import { ReedSolomon } from './layers/reed-solomon.js';
 import { Outer } from './outer.js';
 
 const CCSDS_FIELD = 0x187;

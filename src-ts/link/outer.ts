@@ -1,8 +1,9 @@
 // The layers within one frame, both ways: randomisers, interleaved Reed-Solomon words and a CRC.
+
+import type { Crc } from '../outer/crc.js';
+import type { ReedSolomon } from '../outer/reed-solomon.js';
 import { unpackBits } from '../symbols/pack.js';
-import type { Crc } from './layers/crc.js';
 import { CCSDS_RANDOMISER, masked, masksOf } from './layers/randomiser.js';
-import type { ReedSolomon } from './layers/reed-solomon.js';
 
 /** From the air inward. Masks and markers are per turn. */
 export interface OuterLayers {

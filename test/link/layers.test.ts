@@ -2,10 +2,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { Crc } from '../../src-ts/link/layers/crc.js';
 import { codedPlaces, DelayLines } from '../../src-ts/link/layers/interleavers.js';
 import { masksOf } from '../../src-ts/link/layers/randomiser.js';
-import { ReedSolomon } from '../../src-ts/link/layers/reed-solomon.js';
+import { Crc } from '../../src-ts/outer/crc.js';
+import { ReedSolomon } from '../../src-ts/outer/reed-solomon.js';
 import { ROOT, scratch } from '../support/files.js';
 import { hex, randomBytes } from '../support/links.js';
 import { seeded } from '../support/random.js';

@@ -1,9 +1,10 @@
 // Finds which member of the CCSDS family some decoded bits are: the outer check is tried on each.
+
+import { Crc } from '../../outer/crc.js';
+import { ReedSolomon } from '../../outer/reed-solomon.js';
 import type { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { CCSDS_MARKER, Marker } from '../../receiver/frames/marker.js';
-import { Crc } from '../layers/crc.js';
 import { CCSDS_RANDOMISER, MORE_REGULAR, masked, masksOf, orderOf } from '../layers/randomiser.js';
-import { ReedSolomon } from '../layers/reed-solomon.js';
 import { Outer } from '../outer.js';
 import type { LayerAfterDecoder } from '../spec.js';
 
