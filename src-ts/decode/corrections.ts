@@ -1,21 +1,11 @@
 // Which received symbols the decoder overruled: it encodes the result again and compares signs.
-import { Encoding, encode } from '../code/encode.js';
-import type { Registers } from '../code/registers.js';
+
 import type { BlockJob } from '../engine/engine.js';
 import { symbolEngineFor } from '../engine/select.js';
+import { codewordOf } from '../engine/typescript/frames.js';
 import { badOption } from '../support/check.js';
 import type { Quantiser } from '../symbols/format.js';
-import { unpackBits } from '../symbols/pack.js';
 import type { Settings } from './settings.js';
-
-function codeword(registers: Registers, job: BlockJob, frame: number): Uint8Array {
-  const count = job.messageSteps * registers.inputs;
-  const size = job.packed ? Math.ceil(count / 8) : count;
-  const bytes = job.bits.subarray(frame * size, (frame + 1) * size);
-  const message = job.packed ? unpackBits(bytes, count) : bytes;
-  if (job.starts) return new Encoding(registers, job.starts[frame]).run(message, 0);
-  return encode(registers.code, message, { termination: job.termination });
-}
 
 /** Reads a job's symbols before it runs, and compares them with its result afterwards. */
 export class Corrections {
@@ -54,7 +44,7 @@ export class Corrections {
     const counts = new Uint32Array(job.frames);
     const positions: number[] | undefined = this.wanted === 'positions' ? [] : undefined;
     for (let frame = 0, first = 0; frame < job.frames; frame++, first += job.frameValues) {
-      const coded = codeword(this.settings.registers, job, frame);
+      const coded = codewordOf(this.settings.registers, job, frame);
       let count = 0;
       for (let i = 0, end = Math.min(coded.length, job.frameValues); i < end; i++) {
         const wrong = (symbols[first + i] * (1 - 2 * coded[i])) >>> 31;

@@ -11,8 +11,10 @@ import { NativeEngine } from './core/native-engine.js';
 import { coreTrellisEngine } from './core/trellis.js';
 import { WasmEngine } from './core/wasm-engine.js';
 import { type Engine, ISAS, type Isa } from './engine.js';
+import type { FrameEngine } from './frames.js';
 import type { TrellisEngine, UnrolledTrellis } from './trellis.js';
 import { TypeScriptEngine } from './typescript/engine.js';
+import { TypeScriptFrameEngine } from './typescript/frames.js';
 import { typeScriptTrellisEngine } from './typescript/trellis.js';
 
 export const BACKENDS = ['auto', 'native', 'wasm', 'typescript'] as const;
@@ -89,6 +91,14 @@ export function engineFor(backend: Backend, registers: Registers, quantiser: Qua
       ? new WasmEngine(backend.host, 'simd128', registers, quantiser)
       : new NativeEngine(backend.host, backend.isa, registers, quantiser),
   );
+}
+
+export function frameEngineFor(
+  _backend: Backend,
+  registers: Registers,
+  quantiser: Quantiser,
+): FrameEngine {
+  return new TypeScriptFrameEngine(registers, quantiser);
 }
 
 /** For work on symbols that involves no code. */

@@ -1,4 +1,6 @@
 // A CRC of up to 64 bits, by the usual catalogue parameters, over any number of bits.
+import { RecentCache } from '../support/cache.js';
+
 export interface CrcCode {
   width: number;
   polynomial: bigint;
@@ -44,11 +46,19 @@ export class Crc {
       bytes[at >> 3] |= this.storedBit(register, i) << (7 - (at & 7));
   }
 
-  holds(bytes: Uint8Array, dataBits: number): boolean {
+  /** The bits after the data XOR their CRC, the last lowest. */
+  mask(bytes: Uint8Array, dataBits: number): [low: number, high: number] {
     const register = this.over(bytes, dataBits);
-    for (let i = 0, at = dataBits; i < this.code.width; i++, at++)
-      if (((bytes[at >> 3] >> (7 - (at & 7))) & 1) !== this.storedBit(register, i)) return false;
-    return true;
+    let [low, high] = [0, 0];
+    for (let i = 0, at = dataBits; i < this.code.width; i++, at++) {
+      high = (high << 1) | (low >>> 31);
+      low = (low << 1) | (((bytes[at >> 3] >> (7 - (at & 7))) & 1) ^ this.storedBit(register, i));
+    }
+    return [low >>> 0, high >>> 0];
+  }
+
+  holds(bytes: Uint8Array, dataBits: number): boolean {
+    return this.mask(bytes, dataBits).every((word) => word === 0);
   }
 
   private over(bytes: Uint8Array, bits: number): Register {
@@ -80,3 +90,11 @@ export class Crc {
     return bitOf(register, reflectOut ? width - 1 - place : place) ^ bitOf(this.xorOut, place);
   }
 }
+
+const made = new RecentCache<Crc>();
+
+export const crcOf = (code: CrcCode): Crc =>
+  made.get(JSON.stringify(code, asText), () => new Crc(code));
+
+const asText = (_: string, value: unknown): unknown =>
+  typeof value === 'bigint' ? `${value}` : value;

@@ -1,4 +1,5 @@
 // Reed-Solomon codes over GF(256). A word is its data and then its parity, and may be shortened.
+import { RecentCache } from '../support/cache.js';
 import { Field } from './field.js';
 
 export interface ReedSolomonCode {
@@ -188,3 +189,8 @@ export class ReedSolomon {
     return (this.register[index >> 2] >>> (24 - 8 * (index & 3))) & 255;
   }
 }
+
+const made = new RecentCache<ReedSolomon>();
+
+export const reedSolomonOf = (code: ReedSolomonCode): ReedSolomon =>
+  made.get(JSON.stringify(code), () => new ReedSolomon(code));
