@@ -6,15 +6,6 @@
 #include "io/frame_io.h"
 
 namespace viterbi {
-namespace {
-
-uint64_t reverseEachByte(uint64_t x) {
-  x = (x & 0x0f0f0f0f0f0f0f0f) << 4 | (x >> 4 & 0x0f0f0f0f0f0f0f0f);
-  x = (x & 0x3333333333333333) << 2 | (x >> 2 & 0x3333333333333333);
-  return (x & 0x5555555555555555) << 1 | (x >> 1 & 0x5555555555555555);
-}
-
-}  // namespace
 
 MessageWriter::MessageWriter(const Code& code, const Isa& isa) : code_(code), isa_(isa) {
   const size_t inputs = code.inputs(), unit = std::lcm(inputs, size_t{8});

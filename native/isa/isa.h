@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "isa/frame_loops.h"
 #include "isa/kernel.h"
 #include "isa/quantiser.h"
 #include "isa/soft_kernel.h"
@@ -38,6 +39,7 @@ struct Isa {
   // These two are described in kernels/checks.h. `count` is even, and both rows have slack.
   void (*markSigns)(const int8_t* symbols, size_t count, uint8_t bit, uint8_t* marks);
   void (*countCheck)(const uint8_t* signs, const ParityCheck& check, uint8_t* planes);
+  FrameLoops frames;
   // A set with shorter vectors and quicker shuffles, which every CPU with this one has.
   Isa (*narrower)() = nullptr;
 };

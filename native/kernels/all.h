@@ -6,6 +6,11 @@
 #include "kernels/cascade.h"
 #include "kernels/checks.h"
 #include "kernels/edges.h"
+#include "kernels/frames/compare.h"
+#include "kernels/frames/correlate.h"
+#include "kernels/frames/galois.h"
+#include "kernels/frames/map.h"
+#include "kernels/frames/turn.h"
 #include "kernels/quantise.h"
 #include "kernels/rotation.h"
 #include "kernels/soft.h"
@@ -63,6 +68,8 @@ std::unique_ptr<SoftKernel> makeSoftKernel(SoftLayout&& layout) {
 template <class... Lanes>
 Isa describeIsa(IsaName name) {
   using V = Vec<uint32_t>;
+  using Bytes = Vec<uint8_t>;
+  using Sums = Vec<std::conditional_t<kHasLanes<V>, uint16_t, uint32_t>>;
   return {name,
           kLanes<V> == 1 ? 0 : V::kBytes,
           makeKernel<Lanes...>,
@@ -73,7 +80,9 @@ Isa describeIsa(IsaName name) {
           depuncture,
           unpack,
           markSigns,
-          countCheck};
+          countCheck,
+          {measureLevel, turn<Bytes>, mapLanes<Bytes>, findPeaks<Sums>, compareSigns<Bytes>,
+           combineRows<Bytes>, addMultiple<Bytes>}};
 }
 
 }  // namespace

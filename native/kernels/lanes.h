@@ -13,6 +13,10 @@ constexpr bool kHasLanes = kLanes<V> != 1;
 template <class V>
 constexpr int kBlockLanes = 16 / sizeof(typename V::Lane);
 
+// The same vector with other lanes. It depends on V, so scalar code can leave its uses out.
+template <class V, class Lane>
+using Relaned = Vec<std::conditional_t<sizeof(V) != 0, Lane, void>>;
+
 template <class V, class Number>
 VITERBI_INLINE V splat(Number value) {
   return V::splat(static_cast<typename V::Lane>(value));

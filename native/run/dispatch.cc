@@ -12,7 +12,6 @@ namespace viterbi {
 namespace {
 
 constexpr size_t kWholeFrameBytes = 20 << 20, kSegmentPassBytes = 1 << 20;
-constexpr double kCyclesPerThread = 400'000;
 
 const Kernel& fastestKernel(const Plan& plan) {
   return plan.framePerLane ? *plan.framePerLane : *plan.statePerLane;

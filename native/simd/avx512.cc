@@ -72,6 +72,7 @@ struct Vec {
   Vec shiftRightSigned(int count) const {
     return {sizeof(T) == 2 ? _mm512_srai_epi16(raw, count) : _mm512_srai_epi32(raw, count)};
   }
+  Vec dotPairs(Vec other) const { return {_mm512_madd_epi16(raw, other.raw)}; }
   Vec min(Vec other) const {
     if constexpr (sizeof(T) == 1) return {_mm512_min_epu8(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return {_mm512_min_epu16(raw, other.raw)};

@@ -58,6 +58,11 @@ struct Vec {
     }
     return {vreinterpretq_u8_s32(vshlq_s32(vreinterpretq_s32_u8(raw), vdupq_n_s32(-count)))};
   }
+  Vec dotPairs(Vec other) const {
+    const int16x8_t a = vreinterpretq_s16_u8(raw), b = vreinterpretq_s16_u8(other.raw);
+    const int32x4_t low = vmull_s16(vget_low_s16(a), vget_low_s16(b));
+    return {vreinterpretq_u8_s32(vpaddq_s32(low, vmull_high_s16(a, b)))};
+  }
   Vec min(Vec other) const {
     if constexpr (sizeof(T) == 1) return {vminq_u8(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return from16(vminq_u16(as16(), other.as16()));

@@ -11,6 +11,7 @@ namespace {
 //   lookUp(pattern)           shuffles each block by byte indices
 //   swapBlocks<Apart>()       exchanges blocks b and b ^ Apart, where there are several
 //   zipLow, zipHigh           interleave the low or high halves of two vectors' blocks
+//   dotPairs(other)           multiplies signed 16-bit halves, and adds them up in 32-bit lanes
 // and shiftRightSigned(count). In 8-bit lanes, both shifts bring in a neighbour's bits.
 template <class T>
 struct Vec {

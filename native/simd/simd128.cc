@@ -45,6 +45,7 @@ struct Vec {
   Vec shiftRightSigned(int count) const {
     return {sizeof(T) == 2 ? wasm_i16x8_shr(raw, count) : wasm_i32x4_shr(raw, count)};
   }
+  Vec dotPairs(Vec other) const { return {wasm_i32x4_dot_i16x8(raw, other.raw)}; }
   Vec min(Vec other) const {
     if constexpr (sizeof(T) == 1) return {wasm_u8x16_min(raw, other.raw)};
     if constexpr (sizeof(T) == 2) return {wasm_u16x8_min(raw, other.raw)};

@@ -49,4 +49,21 @@ constexpr uint64_t unpackByte(uint8_t byte) {
   return (byte * uint64_t{0x8040201008040201}) >> 7 & 0x0101010101010101;
 }
 
+// The reverse of unpackByte.
+constexpr uint8_t packByte(uint64_t bits) {
+  return static_cast<uint8_t>((bits & 0x0101010101010101) * 0x8040201008040201 >> 56);
+}
+
+constexpr uint64_t reverseEachByte(uint64_t x) {
+  x = (x & 0x0f0f0f0f0f0f0f0f) << 4 | (x >> 4 & 0x0f0f0f0f0f0f0f0f);
+  x = (x & 0x3333333333333333) << 2 | (x >> 2 & 0x3333333333333333);
+  return (x & 0x5555555555555555) << 1 | (x >> 1 & 0x5555555555555555);
+}
+
+constexpr uint64_t reverseBytes(uint64_t x) {
+  x = (x & 0x00ff00ff00ff00ff) << 8 | (x >> 8 & 0x00ff00ff00ff00ff);
+  x = (x & 0x0000ffff0000ffff) << 16 | (x >> 16 & 0x0000ffff0000ffff);
+  return x << 32 | x >> 32;
+}
+
 }  // namespace viterbi
