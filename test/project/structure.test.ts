@@ -32,7 +32,7 @@ it('imports run one way', () => {
 
 it('includes run one way', () => {
   expectOneWay(
-    'support code layout isa kernels simd io plan run decode calls addon wasm test',
+    'support code layout isa kernels simd io plan run decode outer frames calls addon wasm test',
     sources('native').flatMap(({ file, text }) =>
       [...text.matchAll(/#include "([^"]*)"/g)].map((match) => [file, match[1]]),
     ),
