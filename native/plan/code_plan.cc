@@ -66,4 +66,10 @@ const SoftKernel& CodePlan::softKernel(int largestPrior) const {
   return *kernel;
 }
 
+const Encoder& CodePlan::encoder() const {
+  const std::lock_guard lock(making_);
+  if (!encoder_) encoder_ = std::make_unique<Encoder>(code);
+  return *encoder_;
+}
+
 }  // namespace viterbi

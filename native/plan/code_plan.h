@@ -2,6 +2,7 @@
 #pragma once
 
 #include "code/code.h"
+#include "code/encoder.h"
 #include "code/minimal_trellis.h"
 #include "io/message.h"
 #include "io/symbols.h"
@@ -20,6 +21,7 @@ struct CodePlan : Plan {
   // Kernels that few programs use are made on first use.
   const Kernel& historyKernel() const;
   const SoftKernel& softKernel(int largestPrior) const;
+  const Encoder& encoder() const;
 
   const Code code;
   const Puncturing puncturing;
@@ -31,6 +33,7 @@ struct CodePlan : Plan {
   mutable Mutex making_;
   mutable std::unique_ptr<Kernel> history_;
   mutable std::unique_ptr<SoftKernel> narrowSoft_, wideSoft_;
+  mutable std::unique_ptr<Encoder> encoder_;
 };
 
 }  // namespace viterbi
