@@ -8,7 +8,7 @@ import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 
 const TARGET = 'wasm/core.json';
-const MOST_BYTES = 500_000;
+const MOST_BYTES = 560_000;
 const FLAGS =
   `--target=wasm32-wasi -std=c++17 -Inative -msimd128 -mbulk-memory -mnontrapping-fptoint
   -fno-exceptions -fno-rtti -fno-trapping-math -ffp-contract=off -Wall -Wextra -Werror`.split(
@@ -19,7 +19,7 @@ const LINK_FLAGS =
     ' ',
   );
 /** The rest is built for size alone. */
-const HOT = /simd128|survivor_tree|lane_metrics|sliding/;
+const HOT = /simd128|survivor_tree|lane_metrics|sliding|encoder|outer|frames\//;
 
 const files = readdirSync('native', { recursive: true })
   .map((file) => `native/${file.replaceAll('\\', '/')}`)

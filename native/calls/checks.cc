@@ -79,4 +79,40 @@ std::vector<Metric> metricsOf(const Plan& plan, View<const double> values) {
   return metrics;
 }
 
+std::vector<FramePlace> placesOf(const CodePlan& plan, const SymbolInput& input,
+                                 View<const int32_t> shapes, bool packed, size_t bytes) {
+  require(input.frames == 1 && input.firstValue == 0 && shapes.size % 2 == 0,
+          "expected one input and whole shapes");
+  std::vector<FramePlace> frames(shapes.size / 2);
+  size_t value = 0, byte = 0;
+  for (size_t i = 0; i < frames.size(); ++i) {
+    const size_t values = static_cast<uint32_t>(shapes.data[2 * i]);
+    const MessageShape message{static_cast<uint32_t>(shapes.data[2 * i + 1]), packed};
+    require(values <= input.frameValues - value, "the frames run past the symbols");
+    require(plan.quantiser.format != Format::kPacked || values % 8 == 0,
+            "packed frames are whole bytes");
+    require(message.steps < 1 << 27 && message.bytes(plan.code) <= bytes - byte,
+            "the messages run past their array");
+    frames[i] = {i, value, values, message.steps, byte};
+    value += values;
+    byte += message.bytes(plan.code);
+  }
+  return frames;
+}
+
+Crc::Key crcKeyOf(View<const uint32_t> words) {
+  Crc::Key key;
+  require(words.size == key.size(), "expected a CRC's parameters");
+  std::copy(words.begin(), words.end(), key.begin());
+  return key;
+}
+
+SymbolMap mapOf(View<const int32_t> to, View<const uint8_t> flips, size_t positions) {
+  require(flips.size == to.size && to.size < 1 << 24, "expected a flip per mapped symbol");
+  int32_t last = -1;
+  for (const int32_t position : to) last = std::max(last, position);
+  require(last < 0 || static_cast<size_t>(last) < positions, "the map runs past its row");
+  return {to.data, flips.data, to.size, positions};
+}
+
 }  // namespace viterbi

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "calls/fields.h"
+#include "decode/many.h"
+#include "outer/crc.h"
 
 namespace viterbi {
 
@@ -15,5 +17,10 @@ bool levelsFit(const Quantiser& quantiser, const SymbolInput& input);
 std::vector<uint8_t> copyIfOverlapping(const Array& input, View<uint8_t> output);
 // A metric per state, less the lowest.
 std::vector<Metric> metricsOf(const Plan& plan, View<const double> values);
+// Where frames of these shapes lie in one input, and their messages in `bytes` bytes.
+std::vector<FramePlace> placesOf(const CodePlan& plan, const SymbolInput& input,
+                                 View<const int32_t> shapes, bool packed, size_t bytes);
+Crc::Key crcKeyOf(View<const uint32_t> words);
+SymbolMap mapOf(View<const int32_t> to, View<const uint8_t> flips, size_t positions);
 
 }  // namespace viterbi

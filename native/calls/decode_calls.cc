@@ -67,22 +67,12 @@ Status run(const DecodeMany& call, Session& session) {
   job.candidates = call.candidates;
   job.messages = call.bits.data;
   job.metrics = call.metrics.data;
-  require(call.firstValue == 0 && call.shapes.size == 2 * call.metrics.size,
-          "expected a shape and a metric per frame");
-  std::vector<FramePlace> frames(call.metrics.size);
-  size_t value = 0, byte = 0;
-  for (size_t i = 0; i < frames.size(); ++i) {
-    const size_t values = static_cast<uint32_t>(call.shapes.data[2 * i]);
-    const MessageShape message{static_cast<uint32_t>(call.shapes.data[2 * i + 1]), call.packed};
-    require(values <= call.frameValues - value, "the frames run past the symbols");
-    require(plan.quantiser.format != Format::kPacked || values % 8 == 0,
-            "packed frames are whole bytes");
-    require(message.steps < 1 << 27 && message.bytes(plan.code) <= call.bits.size - byte,
-            "the output is too short");
-    frames[i] = {i, value, values, message.steps, byte};
-    value += values;
-    byte += message.bytes(plan.code);
-  }
+  require(call.shapes.size == 2 * call.metrics.size, "expected a shape and a metric per frame");
+  require(!call.starts || call.starts->size >= call.metrics.size,
+          "expected room for a start per frame");
+  job.starts = call.starts ? call.starts->data : nullptr;
+  std::vector<FramePlace> frames =
+      placesOf(plan, job.input, call.shapes, call.packed, call.bits.size);
   if (!levelsFit(plan.quantiser, job.input)) return Status::kLevelTooLarge;
 
   decodeMany(plan, job, std::move(frames), session.context(call.threads));

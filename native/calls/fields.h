@@ -141,6 +141,7 @@ struct DecodeMany : SymbolFields {
   View<const int32_t> shapes = input<int32_t>();  // Per frame: its values, and its message's steps.
   View<uint8_t> bits = output<uint8_t>();
   View<double> metrics = output<double>();
+  std::optional<View<int32_t>> starts = optionalOutput<int32_t>();
 };
 
 struct DecodeWindows : SymbolFields {
@@ -199,10 +200,97 @@ struct DecodeTrellis : QuantiserFields {
   View<double> metrics = output<double>();
 };
 
+// src-ts/engine/frames.ts describes the next six.
+struct Gather : FieldReader {
+  using FieldReader::FieldReader;
+  const CodePlan& plan = codePlan();
+  Array values = anyInput();
+  size_t threads = count(kMostThreads);
+  View<const int32_t> places = input<int32_t>();
+  size_t levelFrom = count(1 << 27);
+  size_t levelValues = count(1 << 24);
+  double scale = real();
+  size_t rowLength = count();
+  View<int8_t> rows = output<int8_t>();
+  View<int32_t> levels = output<int32_t>();
+};
+
+struct MapRows : FieldReader {
+  using FieldReader::FieldReader;
+  const CodePlan& plan = codePlan();
+  View<const int8_t> symbols = input<int8_t>();
+  size_t frames = count();
+  View<const int32_t> to = input<int32_t>();
+  View<const uint8_t> flips = input<uint8_t>();
+  size_t rowLength = count();
+  View<int8_t> rows = output<int8_t>();
+};
+
+struct Correlate : FieldReader {
+  using FieldReader::FieldReader;
+  const CodePlan& plan = codePlan();
+  View<const int8_t> rows = input<int8_t>();
+  size_t frames = count();
+  size_t rowLength = count();
+  size_t threads = count(kMostThreads);
+  size_t positions = count();
+  View<const int32_t> taps = input<int32_t>();
+  View<const int8_t> weights = input<int8_t>();
+  bool apart = flag();
+  double bar = real();
+  View<int32_t> peaks = output<int32_t>();
+  double& found = result();
+};
+
+struct TallyFrames : SymbolFields {
+  using SymbolFields::SymbolFields;
+  const CodePlan& plan = codePlan();
+  size_t threads = count(kMostThreads);
+  View<const uint8_t> bits = input<uint8_t>();
+  bool packed = flag();
+  size_t messageSteps = count();
+  Termination termination = choice(Termination::kContinuous);
+  size_t firstStep = count();
+  size_t steps = count();
+  View<double> tallies = output<double>();
+  std::optional<View<const int32_t>> starts = optionalInput<int32_t>();
+  std::optional<View<const int32_t>> shapes = optionalInput<int32_t>();
+};
+
+struct CorrectWords : FieldReader {
+  using FieldReader::FieldReader;
+  const CodePlan& plan = codePlan();
+  int field = small(511);
+  int firstRoot = small(255);
+  int rootStep = small(255);
+  int parityBytes = small(254);
+  bool dual = flag();
+  View<uint8_t> bytes = inOut<uint8_t>();
+  size_t frames = count();
+  size_t stride = count();
+  size_t threads = count(kMostThreads);
+  size_t depth = count(1 << 16);
+  size_t wordBytes = count(255);
+  View<const int32_t> tries = input<int32_t>();
+  View<int16_t> changed = output<int16_t>();
+  std::optional<View<const uint8_t>> weakest = optionalInput<uint8_t>();
+};
+
+struct CheckCrcs : FieldReader {
+  using FieldReader::FieldReader;
+  View<const uint32_t> crc = input<uint32_t>();  // A Crc::Key.
+  View<const uint8_t> bytes = input<uint8_t>();
+  size_t frames = count();
+  size_t stride = count();
+  size_t dataBits = count();
+  View<uint32_t> masks = output<uint32_t>();
+};
+
 // A call's place here is its number.
-using Calls = std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise,
-                         CountChecks, DecodeBlocks, DecodePiece, DecodeMany, DecodeWindows,
-                         DecodeSoft, DecodeList, DecodeTrellis>;
+using Calls =
+    std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise, CountChecks,
+               DecodeBlocks, DecodePiece, DecodeMany, DecodeWindows, DecodeSoft, DecodeList,
+               DecodeTrellis, Gather, MapRows, Correlate, TallyFrames, CorrectWords, CheckCrcs>;
 
 // Each checks every length against its array before the core sees it.
 Status run(const ListIsas& call, Session& session);
@@ -219,5 +307,11 @@ Status run(const DecodeWindows& call, Session& session);
 Status run(const DecodeSoft& call, Session& session);
 Status run(const DecodeList& call, Session& session);
 Status run(const DecodeTrellis& call, Session& session);
+Status run(const Gather& call, Session& session);
+Status run(const MapRows& call, Session& session);
+Status run(const Correlate& call, Session& session);
+Status run(const TallyFrames& call, Session& session);
+Status run(const CorrectWords& call, Session& session);
+Status run(const CheckCrcs& call, Session& session);
 
 }  // namespace viterbi

@@ -7,7 +7,10 @@
 
 #include "calls/arguments.h"
 #include "calls/plan_table.h"
+#include "outer/crc.h"
+#include "outer/reed_solomon.h"
 #include "support/context.h"
+#include "support/recent.h"
 
 namespace viterbi {
 
@@ -29,9 +32,11 @@ class Session {
   // What plans and scratch memory take between calls.
   size_t heldBytes() const { return plans_.bytes() + scratchBytes_; }
 
-  // These two serve the calls' `run` functions.
+  // These serve the calls' `run` functions.
   PlanTable& plans() { return plans_; }
   Context context(size_t threads);
+  const ReedSolomon& reedSolomon(const ReedSolomon::Key& key) { return reedSolomons_.get(key); }
+  const Crc& crc(const Crc::Key& key) { return crcs_.get(key); }
 
  private:
   template <class Work>
@@ -39,6 +44,8 @@ class Session {
   void trimScratch();
 
   PlanTable plans_;
+  Recent<ReedSolomon> reedSolomons_;
+  Recent<Crc> crcs_;
   std::vector<Workspace> workspaces_;
   size_t scratchBytes_ = 0;
   std::atomic<bool> cancelled_{false};

@@ -30,6 +30,7 @@ BlockJob jobFor(const CodePlan& plan, BlockJob job, const FramePlace& frame) {
   if (frame.steps < static_cast<size_t>(plan.code.longestMemory())) job.candidates = plan.states();
   job.messages += frame.firstByte;
   job.metrics += frame.index;
+  if (job.starts) job.starts += frame.index;
   return job;
 }
 
@@ -56,15 +57,18 @@ void decodeEqual(const CodePlan& plan, const BlockJob& model, const Group& group
       model.input.erasures ? gather(model.input.erasures, 8) : std::vector<uint8_t>();
   std::vector<uint8_t> messages(group.count * bytes);
   std::vector<double> metrics(group.count);
+  std::vector<int32_t> starts(group.count);
   job.input.values = input.data();
   job.input.erasures = erasures.empty() ? nullptr : erasures.data();
   job.input.firstValue = 0;
   job.messages = messages.data();
   job.metrics = metrics.data();
+  job.starts = starts.data();
   decodeBlocks(plan, job, context);
   for (size_t i = 0; i < group.count; ++i) {
     std::copy_n(messages.data() + i * bytes, bytes, model.messages + group.frames[i].firstByte);
     model.metrics[group.frames[i].index] = metrics[i];
+    if (model.starts) model.starts[group.frames[i].index] = starts[i];
   }
 }
 
@@ -106,6 +110,8 @@ void decodeUnequal(const CodePlan& plan, const BlockJob& model, const Group& gro
   pass.traceLastAdvance();
   for (size_t i = 0; i < group.count; ++i) {
     frames[i].emit(pass.path(i), 0, shared, model.messages + group.frames[i].firstByte);
+    if (model.starts)
+      model.starts[group.frames[i].index] = static_cast<int32_t>(pass.tracedState(i));
   }
 }
 

@@ -49,6 +49,8 @@ export interface ManyJob extends Omit<Job, 'lead'> {
   /** Per frame: its values, and its message's steps. */
   shapes: Int32Array;
   metrics: Float64Array;
+  /** As in a `BlockJob`. */
+  starts?: Int32Array;
 }
 
 interface FrameJob extends SymbolInput {

@@ -90,6 +90,8 @@ export interface TallyJob extends SymbolInput {
   firstStep: number;
   steps: number;
   tallies: Float64Array;
+  /** For frames of any lengths, as in a `ManyJob`, in place of `messageSteps`. */
+  shapes?: Int32Array;
 }
 
 /** Frames of bytes, each `stride` after the last. */

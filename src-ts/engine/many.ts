@@ -99,6 +99,7 @@ export function decodeEach(
       candidates,
       bits,
       metrics: undefined,
+      starts: job.starts?.subarray(frame, frame + 1),
       lead: 0,
     });
     firstValue += frameValues;

@@ -6,6 +6,7 @@ import { ViterbiError } from '../support/errors.js';
 import type { Quantiser } from '../symbols/format.js';
 import { checkedWasm } from './checked-wasm.js';
 import { loadAddon } from './core/addon.js';
+import type { CoreEngine } from './core/engine.js';
 import type { Host } from './core/host.js';
 import { NativeEngine } from './core/native-engine.js';
 import { coreTrellisEngine } from './core/trellis.js';
@@ -79,11 +80,14 @@ export function selectBackend(options: BackendOptions): Backend {
   return { name: 'native', isa: isa ?? isas[0], host: addon };
 }
 
-const engines = new WeakMap<Registers, RecentCache<Engine>>();
+const engines = new WeakMap<Registers, RecentCache<CoreEngine>>();
 
-export function engineFor(backend: Backend, registers: Registers, quantiser: Quantiser): Engine {
-  if (backend.name === 'typescript') return new TypeScriptEngine(registers, quantiser);
-  const cache = engines.get(registers) ?? new RecentCache<Engine>();
+function coreEngineFor(
+  backend: Extract<Backend, { host: Host }>,
+  registers: Registers,
+  quantiser: Quantiser,
+): CoreEngine {
+  const cache = engines.get(registers) ?? new RecentCache<CoreEngine>();
   engines.set(registers, cache);
   const { format, softBits, clip, negate } = quantiser;
   return cache.get(`${backend.isa} ${format} ${softBits} ${clip} ${negate}`, () =>
@@ -93,12 +97,18 @@ export function engineFor(backend: Backend, registers: Registers, quantiser: Qua
   );
 }
 
+export function engineFor(backend: Backend, registers: Registers, quantiser: Quantiser): Engine {
+  if (backend.name === 'typescript') return new TypeScriptEngine(registers, quantiser);
+  return coreEngineFor(backend, registers, quantiser);
+}
+
 export function frameEngineFor(
-  _backend: Backend,
+  backend: Backend,
   registers: Registers,
   quantiser: Quantiser,
 ): FrameEngine {
-  return new TypeScriptFrameEngine(registers, quantiser);
+  if (backend.name === 'typescript') return new TypeScriptFrameEngine(registers, quantiser);
+  return coreEngineFor(backend, registers, quantiser).frames;
 }
 
 /** For work on symbols that involves no code. */

@@ -119,6 +119,7 @@ const VALID = {
       shapes: Int32Array.of(80, 34, 120, 54),
       bits: new Uint8Array(88),
       metrics: new Float64Array(2),
+      starts: new Int32Array(2),
     },
   ],
   decodeSoft: () => [
@@ -164,6 +165,90 @@ const VALID = {
       inputs: new Uint8Array(100),
     },
   ],
+  gather: () => [
+    codePlan,
+    {
+      // Any number of values will do, since what lies outside them is erased.
+      values: new Int8Array(0),
+      threads: 1,
+      places: Int32Array.of(-3, 31, 0),
+      levelFrom: 0,
+      levelValues: 8,
+      scale: 0,
+      rowLength: 70,
+      rows: new Int8Array(70),
+      levels: new Int32Array(3),
+    },
+  ],
+  mapRows: () => [
+    codePlan,
+    {
+      symbols: new Int8Array(12),
+      frames: 4,
+      to: Int32Array.of(1, -1, 1),
+      flips: new Uint8Array(3),
+      rowLength: 2,
+      rows: new Int8Array(8),
+    },
+  ],
+  correlate: () => [
+    codePlan,
+    {
+      rows: new Int8Array(140).fill(1),
+      frames: 2,
+      rowLength: 70,
+      threads: 1,
+      positions: 64,
+      taps: Int32Array.of(0, 2, 6),
+      weights: Int8Array.of(1, 1, -1),
+      apart: true,
+      bar: 1,
+      peaks: new Int32Array(0),
+    },
+  ],
+  tallyFrames: () => [
+    codePlan,
+    {
+      ...symbols(),
+      ...output,
+      bits: new Uint8Array(100),
+      messageSteps: 100,
+      termination: 'continuous',
+      firstStep: 0,
+      steps: 100,
+      tallies: new Float64Array(5),
+      starts: Int32Array.of(-1),
+    },
+  ],
+  correctWords: () => [
+    codePlan,
+    {
+      field: 0x11d,
+      firstRoot: 0,
+      rootStep: 1,
+      parityBytes: 4,
+      dual: false,
+      bytes: new Uint8Array(81).fill(7),
+      frames: 2,
+      stride: 41,
+      threads: 1,
+      depth: 2,
+      wordBytes: 20,
+      tries: Int32Array.of(2, 1),
+      changed: new Int16Array(4),
+      weakest: new Uint8Array(16).fill(255),
+    },
+  ],
+  checkCrcs: () => [
+    {
+      crc: Uint32Array.of(16, 0, 0, 0, 0x1021, 0, 0, 0, 0, 0),
+      bytes: new Uint8Array(11),
+      frames: 2,
+      stride: 6,
+      dataBits: 21,
+      masks: new Uint32Array(4),
+    },
+  ],
 };
 
 /** What would cross the boundary: the numbers, and then the arrays. */
@@ -206,6 +291,9 @@ it('refuses no arguments, no callback, an unknown call and a dropped plan', () =
   expect(calls.decodeWindows.run(addon, trellisPlan, windows())).toBe(STATUS.badArgument);
 });
 
+/** The places of lists that are also valid with no entries. */
+const MAY_BE_EMPTY = { gather: 2, correlate: 3, correctWords: 2 };
+
 const ROUTES = [
   ...Object.keys(VALID).map((name) => [
     name,
@@ -243,11 +331,12 @@ describe.each(ROUTES)('%s, called %s,', (name, _, call) => {
 
   it('refuses any array that is one short, detached, or lies about its length', async () => {
     for (const [index, array] of valid.entries()) {
-      if (array.length === 0) continue;
+      if (array === undefined || array.length === 0) continue;
       const detached = array.slice();
       structuredClone(null, { transfer: [detached.buffer ?? detached] });
       const lying = Object.defineProperty(array.slice(0, -1), 'length', { value: array.length });
-      for (const value of index === 0 ? [detached] : [array.slice(0, -1), lying, detached]) {
+      const spoilt = index === 0 ? [] : [array.slice(0, -1), lying];
+      for (const value of MAY_BE_EMPTY[name] === index ? spoilt : [...spoilt, detached]) {
         expect(await call(...valid.with(index, value))).toBe(STATUS.badArgument);
       }
     }

@@ -343,6 +343,7 @@ export interface DecodeManyFields {
   shapes: Int32Array;
   bits: Uint8Array;
   metrics: Float64Array;
+  starts?: Int32Array;
 }
 
 export const decodeMany = {
@@ -359,14 +360,24 @@ export const decodeMany = {
     numbers[at++] = fields.packed ? 1 : 0;
     numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
     numbers[at++] = fields.candidates;
-    const status = host.call(
-      buffer,
-      fields.values,
-      fields.erasures,
-      fields.shapes,
-      fields.bits,
-      fields.metrics,
-    );
+    const status = fields.starts
+      ? host.call(
+          buffer,
+          fields.values,
+          fields.erasures,
+          fields.shapes,
+          fields.bits,
+          fields.metrics,
+          fields.starts,
+        )
+      : host.call(
+          buffer,
+          fields.values,
+          fields.erasures,
+          fields.shapes,
+          fields.bits,
+          fields.metrics,
+        );
     return status;
   },
 };
@@ -549,6 +560,197 @@ export const decodeTrellis = {
       fields.inputs,
       fields.metrics,
     );
+    return status;
+  },
+};
+
+export interface GatherFields {
+  values: Values;
+  threads: number;
+  places: Int32Array;
+  levelFrom: number;
+  levelValues: number;
+  scale: number;
+  rowLength: number;
+  rows: Int8Array;
+  levels: Int32Array;
+}
+
+export const gather = {
+  run(host: Caller, plan: number, fields: GatherFields): Status {
+    let at = 0;
+    numbers[at++] = 14;
+    numbers[at++] = plan;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.levelFrom;
+    numbers[at++] = fields.levelValues;
+    numbers[at++] = fields.scale;
+    numbers[at++] = fields.rowLength;
+    const status = host.call(buffer, fields.values, fields.places, fields.rows, fields.levels);
+    return status;
+  },
+};
+
+export interface MapRowsFields {
+  symbols: Int8Array;
+  frames: number;
+  to: Int32Array;
+  flips: Uint8Array;
+  rowLength: number;
+  rows: Int8Array;
+}
+
+export const mapRows = {
+  run(host: Caller, plan: number, fields: MapRowsFields): Status {
+    let at = 0;
+    numbers[at++] = 15;
+    numbers[at++] = plan;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.rowLength;
+    const status = host.call(buffer, fields.symbols, fields.to, fields.flips, fields.rows);
+    return status;
+  },
+};
+
+export interface CorrelateFields {
+  rows: Int8Array;
+  frames: number;
+  rowLength: number;
+  threads: number;
+  positions: number;
+  taps: Int32Array;
+  weights: Int8Array;
+  apart: boolean;
+  bar: number;
+  peaks: Int32Array;
+}
+
+export const correlate = {
+  found: 0,
+  run(host: Caller, plan: number, fields: CorrelateFields): Status {
+    let at = 0;
+    numbers[at++] = 16;
+    numbers[at++] = plan;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.rowLength;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.positions;
+    numbers[at++] = fields.apart ? 1 : 0;
+    numbers[at++] = fields.bar;
+    const status = host.call(buffer, fields.rows, fields.taps, fields.weights, fields.peaks);
+    this.found = numbers[at++];
+    return status;
+  },
+};
+
+export interface TallyFramesFields {
+  values: Values;
+  erasures?: Uint8Array;
+  firstValue: number;
+  frames: number;
+  frameValues: number;
+  firstPosition: number;
+  scale: number;
+  threads: number;
+  bits: Uint8Array;
+  packed: boolean;
+  messageSteps: number;
+  termination: (typeof TERMINATION_CHOICES)[number];
+  firstStep: number;
+  steps: number;
+  tallies: Float64Array;
+  starts?: Int32Array;
+  shapes?: Int32Array;
+}
+
+export const tallyFrames = {
+  run(host: Caller, plan: number, fields: TallyFramesFields): Status {
+    let at = 0;
+    numbers[at++] = 17;
+    numbers[at++] = fields.firstValue;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.frameValues;
+    numbers[at++] = fields.firstPosition;
+    numbers[at++] = fields.scale;
+    numbers[at++] = plan;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.packed ? 1 : 0;
+    numbers[at++] = fields.messageSteps;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
+    numbers[at++] = fields.firstStep;
+    numbers[at++] = fields.steps;
+    const status =
+      fields.starts || fields.shapes
+        ? host.call(
+            buffer,
+            fields.values,
+            fields.erasures,
+            fields.bits,
+            fields.tallies,
+            fields.starts,
+            fields.shapes,
+          )
+        : host.call(buffer, fields.values, fields.erasures, fields.bits, fields.tallies);
+    return status;
+  },
+};
+
+export interface CorrectWordsFields {
+  field: number;
+  firstRoot: number;
+  rootStep: number;
+  parityBytes: number;
+  dual: boolean;
+  bytes: Uint8Array;
+  frames: number;
+  stride: number;
+  threads: number;
+  depth: number;
+  wordBytes: number;
+  tries: Int32Array;
+  changed: Int16Array;
+  weakest?: Uint8Array;
+}
+
+export const correctWords = {
+  run(host: Caller, plan: number, fields: CorrectWordsFields): Status {
+    let at = 0;
+    numbers[at++] = 18;
+    numbers[at++] = plan;
+    numbers[at++] = fields.field;
+    numbers[at++] = fields.firstRoot;
+    numbers[at++] = fields.rootStep;
+    numbers[at++] = fields.parityBytes;
+    numbers[at++] = fields.dual ? 1 : 0;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.stride;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.depth;
+    numbers[at++] = fields.wordBytes;
+    const status = fields.weakest
+      ? host.call(buffer, fields.bytes, fields.tries, fields.changed, fields.weakest)
+      : host.call(buffer, fields.bytes, fields.tries, fields.changed);
+    return status;
+  },
+};
+
+export interface CheckCrcsFields {
+  crc: Uint32Array;
+  bytes: Uint8Array;
+  frames: number;
+  stride: number;
+  dataBits: number;
+  masks: Uint32Array;
+}
+
+export const checkCrcs = {
+  run(host: Caller, fields: CheckCrcsFields): Status {
+    let at = 0;
+    numbers[at++] = 19;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.stride;
+    numbers[at++] = fields.dataBits;
+    const status = host.call(buffer, fields.crc, fields.bytes, fields.masks);
     return status;
   },
 };

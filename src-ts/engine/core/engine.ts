@@ -13,6 +13,7 @@ import type {
   SoftJob,
   WindowJob,
 } from '../engine.js';
+import type { FrameEngine } from '../frames.js';
 import type { TaskQueue } from '../queue.js';
 import * as calls from './calls.js';
 import { type CoreIsa, check, type Host, Plan, quantiserFields } from './host.js';
@@ -60,6 +61,8 @@ export abstract class CoreEngine implements Engine {
     });
   }
 
+  /** Shares this engine's plan. */
+  abstract readonly frames: FrameEngine;
   /** Async calls wait here. */
   protected abstract get queue(): TaskQueue;
   /** Runs when the queue gives it a turn, and owns its input. */

@@ -4,12 +4,14 @@ import { onAbort, TaskQueue } from '../queue.js';
 import { type Addon, loadAddon } from './addon.js';
 import { type Caller, decodeBlocks, decodeMany, STATUS, type Status } from './calls.js';
 import { CoreEngine } from './engine.js';
+import { CoreFrameEngine } from './frames.js';
 import { check, errorOf } from './host.js';
 
 let pool: TaskQueue | undefined;
 
 export class NativeEngine extends CoreEngine {
   declare protected readonly host: Addon;
+  readonly frames = new CoreFrameEngine((this as NativeEngine).host, this.plan);
 
   protected get queue(): TaskQueue {
     pool ??= new TaskQueue(loadAddon().cores);

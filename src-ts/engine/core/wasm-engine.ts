@@ -17,6 +17,7 @@ import { decodeEach } from '../many.js';
 import { eventLoop, type TaskQueue } from '../queue.js';
 import { decodePiece, type QuantiseFields } from './calls.js';
 import { CoreEngine } from './engine.js';
+import { WasmFrameEngine } from './frames.js';
 import { check } from './host.js';
 import { decodeInPieces, type PieceRunner, trimmed } from './pieces.js';
 
@@ -27,6 +28,12 @@ const SLICE_BRANCHES = 1 << 24;
 const SLICE_POSITIONS = 1 << 19;
 
 export class WasmEngine extends CoreEngine {
+  readonly frames = new WasmFrameEngine(
+    this.host,
+    this.plan,
+    this.quantiser.format,
+    this.registers.inputs,
+  );
   private readonly runner: PieceRunner = {
     registers: this.registers,
     format: this.quantiser.format,

@@ -1,5 +1,6 @@
+import { defineCode } from '../../code/define.js';
 import { Encoding, encode } from '../../code/encode.js';
-import type { Registers } from '../../code/registers.js';
+import { type Registers, registersOf } from '../../code/registers.js';
 import { crcOf } from '../../outer/crc.js';
 import { reedSolomonOf } from '../../outer/reed-solomon.js';
 import { finish } from '../../support/sliced.js';
@@ -34,6 +35,7 @@ export function codewordOf(
 export class TypeScriptFrameEngine implements FrameEngine {
   readonly map = mapRows;
   readonly correlate = correlateRows;
+  private unpunctured?: Registers;
 
   constructor(
     private readonly registers: Registers,
@@ -45,27 +47,48 @@ export class TypeScriptFrameEngine implements FrameEngine {
   }
 
   tally(job: TallyJob): void {
-    const { registers } = this;
-    const { outputs, puncturing } = registers;
-    const [from, to] = [job.firstStep * outputs, (job.firstStep + job.steps) * outputs];
-    const { pattern } = puncturing;
+    if (job.shapes) {
+      this.tallyEach(job, job.shapes);
+      return;
+    }
+    const { code, outputs, puncturing } = this.registers;
+    // Frames may begin anywhere in the puncture pattern, so they are compared at every position.
+    this.unpunctured ??= puncturing.any
+      ? registersOf(defineCode({ ...code, puncture: undefined }))
+      : this.registers;
     for (let frame = 0; frame < job.frames; frame++) {
+      const coded = codewordOf(this.unpunctured, job, frame);
+      const to = Math.min(coded.length, (job.firstStep + job.steps) * outputs);
       const symbols = finish(readFrame(this.quantiser, puncturing, job, frame, to));
-      const coded = codewordOf(registers, job, frame);
       let [wrong, present, cost, magnitude, energy] = [0, 0, 0, 0, 0];
-      let [phase, sent] = [from % pattern.length, puncturing.sentBefore(from)];
-      for (let at = from; at < to && sent < coded.length; at++) {
+      for (let at = job.firstStep * outputs; at < to; at++) {
         const size = Math.abs(symbols[at]);
-        const overruled = (symbols[at] * (1 - 2 * coded[sent])) >>> 31;
+        const overruled = (symbols[at] * (1 - 2 * coded[at])) >>> 31;
         wrong += overruled;
         present += +(size > 0);
         cost += overruled * size;
         magnitude += size;
         energy += size * size;
-        sent += pattern[phase];
-        if (++phase === pattern.length) phase = 0;
       }
       job.tallies.set([wrong, present, cost, magnitude, energy], frame * TALLY.size);
+    }
+  }
+
+  private tallyEach(job: TallyJob, shapes: Int32Array): void {
+    for (let frame = 0, firstValue = 0, byte = 0; 2 * frame < shapes.length; frame++) {
+      const [frameValues, messageSteps] = shapes.subarray(2 * frame);
+      this.tally({
+        ...job,
+        shapes: undefined,
+        firstValue,
+        frameValues,
+        messageSteps,
+        bits: job.bits.subarray(byte),
+        starts: job.starts?.subarray(frame),
+        tallies: job.tallies.subarray(frame * TALLY.size),
+      });
+      firstValue += frameValues;
+      byte += Math.ceil((messageSteps * this.registers.inputs) / (job.packed ? 8 : 1));
     }
   }
 
