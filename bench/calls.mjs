@@ -63,6 +63,29 @@ function mixedLengths() {
   return `decodeMany, 1,000 frames of 100 to 2,000 bits: ${figure(many / 1e6)} Mbit/s, ${figure(many / batch)}× a batch; ${figure(owning / batch)}× without into`;
 }
 
+function counting() {
+  const decoder = new Decoder(K7);
+  const { symbols, frameSymbols } = noisyFrames(K7, 1000, 1050);
+  const frames = framesOf(K7, 1000, 2000).map((frame, i) =>
+    frame.subarray(0, 2 * (106 + ((i * 7919) % 1901))),
+  );
+  const into = new Uint8Array(2e6);
+  const shareOf = (call) => {
+    const [without, counted] = inTurns(
+      [undefined, 'count'].map(
+        (corrections) => () => 1 / bestSeconds(() => call(corrections), 0.02),
+      ),
+      10,
+    );
+    return figure(counted / without);
+  };
+  const batch = shareOf((corrections) =>
+    decoder.decodeBatch(symbols, { frameSymbols, into, corrections }),
+  );
+  const many = shareOf((corrections) => decoder.decodeMany(frames, { into, corrections }));
+  return `corrections: 'count', as a share of the speed without: decodeBatch ${batch}, decodeMany ${many}`;
+}
+
 async function inFlight() {
   const decoder = new Decoder('lte');
   const frames = framesOf('lte', 4096, 40);
@@ -92,4 +115,4 @@ console.log(
     lookingFurther,
   ),
 );
-console.log(`\n${mixedLengths()}\n${await inFlight()}`);
+console.log(`\n${mixedLengths()}\n${counting()}\n${await inFlight()}`);

@@ -95,7 +95,8 @@ export class Decoder {
   decodeMany(frames: readonly Symbols[], options?: ManyOptions): DecodeResult[] {
     const given = knownKeys(options, DECODE, 'decodeMany');
     const { corrections, into } = given;
-    if (corrections === undefined) return decodeMany(this.#jobs, frames, given);
+    if (corrections === undefined || corrections === 'count')
+      return decodeMany(this.#jobs, frames, given);
     const optionsOf = optionsPerFrame(frames, given);
     const results = Array.from(frames, (frame, index) => {
       try {
@@ -116,7 +117,7 @@ export class Decoder {
       const signal = abortSignal(given.signal);
       signal?.throwIfAborted();
       const job = this.#jobs.make(symbols, given, false);
-      const corrections = this.#corrections(job, given);
+      const corrections = this.#corrections(job, given, true);
       const decoding = this.#jobs.engine.decodeAsync(job, signal);
       return corrections ? decoding.then((result) => corrected(result, corrections)) : decoding;
     } catch (error) {
@@ -132,7 +133,7 @@ export class Decoder {
     const signal = abortSignal(given.signal);
     signal?.throwIfAborted();
     const job = this.#jobs.make(symbols, given, true);
-    const corrections = this.#corrections(job, given);
+    const corrections = this.#corrections(job, given, true);
     await this.#jobs.engine.decodeAsync(job, signal);
     return this.#batchResult(job, corrections);
   }
@@ -147,9 +148,13 @@ export class Decoder {
     return decodeList(this.#jobs, symbols, knownKeys(options, LIST, 'decodeList'));
   }
 
-  #corrections(job: BlockJob, { corrections }: DecodeOptions): Corrections | undefined {
+  #corrections(
+    job: BlockJob,
+    { corrections }: DecodeOptions,
+    later = false,
+  ): Corrections | undefined {
     if (corrections === undefined) return undefined;
-    return new Corrections(job, this.#jobs.settings, this.#jobs.quantiser, corrections);
+    return new Corrections(job, this.#jobs.settings, this.#jobs.quantiser, corrections, later);
   }
 
   #batchResult({ bits, metrics, messageSteps }: BlockJob, corrections?: Corrections): BatchResult {

@@ -6,6 +6,7 @@ import { show, ViterbiError } from '../support/errors.js';
 import type { SymbolFormat } from '../symbols/format.js';
 import { formatOf, hasLevels, levelError, toValues } from '../symbols/input.js';
 import { type BlockJobs, type DecodeOptions, readErasures } from './blocks.js';
+import { countWrong } from './corrections.js';
 
 export interface ManyOptions extends Pick<DecodeOptions, 'corrections'> {
   /** One for all frames, or one for each. */
@@ -50,11 +51,18 @@ export function optionsPerFrame(
   });
 }
 
+interface Decoded {
+  bits: Uint8Array;
+  metric: number;
+  corrected?: number;
+}
+
+/** Of the corrections, it gives only counts. */
 export function decodeMany(
   jobs: BlockJobs,
   frames: readonly unknown[],
   options: ManyOptions,
-): { bits: Uint8Array; metric: number }[] {
+): Decoded[] {
   const { registers, packed, symbols, threads } = jobs.settings;
   const optionsOf = optionsPerFrame(frames, options);
   let total = 0;
@@ -75,7 +83,8 @@ export function decodeMany(
       total += bytes;
       const flags =
         erasures === undefined ? undefined : readErasures(erasures, count - padding, count);
-      return { format, engine: jobs.engine, values, flags, steps, bytes, first: total - bytes };
+      const { engine, quantiser } = jobs;
+      return { format, engine, quantiser, values, flags, steps, bytes, first: total - bytes };
     } catch (error) {
       throw inFrame(index, error);
     }
@@ -87,6 +96,7 @@ export function decodeMany(
     checked.every(({ format }) => format === checked[0].format) && total <= PART_BYTES;
   const bits = into && onePart ? into : allocateUncleared(total);
   const metrics: Float64Array[] = [];
+  const counts: Uint32Array[] | undefined = options.corrections && [];
   const model = {
     scale: symbols.scale,
     threads,
@@ -95,7 +105,7 @@ export function decodeMany(
     candidates: jobs.candidates,
   };
   for (let next = 0; next < checked.length; ) {
-    const { format, engine, first } = checked[next];
+    const { format, engine, quantiser, first } = checked[next];
     const list = lists.get(format) ?? new FrameList(format);
     lists.delete(format);
     list.clear();
@@ -104,20 +114,23 @@ export function decodeMany(
       list.add(values, flags, steps, bytes);
     }
     const job = list.job(model, bits.subarray(first, first + list.bytes));
+    if (counts && job.termination === 'continuous') job.starts = new Int32Array(list.count);
     engine.decodeMany(job);
+    counts?.push(countWrong(job, jobs.settings, quantiser));
     metrics.push(job.metrics);
     if (job.values.byteLength <= PART_BYTES) lists.set(format, list);
   }
   if (into && into !== bits) into.set(bits);
 
-  const results: { bits: Uint8Array; metric: number }[] = [];
-  for (const part of metrics) {
-    for (const metric of part) {
+  const results: Decoded[] = [];
+  for (const [index, part] of metrics.entries()) {
+    for (let i = 0; i < part.length; i++) {
       const { first, bytes } = checked[results.length];
-      results.push({
-        bits: into ? into.subarray(first, first + bytes) : bits.slice(first, first + bytes),
-        metric,
-      });
+      const own = into ? into.subarray(first, first + bytes) : bits.slice(first, first + bytes);
+      const metric = part[i];
+      results.push(
+        counts ? { bits: own, metric, corrected: counts[index][i] } : { bits: own, metric },
+      );
     }
   }
   return results;

@@ -50,3 +50,11 @@ export function outputIn(into: unknown, bytes: number): Uint8Array {
     `into has ${array.length} bytes, but the output needs ${bytes}. Pass a longer one.`,
   );
 }
+
+/** Two SharedArrayBuffer objects can stand for the same memory. */
+export function mayOverlap(
+  { buffer: a }: ArrayBufferView,
+  { buffer: b }: ArrayBufferView,
+): boolean {
+  return a === b || !(a instanceof ArrayBuffer || b instanceof ArrayBuffer);
+}

@@ -155,6 +155,28 @@ describe.each(ENGINES)('on %o', (engine) => {
     },
   );
 
+  it.each(TERMINATIONS)(
+    'counts do not depend on the call, nor on reuse of the input: %s',
+    async (termination) => {
+      const random = seeded(7);
+      const decoder = new Decoder(K7, { ...engine, termination });
+      const frames = Array.from({ length: 70 }, (_, i) =>
+        random.symbols(2 * (i % 2 ? 90 : random.int(60, 99))),
+      );
+      const count = { corrections: 'count' };
+      const expected = frames.map((frame) => decoder.decode(frame, { corrections: 'positions' }));
+      const counts = expected.map(({ correctedAt }) => new Set(correctedAt).size);
+      expect(decoder.decodeMany(frames, count).map(({ corrected }) => corrected)).toEqual(counts);
+
+      const [shared, reused] = [frames[1].slice(), frames[1].slice()];
+      const into = new Uint8Array(shared.buffer);
+      expect(decoder.decode(shared, { ...count, into }).corrected).toBe(counts[1]);
+      const decoding = decoder.decodeAsync(reused, count);
+      reused.fill(0);
+      expect((await decoding).corrected).toBe(counts[1]);
+    },
+  );
+
   it('a trellis decodes batches as it does single frames', () => {
     const random = seeded(6);
     const trellis = ungerboeck8psk(8);
