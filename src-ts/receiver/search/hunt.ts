@@ -1,7 +1,6 @@
 // Looks for a code, cell by cell. Parity checks say where to look, and the decoder confirms.
 import type { Held } from '../backlog.js';
 import { CHALLENGE_SYMBOLS, Lookout } from '../unknown/lookout.js';
-import { Allowance } from './allowance.js';
 import { USUAL_CELL } from './cells.js';
 import type { Family, Sought } from './hypotheses.js';
 import { PROBE_SYMBOLS, type Prober } from './probe.js';
@@ -24,6 +23,9 @@ const SHORT_INPUT = 10 * USUAL_CELL;
  * unknown codes, unless the input is too short for that.
  */
 const FEW_STATES = 8;
+/** A tone or another code raises alarms without end, so probes thin out in one unbroken run of them. A burst begins a new run. */
+const PATIENT_ALARMS = 8;
+const RAREST_PROBE = 256;
 
 export class Hunt {
   private readonly screened: Family[];
@@ -36,10 +38,11 @@ export class Hunt {
   private lastEnd = 0;
   /** Gone once a named code has been seen. */
   private lookout?: Lookout;
-  private readonly allowances = {
-    faint: new Allowance(1 << 17),
-    clear: new Allowance(1 << 17),
-    repetitive: new Allowance(1 << 20),
+  /** Per kind: how many alarms have come to nothing without a break between them, and where the last ended. */
+  private readonly failures = {
+    faint: { count: 0, end: 0 },
+    clear: { count: 0, end: 0 },
+    repetitive: { count: 0, end: 0 },
   };
 
   constructor(
@@ -173,10 +176,15 @@ export class Hunt {
   }
 
   private confirm(held: Held, { from, to, families, kind }: Alarm): Sighting | undefined {
-    const allowance = this.allowances[kind];
-    if (!allowance.take(to)) return undefined;
+    const failures = this.failures[kind];
+    if (from > failures.end) failures.count = 0;
+    failures.end = to;
+    const { count } = failures;
+    failures.count++;
+    if (count > PATIENT_ALARMS && (count & (count - 1)) !== 0 && count % RAREST_PROBE !== 0)
+      return undefined;
     const sighting = this.probe(held, Math.max(from, to - PROBE_SYMBOLS), families);
-    if (sighting) allowance.refund();
+    if (sighting) failures.count = 0;
     return sighting;
   }
 
