@@ -5,7 +5,7 @@ import { badOption } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { expandInputs, type Input, isFolder, outputNames } from './inputs.js';
 import { checkSideOutputs, loadLink, SIDE_OUTPUTS } from './link/options.js';
-import type { SideOutputs } from './link/stages.js';
+import type { SideOutputs } from './link/sides.js';
 import { type FileFailure, type FileOptions, readFileOptions } from './options.js';
 import { decodeOne } from './pipeline.js';
 import { SIGMF_NAME } from './read/sigmf.js';

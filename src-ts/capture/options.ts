@@ -1,47 +1,24 @@
 import { availableParallelism } from 'node:os';
+import type { CodeLike } from '../code/define.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { MAX_THREADS } from '../decode/settings.js';
-import { STREAM_OPTIONS, type StreamOptions } from '../decode/stream-settings.js';
+import { STREAM_OPTIONS } from '../decode/stream-settings.js';
 import { selectBackend } from '../engine/select.js';
+import { defineLink } from '../link/define.js';
+import type { Plan, ReceiverOptions } from '../plan/plan.js';
 import { Marker } from '../receiver/frames/marker.js';
-import type { Alignment } from '../receiver/search/alignment.js';
 import { familiesFor } from '../receiver/search/scope.js';
 import { abortSignal, badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
-import { readSymbolOptions } from '../symbols/format.js';
+import { readSymbolOptions, type SymbolFormat } from '../symbols/format.js';
 import { checkLinkOptions, LINK_OPTIONS, type LinkFileOptions } from './link/options.js';
 import { FILE_FORMATS, type ReadOptions } from './read/reader.js';
 import type { FileReport } from './report.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
 
-export interface FileOptions
-  extends Omit<StreamOptions, 'format' | 'output'>,
-    ReadOptions,
-    LinkFileOptions,
-    Partial<Omit<Alignment, 'offset'>> {
-  /** Subtracted from every signed value, or from the even and the odd ones, before all else. */
-  offset?: number | readonly [number, number];
+export interface FileOptions extends ReceiverOptions, ReadOptions, LinkFileOptions {
   /** Default `'packed'`. Frames start at a whole byte, or on a line of their own. */
   output?: OutputFormat;
-  /** Finds the given code's order, inversion and alignment, and keeps lock on it. */
-  auto?: boolean;
-  /** How far the search for a code that is no preset goes: 9, the default, to 12. */
-  maxConstraintLength?: number;
-  /** Keeps one of each (I, Q) pair, for BPSK stored as complex values. */
-  component?: 'i' | 'q';
-  /** The file is back-to-back terminated frames of this many symbols. */
-  frameSymbols?: number;
-  /** Of each such frame, or of a file that is one block. */
-  messageBits?: number;
-  tailBitingCandidates?: number;
-  /** Undoes NRZ-M after decoding. */
-  differential?: boolean;
-  /** Writes only frames that begin with this marker, in hexadecimal digits; or with several in turn: '53,9A,C6'. */
-  syncWord?: string;
-  /** A frame's length with its marker. Without it, a frame runs to the next marker. */
-  frameBits?: number;
-  /** How many of the marker's bits may be wrong. Default: a tenth, and more in a row of frames. */
-  syncErrors?: number;
   /** Replaces existing outputs. */
   force?: boolean;
   /** `total` is unknown for a pipe. Both count stored bytes. */
@@ -163,5 +140,20 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
     ...given,
     auto,
     threads: given.threads ?? Math.min(availableParallelism(), MAX_THREADS),
+  };
+}
+
+/** `options.link` is `'auto'` or a description, if it is given. */
+export function planOf(
+  format: SymbolFormat,
+  code: CodeLike | undefined,
+  options: FileOptions,
+): Plan {
+  const { link } = options;
+  return {
+    ...options,
+    format,
+    code,
+    link: link === undefined || link === 'auto' ? (link as 'auto' | undefined) : defineLink(link),
   };
 }

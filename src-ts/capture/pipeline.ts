@@ -1,27 +1,19 @@
 // One input to one output: reads, pushes through the stages, writes and reports.
 import type { CodeLike } from '../code/define.js';
-import { BlockStage } from '../receiver/blocks.js';
-import { guessesOf } from '../receiver/search/guess.js';
-import { noCodeFound } from '../receiver/search/scope.js';
-import { MOST_EVENTS } from '../receiver/stage.js';
+import { stagesOf } from '../plan/chain.js';
+import { type Report, reportOn } from '../plan/report.js';
+import type { Tally } from '../receiver/front.js';
+import type { Chain } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
-import { LinkStages, type SideOutputs } from './link/stages.js';
-import type { FileOptions } from './options.js';
+import type { Values } from '../symbols/format.js';
+import { type SideOutputs, Sides } from './link/sides.js';
+import { type FileOptions, planOf } from './options.js';
 import { accessError, badFile } from './read/bytes.js';
 import { type Capture, openCapture } from './read/capture.js';
 import type { OpenOptions } from './read/reader.js';
 import type { FileReport } from './report.js';
 import { settle } from './rival.js';
-import { type Stages, stagesOf } from './stages.js';
-import {
-  describeAmbiguity,
-  describeErasure,
-  describeFraming,
-  describeMisfit,
-  describePadding,
-  whyNoCode,
-} from './warnings.js';
-import { gather } from './write/bit-writer.js';
+import { BitWriter, gather } from './write/bit-writer.js';
 import type { Output } from './write/output.js';
 
 /** Opens a capture for `use`, and makes every failure to read it a clear one. */
@@ -50,12 +42,11 @@ export async function withCapture<T>(
 
 async function pump(
   capture: Capture,
-  stages: Stages | LinkStages,
+  { chain, tally, sides }: { chain: Chain<Values, Uint8Array>; tally: Tally; sides: Sides },
   output: Output,
   input: string,
   options: FileOptions,
 ): Promise<void> {
-  const { chain, tally } = stages;
   const { signal, onProgress, onStopped } = options;
   let writing = Promise.resolve();
   try {
@@ -66,7 +57,7 @@ async function pump(
       await writing;
       if (bytes.length > 0) writing = output.write(bytes);
       writing.catch(() => {}); // It is awaited later, or the decode has failed already.
-      if (stages instanceof LinkStages) await stages.writeSides();
+      await sides.write();
       onProgress?.({ input, done: capture.position(), total: capture.size });
     }
     signal?.throwIfAborted();
@@ -89,7 +80,7 @@ async function pump(
 }
 
 /** A signal that was cut off may not end as its termination says. */
-function whatRemains(chain: Stages['chain']): Uint8Array {
+function whatRemains(chain: Chain<Values, Uint8Array>): Uint8Array {
   try {
     return gather(chain.finish());
   } catch (error) {
@@ -98,59 +89,17 @@ function whatRemains(chain: Stages['chain']): Uint8Array {
   }
 }
 
-function reportOn(
-  stages: Stages,
-  options: FileOptions,
-): Omit<FileReport, 'input' | 'output' | 'seconds'> {
-  const { lock, watcher, decoder, framer, backend } = stages;
-  if (lock && !lock.finding) throw noCodeFound(whyNoCode(stages, framer?.marker));
-  const guesses =
-    lock?.finding && guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin);
-  const blocks = decoder instanceof BlockStage && options.frameSymbols ? decoder : undefined;
-  const warnings = [
-    blocks?.leftOver
-      ? `The last ${blocks.leftOver} symbol(s) are no whole frame of ${options.frameSymbols} and were left out. Check the frame's length and where the first begins.`
-      : [],
-    describeErasure(stages, options),
-    describePadding(stages, options),
-    watcher?.misfit ? describeMisfit(watcher.misfit, options) : [],
-    lock?.driftedAt === undefined
-      ? []
-      : `The values' offset moves, first near symbol ${lock.driftedAt}. It was followed, but bits just before a jump may be wrong.`,
-    guesses ? describeAmbiguity(guesses, options) : [],
-    describeFraming(stages, options),
-  ].flat();
-  return {
-    symbols: stages.tally.count,
-    bits: decoder.bits,
-    symbolErrorRate: decoder.errorRate.value,
-    backend: backend.name,
-    isa: backend.isa,
-    events: [...(lock?.events ?? []), ...(framer?.events ?? [])]
-      .sort((a, b) => a.symbol - b.symbol)
-      .slice(0, MOST_EVENTS),
-    warnings,
-    ...(blocks && { frames: blocks.frames }),
-    ...(framer && {
-      frames: framer.frames,
-      framePositions: framer.positions,
-      damagedMarkers: framer.damaged,
-    }),
-    ...(guesses && { detected: guesses[0] }),
-  };
-}
-
 export async function decodeOne(
   input: string,
   name: string,
   output: Output,
   code: CodeLike | undefined,
   options: FileOptions,
-  sides: SideOutputs,
+  sideOutputs: SideOutputs,
 ): Promise<FileReport> {
   const start = performance.now();
   const warnings: string[] = [];
-  const decode = (how: FileOptions, settled: boolean): Promise<ReturnType<typeof reportOn>> =>
+  const decode = (how: FileOptions, settled: boolean): Promise<Report> =>
     withCapture(
       input,
       how,
@@ -165,14 +114,18 @@ export async function decodeOne(
             return decode({ ...how, ...rival.options }, true);
           }
         }
-        if (how.link !== undefined) {
-          const stages = new LinkStages(capture.format, code, how, sides);
-          await pump(capture, stages, output, input, how);
-          return stages.report(input);
-        }
-        const stages = stagesOf(capture.format, code, how);
-        await pump(capture, stages, output, input, how);
-        const report = reportOn(stages, how);
+        const stages = stagesOf(planOf(capture.format, code, how));
+        const format = how.output ?? 'packed';
+        const sides = new Sides(sideOutputs, format);
+        const chain = stages.chain
+          .pipe({
+            push: (given) => (Array.isArray(given) ? sides.sort(given) : [given]),
+            finish: () => [],
+          })
+          .pipe(new BitWriter(format));
+        await pump(capture, { chain, tally: stages.tally, sides }, output, input, how);
+        const report = reportOn(stages);
+        await sides.end(input, report);
         if (relabelled && report.detected)
           report.detected = { ...report.detected, flags: `${report.detected.flags} ${relabelled}` };
         return report;

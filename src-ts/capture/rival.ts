@@ -1,10 +1,10 @@
 // Lets the code settle a file that can be read in two ways.
 import type { CodeLike } from '../code/define.js';
+import { stagesOf } from '../plan/chain.js';
 import { ViterbiError } from '../support/errors.js';
-import type { FileOptions } from './options.js';
+import { type FileOptions, planOf } from './options.js';
 import { openCapture } from './read/capture.js';
 import type { Rival } from './read/meaning.js';
-import { stagesOf } from './stages.js';
 
 const TRIAL_SYMBOLS = 1 << 16;
 
@@ -15,7 +15,11 @@ async function fits(
 ): Promise<boolean> {
   const capture = await openCapture(input, options, () => {});
   try {
-    const { chain, tally, watcher, lock } = stagesOf(capture.format, code, options);
+    const { chain, tally, watcher, lock } = stagesOf({
+      ...planOf(capture.format, code, options),
+      link: undefined,
+      detects: true,
+    });
     for await (const values of capture.chunks) {
       Array.from(chain.push(values));
       if (tally.count >= TRIAL_SYMBOLS) break;

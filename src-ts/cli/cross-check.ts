@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { noisyFrames } from '../analysis/workload.js';
-import { type FileOptions, readFileOptions } from '../capture/options.js';
+import { type FileOptions, planOf, readFileOptions } from '../capture/options.js';
 import { withCapture } from '../capture/pipeline.js';
-import { frontOf, symbolOptionsOf } from '../capture/stages.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type CrossCheckResult, crossCheck } from '../decode/cross-check.js';
 import { allEngines } from '../engine/info.js';
 import { selectBackend } from '../engine/select.js';
+import { frontOf, symbolOptionsOf } from '../plan/chain.js';
 import { Backlog } from '../receiver/backlog.js';
 import type { Values } from '../symbols/format.js';
 import {
@@ -23,7 +23,7 @@ import {
 function checkFile(input: string, code: CodeLike, options: FileOptions): Promise<CrossCheckResult> {
   const { messageBits, termination = defineCode(code).termination ?? 'continuous' } = options;
   return withCapture(input, options, console.error, async (capture) => {
-    const { chain, quantiser } = frontOf(capture.format, options);
+    const { chain, quantiser } = frontOf(planOf(capture.format, code, options), false);
     const shared = { ...symbolOptionsOf(quantiser, options), negate: options.negate };
     const all = new Backlog<Values>();
     for await (const chunk of capture.chunks)

@@ -1,20 +1,15 @@
 import type { Command } from 'commander';
 import { expandInputs } from '../capture/inputs.js';
-import { type FileFailure, type FileOptions, readFileOptions } from '../capture/options.js';
+import { type FileFailure, type FileOptions, planOf, readFileOptions } from '../capture/options.js';
 import { withCapture } from '../capture/pipeline.js';
-import { frontOf } from '../capture/stages.js';
-import { whyNoCode } from '../capture/warnings.js';
-import { defineCode } from '../code/define.js';
+import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
-import { Marker } from '../receiver/frames/marker.js';
+import { stagesOf } from '../plan/chain.js';
+import { whyNoCode } from '../plan/warnings.js';
 import { type Framing, suggestFraming } from '../receiver/frames/suggest.js';
-import { LockStage } from '../receiver/lock.js';
-import { BitSample } from '../receiver/sample.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
-import type { Sought } from '../receiver/search/hypotheses.js';
 import { familiesFor, noCodeFound } from '../receiver/search/scope.js';
-import type { Span } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
 import {
   addCodeFlags,
@@ -34,37 +29,32 @@ interface Detected {
   framing?: Framing;
 }
 
-function search(input: string, families: Sought, options: FileOptions): Promise<Detected> {
+function search(
+  input: string,
+  code: CodeLike | undefined,
+  options: FileOptions,
+): Promise<Detected> {
   const warn = (message: string): void => console.error(`${input}: warning: ${message}`);
-  const { syncWord, frameBits, skip = 0 } = options;
-  const marker = syncWord === undefined ? undefined : new Marker(syncWord);
   return withCapture(input, options, warn, async (capture) => {
-    const front = frontOf(capture.format, options);
-    const settings = { families, skip, marker, frameBits, differential: false };
-    const lock = new LockStage(front.prober, settings);
-    const chain = front.chain.pipe(lock);
-    const sample = marker ? undefined : new BitSample(front.prober);
-    const enough = (): boolean => lock.finding !== undefined && (sample?.full ?? true);
-    const take = (spans: Iterable<Span>): void => {
-      for (const span of spans) {
-        sample?.add(span);
-        if (enough()) return;
-      }
-    };
+    const stages = stagesOf({ ...planOf(capture.format, code, options), detects: true });
+    const { chain, lock } = stages;
+    const sample = options.syncWord === undefined ? stages.sample : undefined;
+    const enough = (): boolean => lock?.finding !== undefined && (sample?.full ?? true);
     for await (const values of capture.chunks) {
-      take(chain.push(values));
+      Array.from(chain.push(values));
       // A live signal may be slow, and a suggestion is not worth waiting for.
-      if (enough() || (lock.finding && capture.size === undefined)) break;
+      if (enough() || (lock?.finding && capture.size === undefined)) break;
     }
-    if (!enough()) take(chain.finish());
-    if (!lock.finding) throw noCodeFound(whyNoCode(front, marker), families);
+    if (!enough()) Array.from(chain.finish());
+    if (!lock?.finding)
+      throw noCodeFound(whyNoCode(stages), familiesFor(code, options.maxConstraintLength));
     const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin).map(
       (guess) =>
         capture.relabelled ? { ...guess, flags: `${guess.flags} ${capture.relabelled}` } : guess,
     );
-    const [{ ambiguous, code, polarityKnown }] = guesses;
+    const [{ ambiguous, code: found, polarityKnown }] = guesses;
     // The wrong phase of a punctured code gives a scrambled marker.
-    if (sample === undefined || (ambiguous && code.puncture)) return { guesses };
+    if (sample === undefined || (ambiguous && found.puncture)) return { guesses };
     return { guesses, framing: suggestFraming(sample.decode(), polarityKnown) };
   });
 }
@@ -99,9 +89,8 @@ async function detect(
   paths: string[],
   flags: CodeFlags & FileOptions & { json?: boolean },
 ): Promise<void> {
-  const [code, { json, maxConstraintLength, ...rest }] = takeCode(flags);
-  const options = readFileOptions(rest, true);
-  const families = familiesFor(code, maxConstraintLength);
+  const [code, { json, ...rest }] = takeCode(flags);
+  const options = readFileOptions({ ...rest, auto: true }, code === undefined);
   const fail = (failure: FileFailure): void => {
     if (json) console.log(failureJson(failure));
     else console.error(describeFailure(failure));
@@ -112,7 +101,7 @@ async function detect(
       if (failure) {
         fail(failure);
       } else {
-        const detected = await search(input, families, options);
+        const detected = await search(input, code, options);
         console.log(
           json
             ? JSON.stringify({ input, ...detected })

@@ -13,8 +13,8 @@ import { openOutput, withOutput } from '../capture/write/output.js';
 import { defineCode } from '../code/define.js';
 import { encode, readBits, StreamEncoder } from '../code/encode.js';
 import type { Termination } from '../code/spec.js';
-import type { Link } from '../link/define.js';
 import { LinkEncoder } from '../link/encoder.js';
+import type { Link } from '../link/shape.js';
 import { joinBytes } from '../support/allocate.js';
 import { Cutter } from '../support/cutter.js';
 import type { Values } from '../symbols/format.js';
@@ -46,8 +46,8 @@ interface Flags extends CodeFlags {
 /** Packed payloads each start at a whole byte, as the decoder writes them; bits and text have no padding. */
 function bitsThrough(link: Link, format: OutputFormat): Pick<StreamEncoder, 'push' | 'flush'> {
   const encoder = new LinkEncoder(link);
-  const { payloadBytes, layers } = link.outer;
-  const payloads = new Cutter(format === 'packed' ? 8 * payloadBytes : layers.payloadBits);
+  const { payloadBytes, payloadBits } = link.shapes[0].body;
+  const payloads = new Cutter(format === 'packed' ? 8 * payloadBytes : payloadBits);
   return {
     push: (bits) =>
       encoder.push(joinBytes(payloads.cut(bits as Uint8Array).map((payload) => packBits(payload)))),

@@ -23,7 +23,7 @@ const MOST_STEPS = 1 << 22;
 const WINDOW_BYTES = 32 << 20;
 
 /** Survivors merge within a multiple of memory / (1 − rate). */
-function defaultDepth(code: Code): number {
+export function defaultDepth(code: Code): number {
   const memory = Math.max(2, Math.max(...code.constraintLength) - 1);
   return Math.round((8 * memory) / Math.max(1 - code.rate, 1 / 32));
 }

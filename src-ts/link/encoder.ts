@@ -5,86 +5,67 @@ import { arrayKind } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { unpackBits } from '../symbols/pack.js';
-import {
-  type ContinuousLink,
-  defineLink,
-  type Link,
-  type LinkLike,
-  type PacketLink,
-} from './define.js';
-import {
-  codedPlaces,
-  DelayLines,
-  longestDelay,
-  type UncodedMarker,
-} from './layers/interleavers.js';
+import { defineLink, type LinkLike } from './define.js';
+import { DelayLines, longestDelay } from './layers/convolutional-interleaver.js';
+import type { LineCode } from './layers/layer.js';
+import { writeUncoded } from './layers/uncoded-marker.js';
+import { type Blocked, isMarked, type Link, type Marked, type Shape } from './shape.js';
 
 /** These follow the last frame, so that its last bits are as well protected as the others. */
 const TRAILING_BITS = 48;
-
-function withMarker(
-  { bits, spacing, frameSymbols }: UncodedMarker,
-  places: Int32Array,
-  coded: Uint8Array,
-): Uint8Array {
-  const frame = new Uint8Array(frameSymbols);
-  for (let i = 0; i < bits.length; i++) frame[i * spacing] = bits[i];
-  for (let i = 0; i < coded.length; i++) frame[places[i]] = coded[i];
-  return frame;
-}
-
-/** Works in place, and returns the last bit. */
-function applyNrzm(bits: Uint8Array, before: number): number {
-  let last = before;
-  for (let i = 0; i < bits.length; i++) last = bits[i] ^= last;
-  return last;
-}
 
 interface Sender {
   send(payload: Uint8Array): Uint8Array;
   end(): Uint8Array;
 }
 
-function packetSender(link: PacketLink): Sender {
-  const { code, outer, messageBits, termination } = link;
+/** The function works in place, and returns its bits. */
+export function lineSender(lineCodes: readonly LineCode[]): (bits: Uint8Array) => Uint8Array {
+  const senders = lineCodes.toReversed().map((lineCode) => lineCode.sender());
+  return (bits) => {
+    for (const send of senders) send(bits);
+    return bits;
+  };
+}
+
+function blockSender({ code, uncoded, lineCodes, framing, body }: Shape<Blocked>): Sender {
+  const { messageBits, termination, map } = framing;
   const block = (bits: Uint8Array): Uint8Array => {
-    if (link.nrzm) applyNrzm(bits, 0);
-    return withMarker(link.uncoded, link.places, encode(code, bits, { termination }));
+    const coded = encode(code, lineSender(lineCodes)(bits), { termination });
+    const sent = map.flips.map((flip, i) => flip ^ (coded[map.to[i]] ?? 0));
+    return uncoded ? writeUncoded(uncoded, sent) : sent;
   };
   return {
     send: (payload) =>
       joinBytes(
-        new Cutter(messageBits)
-          .cut(unpackBits(outer.seal(payload, 0), outer.layers.bodyBits))
-          .map(block),
+        new Cutter(messageBits).cut(unpackBits(body.send(payload, 0), body.bits)).map(block),
       ),
     end: () => new Uint8Array(0),
   };
 }
 
-class ContinuousSender implements Sender {
+class UnbrokenSender implements Sender {
   private readonly encoder: StreamEncoder;
+  private readonly line: (bits: Uint8Array) => Uint8Array;
   private readonly bytes?: DelayLines<Uint8Array>;
   private readonly symbols?: DelayLines<Uint8Array>;
-  private readonly places: Int32Array;
   private readonly between: Cutter;
   private frames = 0;
   private bits = 0;
-  private last = 0;
 
-  constructor(private readonly link: ContinuousLink) {
-    const { code, byteInterleaver, symbolInterleaver, uncoded } = link;
+  constructor(private readonly shape: Shape<Marked>) {
+    const { code, byteInterleaver, symbolInterleaver, uncoded } = shape;
     this.encoder = new StreamEncoder(code, { termination: 'continuous' });
+    this.line = lineSender(shape.lineCodes);
     this.bytes = byteInterleaver && new DelayLines(byteInterleaver, 'sender');
     this.symbols = symbolInterleaver && new DelayLines(symbolInterleaver, 'sender');
-    this.places = uncoded ? codedPlaces(uncoded) : new Int32Array(1);
-    this.between = new Cutter(this.places.length);
+    this.between = new Cutter(uncoded?.places.length ?? 1);
   }
 
   send(payload: Uint8Array): Uint8Array {
-    const { outer, marker, frameBits, bodyStart } = this.link;
+    const { marker, frameBits, bodyStart } = this.shape.framing;
     const turn = this.frames++ % marker.turns;
-    const body = outer.seal(payload, turn);
+    const body = this.shape.body.send(payload, turn);
     const bits = new Uint8Array(frameBits);
     bits.set(marker.bits(turn));
     bits.set(unpackBits(this.bytes?.pass(body) ?? body, frameBits - bodyStart), bodyStart);
@@ -93,10 +74,10 @@ class ContinuousSender implements Sender {
 
   /** Interleavers are emptied by filling them with zeros. */
   end(): Uint8Array {
-    const { outer, code, byteInterleaver, symbolInterleaver } = this.link;
+    const { body, code, byteInterleaver, symbolInterleaver } = this.shape;
     if (this.frames === 0) return new Uint8Array(0);
-    const idle = byteInterleaver ? Math.ceil(longestDelay(byteInterleaver) / outer.bodyBytes) : 0;
-    const parts = Array.from({ length: idle }, () => this.send(new Uint8Array(outer.payloadBytes)));
+    const idle = byteInterleaver ? Math.ceil(longestDelay(byteInterleaver) / body.bytes) : 0;
+    const parts = Array.from({ length: idle }, () => this.send(new Uint8Array(body.payloadBytes)));
     const trailing = TRAILING_BITS + code.inputs - ((this.bits + TRAILING_BITS) % code.inputs);
     parts.push(this.code(new Uint8Array(trailing)));
     const delayed = symbolInterleaver && this.symbols?.drain(longestDelay(symbolInterleaver));
@@ -105,18 +86,20 @@ class ContinuousSender implements Sender {
   }
 
   private code(bits: Uint8Array): Uint8Array {
-    if (this.link.nrzm) this.last = applyNrzm(bits, this.last);
     this.bits += bits.length;
-    const coded = this.encoder.push(bits);
+    const coded = this.encoder.push(this.line(bits));
     return this.mark(this.symbols?.pass(coded) ?? coded);
   }
 
   private mark(coded: Uint8Array): Uint8Array {
-    const { uncoded } = this.link;
+    const { uncoded } = this.shape;
     if (uncoded === undefined) return coded;
-    return joinBytes(
-      this.between.cut(coded).map((piece) => withMarker(uncoded, this.places, piece)),
-    );
+    const frameOf = (piece: Uint8Array): Uint8Array => {
+      const frame = new Uint8Array(uncoded.frameSymbols);
+      for (let i = 0; i < piece.length; i++) frame[uncoded.places[i]] = piece[i];
+      return writeUncoded(uncoded, frame);
+    };
+    return joinBytes(this.between.cut(coded).map(frameOf));
   }
 }
 
@@ -125,9 +108,11 @@ export class LinkEncoder {
   private readonly sender: Sender;
   private readonly payloads: Cutter;
 
-  constructor(link: Link) {
-    this.sender = link.kind === 'packets' ? packetSender(link) : new ContinuousSender(link);
-    this.payloads = new Cutter(link.outer.payloadBytes);
+  constructor({ shapes: [shape] }: Link) {
+    this.sender = isMarked(shape)
+      ? new UnbrokenSender(shape)
+      : blockSender(shape as Shape<Blocked>);
+    this.payloads = new Cutter(shape.body.payloadBytes);
   }
 
   push(bytes: Uint8Array): Uint8Array {

@@ -2,6 +2,8 @@
 import { badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 import type { ViterbiError } from '../support/errors.js';
 
+const MOST_DEGREE = 64;
+
 export class Fields {
   private readonly values: Record<string, unknown>;
 
@@ -15,6 +17,10 @@ export class Fields {
 
   raw(name: string): unknown {
     return this.values[name];
+  }
+
+  has(name: string): boolean {
+    return this.values[name] !== undefined;
   }
 
   bad(name: string, expected: string): ViterbiError {
@@ -61,35 +67,20 @@ export class Fields {
       `${least === most ? least : `${least} to ${most}`} digits 0 and 1, in quotes`,
     );
   }
-}
 
-/** A list of layers that must come in a certain order. */
-export class Layers {
-  private readonly layers: readonly { layer?: unknown }[];
-  private next = 0;
-
-  constructor(
-    private readonly path: string,
-    layers: unknown,
-  ) {
-    if (!Array.isArray(layers)) throw badOption(path, 'a list of layers', layers);
-    this.layers = layers;
-  }
-
-  /** The next layer, if it is of this kind. */
-  take(kind: string, known: readonly string[]): Fields | undefined {
-    const layer = this.layers[this.next];
-    if (layer?.layer !== kind) return undefined;
-    return new Fields(`${this.path}[${this.next++}]`, layer, ['layer', ...known]);
-  }
-
-  /** The error for the next layer. */
-  misplaced(expected: string): ViterbiError {
-    return badOption(`${this.path}[${this.next}].layer`, expected, this.layers[this.next]?.layer);
-  }
-
-  end(order: string): void {
-    if (this.next < this.layers.length)
-      throw this.misplaced(`one of these, in this order: ${order}`);
+  /** A polynomial over GF(2). */
+  exponents(name: string, usual?: readonly number[]): readonly number[] {
+    const list = this.values[name] ?? usual;
+    if (
+      Array.isArray(list) &&
+      list.length >= 2 &&
+      new Set(list).size === list.length &&
+      Array.from(list).every((e) => Number.isInteger(e) && e >= 0 && e <= MOST_DEGREE)
+    )
+      return list;
+    throw this.bad(
+      name,
+      `a list of different exponents up to ${MOST_DEGREE}, such as [8, 7, 5, 3, 0]`,
+    );
   }
 }

@@ -21,6 +21,8 @@ export type LayerBeforeDecoder =
       skip?: number;
     }
   | { layer: 'block-interleaver'; rows: number; columns: number }
+  | { layer: 'map'; to: ArrayLike<number> }
+  | { layer: 'randomiser'; bits: string }
   | ConvolutionalLayer;
 
 export type LayerAfterDecoder =
@@ -61,7 +63,12 @@ export interface LinkSpec {
 
 /** The text of a link file, with a line per layer. */
 export function linkText({ beforeDecoder, afterDecoder, ...head }: LinkSpec): string {
-  const line = (value: unknown): string => JSON.stringify(value, null, 1).replace(/\n */g, ' ');
+  const line = (value: unknown): string =>
+    JSON.stringify(
+      value,
+      (_, one) => (ArrayBuffer.isView(one) ? Array.from(one as Int32Array) : one),
+      1,
+    ).replace(/\n */g, ' ');
   const lists = Object.entries({ beforeDecoder, afterDecoder }).flatMap(([key, layers]) =>
     layers?.length
       ? `  "${key}": [\n${layers.map((layer) => `    ${line(layer)}`).join(',\n')}\n  ]`

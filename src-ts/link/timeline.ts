@@ -1,6 +1,7 @@
 // A pass as an SVG: its symbol error rate, where the code was seen, and what became of the frames.
 import { escapeXml } from '../analysis/plot.js';
-import type { LinkFrame } from './receive/context.js';
+import type { Frame, LinkFrame } from './receive/reception.js';
+import { FIT_SCORE } from './sources/odds.js';
 
 const COLOURS = { passed: '#1b8a5a', saved: '#e6a100', lost: '#c2185b' };
 const LABELS = { passed: 'passed at once', saved: 'saved by feedback', lost: 'lost' };
@@ -45,11 +46,9 @@ export class Timeline {
   private width = 8;
   private readonly counts = { passed: 0, saved: 0, lost: 0 };
 
-  addSignal(from: number, to: number): void {
-    this.spread(from, to, 'signal');
-  }
-
-  addFrame({ symbol, status, symbolErrorRate }: LinkFrame, length: number): void {
+  add({ frame: { symbol, status, symbolErrorRate }, end, good, cut }: Frame): void {
+    const length = end - symbol;
+    if (good || cut.fit >= FIT_SCORE) this.spread(symbol, end, 'signal');
     this.counts[status]++;
     this.spread(symbol, symbol + length, status);
     if (Number.isNaN(symbolErrorRate)) return;
@@ -96,7 +95,7 @@ export class Timeline {
         bin.measured
           ? `<circle cx="${(x + step / 2).toFixed(1)}" cy="${toY(percent(bin)).toFixed(1)}" r="2.5" fill="#0b62a4"/>`
           : '',
-        2 * bin.signal > this.width ? box(x, LOCK, step + 0.2, 14, '#0b62a4') : '',
+        bin.signal > 0 ? box(x, LOCK, step + 0.2, 14, '#0b62a4') : '',
         ...shares,
       ].join('');
     });

@@ -61,10 +61,28 @@ export class Crc {
     return this.mask(bytes, dataBits).every((word) => word === 0);
   }
 
-  private over(bytes: Uint8Array, bits: number): Register {
+  /** The lengths, in bytes, at which `bytes` end in their CRC. Its width is whole bytes. */
+  endings(bytes: Uint8Array): number[] {
+    const { width } = this.code;
+    const lengths: number[] = [];
+    let register = this.init;
+    for (let data = 1; data + width / 8 <= bytes.length; data++) {
+      register = this.over(bytes.subarray(data - 1, data), 8, register);
+      let same = 0;
+      while (
+        same < width &&
+        ((bytes[data + (same >> 3)] >> (7 - (same & 7))) & 1) === this.storedBit(register, same)
+      )
+        same++;
+      if (same === width) lengths.push(data + width / 8);
+    }
+    return lengths;
+  }
+
+  private over(bytes: Uint8Array, bits: number, start = this.init): Register {
     const { table } = this;
     const { reflectIn } = this.code;
-    let [high, low] = this.init;
+    let [high, low] = start;
     for (let i = 0; i < bits >> 3; i++) {
       const row = 2 * ((high >>> 24) ^ (reflectIn ? REFLECTED[bytes[i]] : bytes[i]));
       high = ((high << 8) | (low >>> 24)) ^ table[row];

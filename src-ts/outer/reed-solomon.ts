@@ -124,16 +124,6 @@ export class ReedSolomon {
     return true;
   }
 
-  /** The chance that `correct` takes a random word of this length for a codeword. */
-  falseAccept(length: number, erasures: number, mostErrors: number): number {
-    let sum = 0;
-    for (let errors = 0, words = 1; errors <= mostErrors; errors++) {
-      sum += words;
-      words *= (255 * (length - erasures - errors)) / (errors + 1);
-    }
-    return sum / 256 ** (this.parityBytes - erasures);
-  }
-
   /** Berlekamp-Massey, from the erasures' locator on. Returns how many places the result locates. */
   private growLocator(locator: Uint8Array, erasures: number, syndromes: Uint8Array): number {
     const { field } = this;
@@ -194,3 +184,18 @@ const made = new RecentCache<ReedSolomon>();
 
 export const reedSolomonOf = (code: ReedSolomonCode): ReedSolomon =>
   made.get(JSON.stringify(code), () => new ReedSolomon(code));
+
+/** The chance that `correct` takes a random word of this length for a codeword. */
+export function falseAccept(
+  { parityBytes }: ReedSolomonCode,
+  length: number,
+  erasures: number,
+  mostErrors: number,
+): number {
+  let sum = 0;
+  for (let errors = 0, words = 1; errors <= mostErrors; errors++) {
+    sum += words;
+    words *= (255 * (length - erasures - errors)) / (errors + 1);
+  }
+  return sum / 256 ** (parityBytes - erasures);
+}

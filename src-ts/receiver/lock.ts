@@ -1,5 +1,6 @@
 // Finds the code, and follows it through slips, phase jumps, fades and changes of rate. Symbols go out
 // only once they are judged, so a change is found while those around it are still at hand.
+import type { Code } from '../code/code.js';
 import type { Values } from '../symbols/format.js';
 import { Aligner } from './align.js';
 import { Backlog } from './backlog.js';
@@ -69,6 +70,8 @@ interface Locked {
 export class LockStage implements Stage<Values, Span> {
   finding?: Finding;
   readonly events: LockEvent[] = [];
+  /** The latest codes, each from where it was seen to where the next was. */
+  readonly codes: { code: Code; position: number; end: number }[] = [];
   /** Where the values' offset was first seen to move. */
   driftedAt?: number;
   private readonly backlog = new Backlog<Values>();
@@ -214,6 +217,12 @@ export class LockStage implements Stage<Values, Span> {
 
     const { code, preset, differential } = chosen;
     const alignment = { ...chosen.alignment, skip: periodStart(chosen, cut) };
+    const latest = this.codes.at(-1);
+    if (latest?.code !== code) {
+      if (latest) latest.end = begin;
+      if (this.codes.push({ code, position: begin, end: Infinity }) > MOST_EVENTS)
+        this.codes.shift();
+    }
     this.finding ??= { settled, position, origin: cut };
     this.locked = {
       track,

@@ -41,6 +41,15 @@ export class Chain<In, Out> implements Stage<In, Out> {
   }
 }
 
+/** A stage that only looks. */
+export const tap = <In>(hear: (input: In) => void): Stage<In, never> => ({
+  push(input) {
+    hear(input);
+    return [];
+  },
+  finish: () => [],
+});
+
 /** Symbols that one decoder takes without a break. A slip or another code begins a new run. */
 export interface Run {
   readonly code: Code;
@@ -72,6 +81,9 @@ export interface Bits extends Packed {
   /** If set, these are terminated frames of this many bits, each from a whole byte. */
   frameBits?: number;
 }
+
+/** With `ends`, a frame ends here: its last byte is padded, or its line ended. */
+export type Written = Packed & Pick<Bits, 'frameBits'> & { ends?: boolean };
 
 /** Terminated frames one by one; other bits as they are. */
 export function* piecesOf(bits: Packed & Pick<Bits, 'frameBits'>): Generator<Packed> {

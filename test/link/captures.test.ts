@@ -43,6 +43,7 @@ describe.runIf(folder)('captures', () => {
     ['links/by70-1.f32', 'auto', own('by70-1')],
     ['links/ks-1q.f32', 'auto', own('ks-1q')],
     ['links/ks-1q-late-burst.f32', 'auto', own('ks-1q-late-burst')],
+    ['links/ks-1q-repeated.s8', 'auto', own('ks-1q-repeated')],
     ['links/aausat-4.f32', AAUSAT_4, own('aausat-4')],
     ['links/ao-40.f32', 'auto', own('ao-40')],
     ['links/waas.u8', 'auto', own('waas')],
@@ -53,7 +54,9 @@ describe.runIf(folder)('captures', () => {
     ['captures/meteor-m2-2-lrpt.s8', 'auto', meteor],
   ])('%s gives its payloads, alike on every back end', (name, link, expected) => {
     const result = decode(name, link);
-    expect(result.payloads.map(hex).join('')).toContain(expected());
+    const got = result.payloads.map(hex);
+    const wanted = expected().match(new RegExp(`.{${got[0].length}}`, 'g'));
+    expect(got.filter((payload) => wanted.includes(payload))).toEqual(wanted);
     const summary = ({ frames }) =>
       frames.map((frame) => ({ ...frame, payload: hex(frame.payload) }));
     const named = summary(decode(name, result.link));

@@ -2,10 +2,11 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { codedPlaces, DelayLines } from '../../src-ts/link/layers/interleavers.js';
+import { defineLink } from '../../src-ts/link/define.js';
+import { DelayLines } from '../../src-ts/link/layers/convolutional-interleaver.js';
 import { masksOf } from '../../src-ts/link/layers/randomiser.js';
 import { Crc } from '../../src-ts/outer/crc.js';
-import { ReedSolomon } from '../../src-ts/outer/reed-solomon.js';
+import { falseAccept, ReedSolomon } from '../../src-ts/outer/reed-solomon.js';
 import { ROOT, scratch } from '../support/files.js';
 import { hex, randomBytes } from '../support/links.js';
 import { seeded } from '../support/random.js';
@@ -102,7 +103,10 @@ it('the stated chance of a false accept is what random words show', () => {
   const random = seeded(3);
   const words = Array.from({ length: 4000 }, () => randomBytes(random, 120));
   const taken = words.filter((word) => code.correct(word, [5, 77]));
-  expect(taken.length / words.length / code.falseAccept(120, 2, 2)).toBeCloseTo(1, 0.6);
+  expect(taken.length / words.length / falseAccept({ parityBytes: 6 }, 120, 2, 2)).toBeCloseTo(
+    1,
+    0.6,
+  );
   expect(taken.filter((word) => code.syndromes(word))).toEqual([]);
 });
 
@@ -140,7 +144,7 @@ it.each([
 
 it('randomisers give the sequences that CCSDS and DVB print', () => {
   const ccsds = { polynomial: [8, 7, 5, 3, 0], first: new Uint8Array(8).fill(1), frames: 1 };
-  expect(masksOf(ccsds, 40, 0).map(hex)).toEqual(['ff480ec09a']);
+  expect(masksOf(ccsds, 40, 0).map(hex)).toEqual(['ff480ec09a000000']);
   const dvb = {
     polynomial: [15, 1, 0],
     first: Uint8Array.from('000000111111011', Number),
@@ -150,8 +154,16 @@ it('randomisers give the sequences that CCSDS and DVB print', () => {
 });
 
 it('interleavers put symbols where their definitions say', () => {
-  const marker = { bits: [1, 1], spacing: 4, frameSymbols: 8, skip: 0 };
-  expect([...codedPlaces(marker, { rows: 2, columns: 3 })]).toEqual([1, 5, 2, 6, 3, 7]);
+  const { shapes } = defineLink({
+    version: 1,
+    code: { constraintLength: 1, generators: [1] },
+    beforeDecoder: [
+      { layer: 'uncoded-marker', bits: '11111111', spacing: 2, frameSymbols: 16 },
+      { layer: 'block-interleaver', rows: 2, columns: 4 },
+    ],
+    afterDecoder: [{ layer: 'blocks', messageBits: 8 }],
+  });
+  expect([...shapes[0].framing.map.to]).toEqual([0, 2, 4, 6, 1, 3, 5, 7].flatMap((to) => [-1, to]));
   const shape = { branches: 3, delay: 1 };
   const sent = new DelayLines(shape, 'sender').pass(Uint8Array.of(1, 2, 3, 4, 5, 6, 7, 8, 9));
   expect([...sent]).toEqual([1, 0, 0, 4, 2, 0, 7, 5, 3]);

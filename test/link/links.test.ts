@@ -1,20 +1,22 @@
 import { describe, expect, it } from 'vitest';
 import { decodeLink, encodeLink, LinkDecoder } from '../../src-ts/index.js';
-import { defineLink } from '../../src-ts/link/define.js';
 import { linkPresets, presetSpec } from '../../src-ts/link/presets.js';
 import { linkText } from '../../src-ts/link/spec.js';
 import { expectError } from '../support/helpers.js';
 import { AAUSAT_4, hex, onAir, randomBytes } from '../support/links.js';
 import { seeded } from '../support/random.js';
+import { Sender } from '../support/sender.js';
 import { inTurn, noise, turn } from '../support/signals.js';
 
 /** Payloads as a receiver gives them: with the markers that the link checks, and no stray bits. */
 function traffic(random, link, count, byte = () => random.uniform() * 256) {
-  const { outer, code } = defineLink(link);
-  const payloads = Array.from({ length: count }, (_, i) => {
-    const sealed = outer.seal(new Uint8Array(outer.payloadBytes).map(byte), i);
-    return outer.open(outer.toggled(sealed, i), i).payload;
-  });
+  const spec = typeof link === 'string' ? presetSpec(link) : link;
+  const { code } = spec;
+  const sender = new Sender(spec);
+  const payloads = Array.from(
+    { length: count },
+    (_, i) => sender.frame(i, () => Math.floor(byte())).payload,
+  );
   const bits = encodeLink(link, Buffer.concat(payloads));
   return { sent: payloads.map(hex), at: (ebn0) => onAir(random, bits, ebn0, code) };
 }
@@ -217,7 +219,10 @@ describe('a malformed link names its field', () => {
       after(marker, { layer: 'convolutional-interleaver', branches: 5, delay: 1e6 }),
       /\[1\].delay .* 1 to 816/,
     ],
-    [before(), /beforeDecoder\[0\].layer must be 'uncoded-marker'/],
+    [before({ layer: 'map', to: [0, 1996] }), /\[0\].to\[1\] is 1996, but .* 1996 coded/],
+    [before({ layer: 'map', to: [0, 1.5] }), /\[0\].to\[1\] must be a position/],
+    [before({ layer: 'randomiser', bits: '01' }), /bits has 2 digits, .* 1996 symbols/],
+    [after(marker, rs, { layer: 'nrz-m' }), /\[2\].layer must be moved ahead of 'marker'/],
     [before({ ...uncoded, frameSymbols: 2000 }), /\[0\].messageBits/],
     [before(uncoded, { layer: 'block-interleaver', rows: 9, columns: 9 }), /\[1\].columns/],
   ])('%#', (link, message) => expectError(() => new LinkDecoder(link), 'INVALID_OPTION', message));

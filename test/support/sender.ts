@@ -173,6 +173,12 @@ export class Sender {
     return { frames: frames.slice(0, count), coded };
   }
 
+  get codedSymbols() {
+    const { code } = this.link;
+    return convolved(new Array(this.blocks.messageBits + defineCode(code).memory).fill(0), code)
+      .length;
+  }
+
   /** Where in a packet each coded symbol goes. */
   get places() {
     const { marker, bits, spacing = 1, skip = 0, frameSymbols } = this.uncoded;

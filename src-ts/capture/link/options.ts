@@ -2,8 +2,9 @@
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { CodeLike } from '../../code/define.js';
-import { defineLink, type Link, type LinkLike, specOf } from '../../link/define.js';
+import { defineLink, type LinkLike, specOf } from '../../link/define.js';
 import { linkPresets } from '../../link/presets.js';
+import type { Link } from '../../link/shape.js';
 import type { LinkSpec } from '../../link/spec.js';
 import { badOption, flag } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
@@ -12,8 +13,6 @@ import { accessError } from '../read/bytes.js';
 export interface LinkFileOptions {
   /** A preset, a link file's path, a description, or `'auto'`. The output is then checked payloads. */
   link?: LinkLike;
-  /** Gives frames that fail their check a second chance. Default true. */
-  feedback?: boolean;
   /** Paths for the payloads of lost frames, a JSON line per frame, an SVG of the pass, and the link. */
   failedFrames?: string;
   frameLog?: string;
@@ -42,7 +41,7 @@ const MOST_FILE_BYTES = 1 << 20;
 const flagOf = (name: string): string =>
   `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-export function checkLinkOptions(given: LinkFileOptions): void {
+export function checkLinkOptions(given: LinkFileOptions & { feedback?: boolean }): void {
   const has = (name: string): boolean => Boolean((given as Record<string, unknown>)[name]);
   const stray = given.link === undefined ? SIDE_OUTPUTS.find(has) : REPLACED.find(has);
   if (stray !== undefined) {

@@ -1,12 +1,9 @@
 // The last stage: bits to the bytes of an output format.
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
-import { type Bits, type Packed, piecesOf, type Stage } from '../../receiver/stage.js';
+import { type Packed, piecesOf, type Stage, type Written } from '../../receiver/stage.js';
 
 export const OUTPUT_FORMATS = ['packed', 'bits', 'text'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
-
-/** With `ends`, a frame ends here: its last byte is padded, or its line ended. */
-export type Written = Packed & Pick<Bits, 'frameBits'> & { ends?: boolean };
 
 /** A byte per bit, each added to `zero`, and `spare` more bytes. */
 function spread({ bytes, count }: Packed, zero: number, spare: number): Uint8Array {

@@ -1,5 +1,6 @@
 // An additive randomiser: a fixed sequence that is XORed onto each frame.
 import { packBits } from '../../symbols/pack.js';
+import type { Layer } from './layer.js';
 
 export interface Randomiser {
   /** For every n, the sequence's bits n + e over these exponents e sum to 0. */
@@ -16,35 +17,65 @@ export const CCSDS_RANDOMISER: Randomiser = {
   frames: 1,
 };
 
-/** A mask per frame of the cycle. The sequence starts after the first marker, and runs on under the others. */
+/**
+ * A mask per frame of the cycle, in whole words. The sequence starts after the first `skipped` bits, and
+ * runs on under those of the other frames.
+ */
 export function masksOf(
   { polynomial, first, frames }: Randomiser,
   frameBits: number,
-  markerBits: number,
+  skipped: number,
 ): Uint8Array[] {
   const bits = new Uint8Array(frames * frameBits + first.length);
   const lags = polynomial.map((exponent) => first.length - exponent).filter(Boolean);
-  bits.set(first, markerBits);
-  for (let i = markerBits + first.length; i < bits.length; i++)
+  bits.set(first, skipped);
+  for (let i = skipped + first.length; i < bits.length; i++)
     for (const lag of lags) bits[i] ^= bits[i - lag];
   return Array.from({ length: frames }, (_, frame) =>
-    packBits(bits.subarray(frame * frameBits, (frame + 1) * frameBits).fill(0, 0, markerBits)),
+    packBits(
+      bits.subarray(frame * frameBits, (frame + 1) * frameBits).fill(0, 0, skipped),
+      new Uint8Array(4 * Math.ceil(frameBits / 32)),
+    ),
   );
 }
 
-/** A new array. The mask is one of those above. */
-export function masked(bytes: Uint8Array, mask: Uint8Array | undefined): Uint8Array {
-  const result = new Uint8Array(bytes);
-  if (mask === undefined) return result;
-  const count = result.length >> 2;
-  const [words, maskWords] = [result, mask].map(({ buffer }) => new Int32Array(buffer, 0, count));
-  for (let i = 0; i < count; i++) words[i] ^= maskWords[i];
-  for (let i = 4 * count; i < result.length; i++) result[i] ^= mask[i];
-  return result;
-}
+export const randomiser: Layer = {
+  name: 'randomiser',
+  stage: 'body',
+  repeats: true,
+  fields: ['polynomial', 'first', 'frames'],
+  add(fields, draft) {
+    const polynomial = fields.exponents('polynomial', CCSDS_RANDOMISER.polynomial);
+    const degree = Math.max(...polynomial);
+    const first = fields.bits('first', degree, degree, '1'.repeat(degree));
+    const frames = fields.integer('frames', 1, 64, 1);
+    if (frames !== 1 && frames !== draft.turns)
+      throw fields.bad('frames', `1, or the number of markers that take turns (${draft.turns})`);
+    const masks = masksOf({ polynomial, first, frames }, draft.bits, draft.markers[0]?.length ?? 0);
+    const maskWords = masks.map(({ buffer }) => new Int32Array(buffer));
+    draft.bodyLayers.push({
+      innerBits: draft.bits,
+      cycle: frames,
+      send(body, turn) {
+        const mask = masks[turn % frames];
+        for (let i = Math.min(body.length, mask.length); i-- > 0; ) body[i] ^= mask[i];
+      },
+      receive({ bytes, stride, turns }) {
+        const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+        for (let frame = 0; frame < turns.length; frame++) {
+          const mask = maskWords[turns[frame] % frames];
+          for (let i = 0, at = (frame * stride) >> 2; i < mask.length; i++) words[at++] ^= mask[i];
+        }
+      },
+    });
+  },
+};
 
-/** How much more often two bytes are equal than random ones are, from the count of each value. */
-export function orderOf(counts: Int32Array): number {
+/** How much more often two bytes are equal than random ones are. Each is XORed with `mask` first. */
+export function orderOf(payloads: readonly Uint8Array[], mask?: Uint8Array): number {
+  const counts = new Int32Array(256);
+  for (const payload of payloads)
+    for (let i = 0; i < payload.length; i++) counts[payload[i] ^ (mask?.[i] ?? 0)]++;
   const total = counts.reduce((sum, count) => sum + count, 0);
   const pairs = counts.reduce((sum, count) => sum + count * (count - 1), 0);
   return (256 * pairs) / Math.max(1, total * (total - 1));

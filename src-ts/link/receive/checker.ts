@@ -1,166 +1,110 @@
-// Checks frames, and gives those that fail a second chance with what is known of them.
-import type { Outer } from '../outer.js';
-import { slipOf } from './slip.js';
+// Checks bodies in batches, and gives those that fail a second try.
+import type { FrameEngine } from '../../engine/frames.js';
+import type { Body } from '../body.js';
+import type { Bodies, Evidence } from '../layers/layer.js';
+import { plainFrameEngine } from '../sources/rows.js';
+import type { Context, Cut } from '../sources/source.js';
+import { twinOf } from './twins.js';
 
-/** A body decoded anew. A byte's strength is the least magnitude of its bits' likelihood ratios. */
-export interface Softened {
-  body: Uint8Array;
-  strengths: Float32Array;
-}
-
-/** The symbols that a body came from. */
-export interface Evidence {
-  /** Decodes them again, sure of the markers and of the flagged bytes of `body`. */
-  soften(body: Uint8Array, sure: Uint8Array): Softened;
-  /** Up to this many bodies, the likeliest first. */
-  list(size: number): Uint8Array[];
-}
-
-export interface Verdict {
-  status: 'passed' | 'saved' | 'lost';
-  payload: Uint8Array;
-  /** As it was sent, unless it is lost. */
-  body: Uint8Array;
-  correctedBytes: number;
-}
-
-/** The chance that feedback turns a failed frame into a wrong payload is kept below this. */
-const FALSE_ACCEPT = 1e-6;
-/** After this many hopeless frames in a row, only one in `RETRY` gets feedback. */
+/** After this many hopeless frames in a row, only one in `RETRY` gets a second try. Those cost ten times a first. */
 const PATIENCE = 32;
 const RETRY = 16;
-const MOST_RUNGS = 16;
-
-/** A try at one word: how many of its weakest bytes are erased, and how many more may be wrong. */
-type Rung = [erasures: number, errors: number];
-
-/** Each round but the last corrects a word, which bounds the tries. They share the chance equally. */
-function ladderOf({ layers: { rs }, bodyBytes }: Outer): Rung[] {
-  if (rs === undefined) return [];
-  const { code, depth } = rs;
-  const step = 2 * Math.ceil(code.parityBytes / 2 / MOST_RUNGS);
-  const count = Math.ceil(code.parityBytes / step);
-  const share = FALSE_ACCEPT / count / ((depth * (depth + 1)) / 2);
-  return Array.from({ length: count }, (_, i): Rung => {
-    const erasures = i * step;
-    let errors = (code.parityBytes - erasures) >> 1;
-    while (errors >= 0 && !(code.falseAccept(bodyBytes / depth, erasures, errors) <= share))
-      errors--;
-    return [erasures, errors];
-  }).filter(([, errors]) => errors >= 0);
-}
-
-/** Each entry passes a CRC by chance once in 2^width. */
-function listSizeOf({ layers: { crc, rs } }: Outer): number {
-  if (rs || crc === undefined || crc.code.width < 16) return 0;
-  return Math.min(256, Math.max(8, Math.floor(FALSE_ACCEPT * 2 ** crc.code.width)));
-}
-
-const isConstant = (bytes: Uint8Array): boolean =>
-  bytes.length > 3 &&
-  (bytes[0] === 0 || bytes[0] === 255) &&
-  bytes.every((byte) => byte === bytes[0]);
 
 export class Checker {
-  private readonly ladder: Rung[];
-  private readonly listSize: number;
+  private readonly engine: FrameEngine;
+  private readonly feedback: boolean;
   private hopeless = 0;
+  /** Per turn, what a body of zeros is sent as, less its checks. */
+  private readonly blanks: Uint8Array[] = [];
 
   constructor(
-    private readonly outer: Outer,
-    feedback: boolean,
+    readonly body: Body,
+    { backend, feedback }: Context,
   ) {
-    this.ladder = feedback ? ladderOf(outer) : [];
-    this.listSize = feedback ? listSizeOf(outer) : 0;
+    this.engine = plainFrameEngine(backend);
+    this.feedback = feedback;
   }
 
-  /** `marked` is false for a frame that was placed by its neighbours alone. */
-  check(
-    received: Uint8Array,
-    turn: number,
-    evidenceOf?: () => Evidence | undefined,
-    marked = true,
-  ): Verdict {
-    const { outer, ladder, listSize } = this;
-    let clear = outer.toggled(received, turn);
-    let { damaged, failed } = outer.correct(clear);
-    let opened = outer.open(clear, turn);
-    const passed = failed.length === 0 && opened.holds;
-    const depth = outer.layers.rs?.depth ?? 0;
-    const helps = !passed && (failed.length > 0 ? ladder.length : listSize) > 0;
-    const due = this.hopeless < PATIENCE || this.hopeless % RETRY === 0 || failed.length < depth;
-    const evidence = helps && due ? evidenceOf?.() : undefined;
-    if (evidence) {
-      if (failed.length > 0) failed = this.pinAndErase(clear, failed, turn, evidence);
-      else clear = this.firstThatHolds(evidence.list(listSize), turn) ?? clear;
-      opened = outer.open(clear, turn);
+  /** The cuts share one `received`. */
+  check(cuts: readonly Cut[], turns: ArrayLike<number>): void {
+    const bodies = this.body.receive(cuts[0].received, turns, this.engine);
+    for (const cut of cuts) {
+      cut.bodies = bodies;
+      cut.at = cut.index;
+      cut.correctedBytes = bodies.correctedBytes[cut.index];
+      if (!bodies.failed[cut.index]) this.admit(cut, bodies);
     }
-    const good = failed.length === 0 && opened.holds;
-    this.hopeless = good || failed.length < depth ? 0 : this.hopeless + 1;
-    const untouched = passed && damaged === 0;
-    const body = untouched ? received : outer.toggled(clear, turn);
-    let correctedBytes = 0;
-    for (let i = 0; good && !untouched && i < body.length; i++)
-      if (body[i] !== received[i]) correctedBytes++;
+  }
+
+  /** Hears of each frame that is given out as good. */
+  passed(): void {
+    this.hopeless = 0;
+  }
+
+  /** Does nothing for a frame that has had its try. */
+  secondTry(cut: Cut, evidenceOf: () => Evidence | undefined, budget: number): void {
+    const { body } = this;
+    if (cut.holds || cut.retried || !this.feedback || !body.checked || !cut.bodies?.failed[cut.at])
+      return;
+    cut.retried = true;
+    // Where some words were corrected, the others are close.
+    const promising = cut.correctedBytes > 0;
+    const due = promising || this.hopeless < PATIENCE || this.hopeless % RETRY === 0;
+    this.hopeless = promising ? 0 : this.hopeless + 1;
+    const evidence = due ? evidenceOf() : undefined;
+    const received = this.receivedOf(cut);
+    const found =
+      evidence && body.secondTry(received, cut.bodies.turns[cut.at], evidence, budget, this.engine);
+    if (found === undefined) return;
+    const sent = body.corrected(found.bodies, found.index);
+    cut.bodies = found.bodies;
+    cut.at = found.index;
+    cut.saved = true;
+    cut.correctedBytes = sent.reduce((sum, byte, i) => sum + Number(byte !== received[i]), 0);
+    this.admit(cut, found.bodies);
+  }
+
+  private receivedOf({ received, index }: Cut): Uint8Array {
+    return received.subarray(index * this.body.stride, index * this.body.stride + this.body.bytes);
+  }
+
+  /** For a body that has passed its check: rules out the ways in which a wrong one does. */
+  private admit(cut: Cut, bodies: Bodies): void {
+    const { body } = this;
     // A tone or a dropout decodes to a constant, which most checks pass. Only a whole frame of a link
     // without a randomiser can have been sent so.
-    const { outerMasks, innerMasks, bodyBits } = outer.layers;
-    const sendable = marked && correctedBytes === 0 && !outerMasks && !innerMasks;
-    if (good && !sendable && isConstant(body.subarray(0, bodyBits >> 3)))
-      return { status: 'lost', payload: opened.payload, body, correctedBytes: 0 };
-    const slip = good && correctedBytes > 1 ? slipOf(received, body, outer) : undefined;
-    if (slip) {
-      const status = slip.sure ? 'saved' : 'lost';
-      const { payload } = outer.open(outer.toggled(slip.body, turn), turn);
-      return { status, payload, body: slip.body, correctedBytes };
-    }
-    return {
-      status: passed ? 'passed' : good ? 'saved' : 'lost',
-      payload: opened.payload,
-      body,
-      correctedBytes,
-    };
+    const sendable =
+      cut.shows && cut.nextErrors <= 1 / 3 && cut.correctedBytes === 0 && !body.randomised;
+    cut.holds = sendable || !body.checked || !this.isConstant(bodies, cut.at);
+    if (!cut.holds || !body.cyclic) return;
+    const { bytes, stride } = bodies;
+    const blank = this.blankOf(bodies, cut.at);
+    const first = cut.at * stride;
+    const twin = twinOf(this.receivedOf(cut), (i) => bytes[first + i] ^ blank[i], body.reach, cut);
+    const again = twin && body.receive(twin.body, [bodies.turns[cut.at]], this.engine);
+    if (!twin || !again || again.failed[0] || again.correctedBytes[0] > 0) return;
+    cut.bodies = again;
+    cut.at = 0;
+    cut.holds = twin.sure;
+    cut.saved ||= twin.rotated;
   }
 
-  private firstThatHolds(bodies: Uint8Array[], turn: number): Uint8Array | undefined {
-    const { outer } = this;
-    return bodies
-      .map((body) => outer.toggled(body, turn))
-      .find((clear) => outer.open(clear, turn).holds);
+  private isConstant(bodies: Bodies, index: number): boolean {
+    const { bytes, stride } = bodies;
+    const blank = this.blankOf(bodies, index);
+    const length = this.body.bits >> 3;
+    const value = bytes[index * stride] ^ blank[0];
+    let i = 1;
+    while (i < length && (bytes[index * stride + i] ^ blank[i]) === value) i++;
+    return length > 3 && i === length && (value === 0 || value === 255);
   }
 
-  /** Corrects more of `clear`, and returns the words that still fail. */
-  private pinAndErase(
-    clear: Uint8Array,
-    wrong: number[],
-    turn: number,
-    evidence: Evidence,
-  ): number[] {
-    const { outer } = this;
-    const depth = outer.layers.rs?.depth ?? 1;
-    for (let failed = wrong; ; ) {
-      const sure = new Uint8Array(clear.length).fill(1);
-      for (const index of failed) outer.putWord(sure, index, new Uint8Array(clear.length / depth));
-      const { body, strengths } = evidence.soften(outer.toggled(clear, turn), sure);
-      const fresh = outer.toggled(body, turn);
-      const left = failed.filter((index) => {
-        const word = outer.word(fresh, index);
-        const corrected = this.climb(word, (i) => strengths[index + i * depth]);
-        outer.putWord(clear, index, word);
-        return !corrected;
-      });
-      if (left.length === 0 || left.length === failed.length) return left;
-      failed = left;
-    }
-  }
-
-  private climb(word: Uint8Array, strength: (index: number) => number): boolean {
-    const code = this.outer.layers.rs?.code;
-    const syndromes = code?.syndromes(word);
-    if (code === undefined || syndromes === undefined) return true;
-    const weakest = Array.from(word.keys()).sort((a, b) => strength(a) - strength(b));
-    return this.ladder.some(([erasures, errors]) =>
-      code.correct(word, weakest.slice(0, erasures), errors, syndromes),
+  private blankOf(bodies: Bodies, index: number): Uint8Array {
+    const turn = bodies.turns[index];
+    this.blanks[turn] ??= this.body.corrected(
+      { ...bodies, bytes: new Uint8Array(bodies.stride), turns: [turn] },
+      0,
     );
+    return this.blanks[turn];
   }
 }

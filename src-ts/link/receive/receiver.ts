@@ -1,74 +1,180 @@
-// The receiver for a link, whether it is named or still to be found, with a count of its frames.
-import type { CodeLike } from '../../code/define.js';
-import type { Stage } from '../../receiver/stage.js';
-import type { Values } from '../../symbols/format.js';
-import type { Link } from '../define.js';
-import { LinkSearch } from '../search/search.js';
-import type { LinkSpec } from '../spec.js';
-import type { Context, LinkFrame, Receiver } from './context.js';
-import { receiverOf } from './shapes.js';
+// Decides which candidates are frames. It has two states: while it follows, each frame says where the
+// next one lies; when that one is not there, it searches.
+import type { Held } from '../../receiver/backlog.js';
+import { untilItWaits, type Waiting } from '../../receiver/stage.js';
+import { MARKER_BITS, MOST_PLACED } from '../sources/odds.js';
+import { Candidate, type Context, type Cut, type Source } from '../sources/source.js';
+import { Bench, nextOf, previousOf } from './bench.js';
+import type { Tried } from './judge.js';
+import { CandidateQueue } from './queue.js';
+import { overlapOf, Search } from './search.js';
 
-export interface LinkReport {
-  /** The link that was used, as a link file holds it; none if `'auto'` has found none. */
-  link?: LinkSpec;
-  /** Frames found are passed or lost. Some of those passed were saved by feedback. */
-  found: number;
-  passed: number;
-  saved: number;
-  lost: number;
-  correctedBytes: number;
+export interface Found {
+  candidate: Candidate;
+  cut: Cut;
+  good: boolean;
+  /** Whether it begins where the one before it ended. */
+  adjacent: boolean;
 }
 
-export class LinkStage implements Stage<Values, LinkFrame> {
-  readonly search?: LinkSearch;
-  receiver?: Receiver;
-  private readonly counts = { found: 0, passed: 0, saved: 0, lost: 0, correctedBytes: 0 };
+/** Without a check, no more frames than this are taken on trust between two markers. */
+const MOST_TRUSTED = 3;
 
-  /** Without a link, one is searched for; with `code`, among those of that code. */
+export class Receiver {
+  private readonly bench: Bench;
+  private readonly queue: CandidateQueue;
+  private readonly work: Waiting<void>;
+  private readonly reach: number;
+  private readonly found: Found[] = [];
+  private search?: Search;
+  private last?: Tried;
+  /** How many of the last frames followed each other at once, by their markers or their check. */
+  private row = 0;
+
+  /** `held` grows, and keeps what lies from `oldest` on. The next frame may begin at `free`. */
   constructor(
-    public link: Link | undefined,
-    private readonly context: Context,
-    code?: CodeLike,
+    sources: readonly Source[],
+    context: Context,
+    held: Held,
+    private free: number,
   ) {
-    if (link) this.receiver = receiverOf(link, context);
-    else this.search = new LinkSearch(context, code);
+    this.bench = new Bench(sources, context, held);
+    this.queue = new CandidateQueue(sources.flatMap(({ finder }) => finder ?? []));
+    this.reach = Math.max(
+      ...sources.map(
+        ({ frameSymbols, margin, finder }) =>
+          (MOST_PLACED + 2) * frameSymbols + margin + (finder?.before ?? 0),
+      ),
+    );
+    this.work = sources[0].finder
+      ? this.run()
+      : this.takeAll(new Candidate(sources[0], free, 0, 0));
   }
 
-  get report(): LinkReport {
-    return { link: this.link && structuredClone(this.link.spec), ...this.counts };
+  /** No frame that is still to come begins before this. */
+  get oldest(): number {
+    return Math.floor(Math.max(this.free, this.search?.position ?? 0) - this.reach);
   }
 
-  *push(values: Values): Generator<LinkFrame> {
-    if (this.receiver) return yield* this.counted(this.receiver.push(values));
-    const used = this.search?.push(values) ?? 0;
-    yield* this.takeUp(values.subarray(used));
+  /** Until a search has gone a frame's length past the last frame. */
+  get locked(): boolean {
+    const { last, search } = this;
+    return last !== undefined && (search?.position ?? 0) < last.end + last.source.frameSymbols;
   }
 
-  *finish(): Generator<LinkFrame> {
-    if (this.receiver === undefined) {
-      this.search?.finish();
-      yield* this.takeUp();
+  get sawCode(): boolean {
+    return (
+      this.last !== undefined || [...this.bench.judges.values()].some(({ sawCode }) => sawCode)
+    );
+  }
+
+  /** The frames that the input so far settles. */
+  advance(ended: boolean): Found[] {
+    this.bench.ended = ended;
+    untilItWaits(this.work).next();
+    return this.found.splice(0);
+  }
+
+  private *run(): Waiting<void> {
+    for (;;) {
+      this.search = new Search(this.bench, this.queue, this.free, this.last, this.row);
+      const one = yield* this.search.run();
+      for (const short of this.search.cutShort) this.emit(short, false);
+      if (one === undefined) return;
+      this.accept(one);
+      yield* this.follow(one);
     }
-    if (this.receiver) yield* this.counted(this.receiver.finish());
   }
 
-  private *takeUp(rest?: Values): Generator<LinkFrame> {
-    const found = this.search?.take();
-    if (found === undefined) return;
-    this.link = found.link;
-    this.receiver = receiverOf(found.link, { ...this.context, origin: found.held.start });
-    yield* this.push(found.held.values);
-    if (rest?.length) yield* this.push(rest);
-  }
-
-  private *counted(frames: Iterable<LinkFrame>): Generator<LinkFrame> {
-    const { counts } = this;
-    for (const frame of frames) {
-      counts.found++;
-      counts[frame.status === 'lost' ? 'lost' : 'passed']++;
-      if (frame.status === 'saved') counts.saved++;
-      counts.correctedBytes += frame.correctedBytes;
-      yield frame;
+  private *follow(first: Tried): Waiting<void> {
+    const { bench } = this;
+    const judge = bench.judgeOf(first);
+    const setting = { distance: 1, row: 0, searched: 0, contested: false };
+    for (let one = nextOf(first); one.cut || (yield* bench.arrives(one)); one = nextOf(one)) {
+      if (!one.cut) bench.tryRow(one, this.row);
+      setting.row = this.row;
+      if (!judge.continues(one as Tried, setting)) return;
+      this.emit(one as Tried);
     }
+  }
+
+  /** For frames that lie end to end. */
+  private *takeAll(first: Candidate): Waiting<void> {
+    for (let one = first; one.cut || (yield* this.bench.arrives(one)); one = nextOf(one)) {
+      if (!one.cut) this.bench.tryRow(one, Infinity);
+      this.emit(one as Tried);
+    }
+  }
+
+  /** Gives out a frame that the search found, after those that lie before it on its grid. */
+  private accept(one: Tried): void {
+    const { last } = this;
+    const { source } = one;
+    const judge = this.bench.judgeOf(one);
+    const tried = (other: Candidate): Tried => {
+      if (!other.cut) judge.try([other]);
+      return other as Tried;
+    };
+    const followed = one.cut.nextEvidence >= Math.min(source.markerBits, MARKER_BITS.sure);
+    const inRow = this.row > 1 || followed;
+    const between = last ? Math.round((one.symbol - last.symbol) / source.frameSymbols) - 1 : 0;
+    if (
+      last?.source === source &&
+      inRow &&
+      between > 0 &&
+      between <= MOST_PLACED &&
+      source.after(last, between + 1).sameAs(one)
+    ) {
+      for (let i = 0; i < between; i++)
+        this.emit(tried(nextOf(this.last as Tried)), judge.checked || between <= MOST_TRUSTED);
+    } else {
+      const earlier: Tried[] = [];
+      const setting = {
+        distance: 1,
+        backward: true,
+        row: followed ? 2 : 1,
+        searched: 0,
+        contested: false,
+      };
+      let kept = 0;
+      for (
+        let other = previousOf(one);
+        earlier.length < MOST_PLACED && other.symbol >= this.free;
+        other = previousOf(other)
+      ) {
+        const before = tried(other);
+        earlier.push(before);
+        setting.distance = earlier.length - kept;
+        if (judge.passes(before, setting) || judge.believes(before, setting, true))
+          [kept, setting.row] = [earlier.length, 2];
+        else if (!judge.fits(before)) break;
+      }
+      for (const before of earlier.slice(0, kept).reverse()) this.emit(before);
+    }
+    this.emit(one);
+  }
+
+  /** Unless it is `whole`, it is lost whatever its check says. */
+  private emit(one: Tried, whole = true): void {
+    const { last } = this;
+    const judge = this.bench.judgeOf(one);
+    const adjacent = last !== undefined && Math.abs(one.symbol - last.end) <= 1;
+    if (whole && judge.checked) judge.retry(one);
+    if (whole && !judge.checked) judge.trim(one, !adjacent);
+    const good = whole && one.cut.holds && (judge.checked ? one.cut.present > 0 : judge.fits(one));
+    this.row = adjacent
+      ? this.row + Number((one.cut.shows && last.cut.shows) || (good && judge.checked))
+      : 1;
+    judge.accepted(one, this.row);
+    this.found.push({ candidate: one, cut: one.cut, good, adjacent });
+    this.last = one;
+    one.previous = undefined;
+    // Its last bytes may have been corrected because the next frame had begun.
+    const overlap = overlapOf(one, good ? one.cut.correctedBytes : 0);
+    this.free = Math.max(
+      one.symbol + 1,
+      Math.ceil(one.end - Math.min(overlap, one.source.frameSymbols / 4)),
+    );
+    if (!whole) this.free = one.symbol + 1;
   }
 }

@@ -1,28 +1,42 @@
-// Finds which member of the CCSDS family some decoded bits are: the outer check is tried on each.
-
-import { Crc } from '../../outer/crc.js';
-import { ReedSolomon } from '../../outer/reed-solomon.js';
-import type { BitQueue } from '../../receiver/frames/bit-queue.js';
-import { CCSDS_MARKER, Marker } from '../../receiver/frames/marker.js';
-import { CCSDS_RANDOMISER, MORE_REGULAR, masked, masksOf, orderOf } from '../layers/randomiser.js';
-import { Outer } from '../outer.js';
+// Finds which member of the CCSDS family some frames belong to: the outer check is tried on each.
+import type { FrameEngine } from '../../engine/frames.js';
+import { crcOf } from '../../outer/crc.js';
+import { CCSDS_MARKER } from '../../receiver/frames/marker.js';
+import type { Body } from '../body.js';
+import { defineLink } from '../define.js';
+import type { CrcLayer } from '../layers/crc.js';
+import { MORE_REGULAR, orderOf } from '../layers/randomiser.js';
+import { ccsdsCode } from '../layers/reed-solomon.js';
 import type { LayerAfterDecoder } from '../spec.js';
 
+type Randomiser = Extract<LayerAfterDecoder, { layer: 'randomiser' }>;
+
+/** The first is taken where nothing tells them apart. */
+const RANDOMISERS: { name: string; outer?: Randomiser }[] = [
+  { name: 'the randomiser', outer: { layer: 'randomiser' } },
+  { name: 'no randomiser' },
+];
 const DEPTHS = [1, 2, 3, 4, 5, 8];
-const LONGEST = 255 * 8;
+export const LONGEST_BYTES = 255 * 8;
 /** Every length is tried on the first few frames, and the likely lengths on more. */
 const FEW_FRAMES = 3;
 const MANY_FRAMES = 24;
 /** The frame error control field of CCSDS 132.0-B. */
 const CHECK_FIELD = { layer: 'crc', width: 16, polynomial: '1021', init: 'FFFF' } as const;
+/** That chance gives as many CRCs at one length as are believed. */
+const FALSE_LENGTH = 1e-5;
 
-type Basis = 'conventional' | 'dual';
+interface Words {
+  parityBytes: number;
+  basis: 'conventional' | 'dual';
+  depth: number;
+}
 
 interface Trial {
   bytes: number;
-  randomised: boolean;
-  /** Without it, the frame ends in a CRC. */
-  rs?: { code: ReedSolomon; basis: Basis; depth: number };
+  randomiser: (typeof RANDOMISERS)[number];
+  /** Without them, the frame ends in a CRC. */
+  words?: Words;
 }
 
 interface Scored extends Trial {
@@ -31,179 +45,186 @@ interface Scored extends Trial {
   varied: number;
   /** And how many of these end in zeros, as a word does that is taken too long. */
   padded: number;
-  /** The chance that two bytes of the payloads are equal, times 256. Random data has 1. */
   order: number;
 }
 
 export interface CcsdsFinding {
   layers: LayerAfterDecoder[];
-  /** The check passes with the randomiser and without, and the payloads look random both ways. */
-  randomiserUnsure: boolean;
+  notes: string[];
+}
+
+function layersOf({ bytes, randomiser, words }: Trial): LayerAfterDecoder[] {
+  const check: LayerAfterDecoder = words
+    ? {
+        layer: 'reed-solomon',
+        depth: words.depth,
+        basis: words.basis,
+        ...(words.parityBytes !== 32 && { parityBytes: words.parityBytes }),
+      }
+    : CHECK_FIELD;
+  const marker = { layer: 'marker', marker: CCSDS_MARKER, frameBits: 32 + 8 * bytes } as const;
+  return [marker, randomiser.outer ?? [], check].flat();
+}
+
+const bodyOf = (trial: Trial): Body =>
+  defineLink({ version: 1, code: 'ccsds', afterDecoder: layersOf(trial) }).shapes[0].body;
+
+/** Nearly all one value. */
+function isBlank(bytes: Uint8Array): boolean {
+  const counts = new Int32Array(256);
+  for (const byte of bytes) counts[byte]++;
+  return bytes.length - Math.max(...counts) < Math.min(16, bytes.length / 2);
 }
 
 export class CcsdsSearch {
-  readonly marker = new Marker(CCSDS_MARKER);
-  private readonly mask = masksOf(CCSDS_RANDOMISER, 8 * LONGEST, 0)[0];
-  private readonly crc = new Crc({
-    width: 16,
-    polynomial: 0x1021n,
-    init: 0xffffn,
-    xorOut: 0n,
-    reflectIn: false,
-    reflectOut: false,
-    byteOrder: 'big',
+  private readonly masks = RANDOMISERS.map((randomiser) => {
+    const body = bodyOf({ bytes: LONGEST_BYTES, randomiser });
+    const mask = new Uint8Array(body.bytes);
+    if (randomiser.outer) body.layers[0].send(mask, 0);
+    return mask;
   });
-  /** Per frame, the bytes from its marker to the next. */
+  /** Per frame, the bytes from its marker to the next; and the commonest number of those. */
   private frames: Uint8Array[] = [];
-  /** The commonest number of those. */
   private spacing = 0;
 
-  find(queue: BitQueue): CcsdsFinding | undefined {
-    this.cut(queue);
-    if (this.frames.length === 0) return undefined;
-    const strong = this.trialsOf(32);
-    const spaced = (trials: Trial[]): Trial[] =>
-      trials.filter(({ bytes }) => bytes === this.spacing);
-    const any = (trials: Trial[], frames: number, least: number): Trial[] =>
-      trials.filter((trial) => this.score(trial, frames).varied >= least);
-    let passing = any(spaced(strong), MANY_FRAMES, 1);
-    if (passing.length === 0) passing = any(strong, FEW_FRAMES, 1);
-    if (passing.length === 0)
-      passing = any(
-        strong.filter(({ bytes, rs }) => bytes === 255 * (rs?.depth ?? 0)),
-        MANY_FRAMES,
-        1,
-      );
-    // The weaker checks pass by chance too often to be believed once, or to try every length.
-    if (passing.length === 0) passing = any(spaced(this.trialsOf(16)), MANY_FRAMES, 2);
-    if (passing.length === 0)
-      passing = any(
-        [true, false].map((randomised) => ({ bytes: this.spacing, randomised })),
-        MANY_FRAMES,
-        2,
-      );
-    return passing.length > 0 ? this.bestOf(passing) : undefined;
-  }
+  constructor(private readonly engine: FrameEngine) {}
 
-  /** Nearly all one value, with the randomiser or without: that passes at many lengths and depths. */
-  private idles(bytes: Uint8Array): boolean {
-    return [bytes, masked(bytes, this.mask)].some((reading) => {
-      const counts = new Int32Array(256);
-      for (const byte of reading) counts[byte]++;
-      return reading.length - Math.max(...counts) < Math.min(16, reading.length / 2);
-    });
-  }
-
-  private cut(queue: BitQueue): void {
-    const { marker } = this;
-    const found: { bytes: Uint8Array; errors: number }[] = [];
-    for (
-      let match = marker.find(queue, queue.start, Infinity);
-      match && found.length < 8 * MANY_FRAMES;
-    ) {
-      const from = match.position + marker.length;
-      const next = marker.find(queue, from, Infinity);
-      const end = Math.min(next?.position ?? queue.end, from + 8 * LONGEST);
-      const { bytes } = queue.slice(from, end - ((end - from) % 8), match.inverted);
-      if (!this.idles(bytes)) found.push({ bytes, errors: match.errors });
-      match = next;
-    }
-    this.frames = found.sort((a, b) => a.errors - b.errors).map(({ bytes }) => bytes);
-    const lengths = this.frames.map(({ length }) => length);
+  /** The frames with the best markers come first. */
+  find(frames: readonly Uint8Array[]): CcsdsFinding | undefined {
+    const lengths = frames.map(({ length }) => length);
     const votes = lengths.map((length) => lengths.filter((other) => other === length).length);
     this.spacing = lengths[votes.indexOf(Math.max(...votes))];
+    this.frames = frames.filter((frame) => !this.idles(frame)).slice(0, MANY_FRAMES);
+    // The weaker code passes by chance too often to be believed once.
+    const best =
+      this.bestOf(this.wordTrials(32), 1) ??
+      this.bestOf(this.wordTrials(16), 2) ??
+      this.bestOf(this.crcTrials(), 2);
+    return best && this.withRandomiser(best);
   }
 
-  private trialsOf(parityBytes: number): Trial[] {
-    return (['dual', 'conventional'] as const).flatMap((basis) => {
-      const code = new ReedSolomon({
-        field: 0x187,
-        firstRoot: 128 - parityBytes / 2,
-        rootStep: 11,
-        parityBytes,
-        basis,
+  private unmasked(frame: Uint8Array, randomiser: number): Uint8Array {
+    const mask = this.masks[randomiser];
+    return frame.map((byte, i) => byte ^ mask[i]);
+  }
+
+  private idles(bytes: Uint8Array): boolean {
+    return this.masks.some((_, randomiser) => isBlank(this.unmasked(bytes, randomiser)));
+  }
+
+  /** Those whose first word passes in some frame. */
+  private wordTrials(parityBytes: number): Trial[] {
+    const tries = Int32Array.of(0, parityBytes >> 1);
+    const all = Array.from({ length: 255 - parityBytes }, (_, shortening) => 255 - shortening);
+    return RANDOMISERS.flatMap((randomiser, index) => {
+      const frames = this.frames.map((frame) => this.unmasked(frame, index));
+      return DEPTHS.flatMap((depth) => {
+        const firsts = new Uint8Array(255 * frames.length).map(
+          (_, i) => frames[Math.floor(i / 255)][(i % 255) * depth],
+        );
+        return (['dual', 'conventional'] as const).flatMap((basis) => {
+          const code = ccsdsCode(parityBytes, basis);
+          const passes = (wordBytes: number, most: number): boolean => {
+            const changed = new Int16Array(Math.min(most, frames.length));
+            if (!frames.some(({ length }, i) => i < most && length >= depth * wordBytes))
+              return false;
+            const bytes = firsts.slice(0, 255 * changed.length);
+            this.engine.correct({
+              code,
+              bytes,
+              frames: changed.length,
+              stride: 255,
+              threads: 1,
+              depth: 1,
+              wordBytes,
+              tries,
+              changed,
+            });
+            return changed.some((count, i) => count >= 0 && frames[i].length >= depth * wordBytes);
+          };
+          const usual = all.filter((length) => length === 255 || length * depth === this.spacing);
+          if (
+            !usual.some((length) => passes(length, MANY_FRAMES)) &&
+            !all.some((length) => passes(length, FEW_FRAMES))
+          )
+            return [];
+          return all
+            .filter((length) => passes(length, MANY_FRAMES))
+            .map((length) => ({
+              bytes: depth * length,
+              randomiser,
+              words: { parityBytes, basis, depth },
+            }));
+        });
       });
-      return DEPTHS.flatMap((depth) =>
-        Array.from({ length: 255 - parityBytes }, (_, shortening) =>
-          [true, false].map((randomised) => ({
-            bytes: depth * (255 - shortening),
-            randomised,
-            rs: { code, basis, depth },
-          })),
-        ).flat(),
-      );
     });
   }
 
-  private score(trial: Trial, most: number): Scored {
-    const { bytes, randomised, rs } = trial;
-    const dataBytes = bytes - (rs ? rs.depth * rs.code.parityBytes : 2);
-    const outer = new Outer({
-      bodyBits: 8 * bytes,
-      payloadBits: 8 * dataBytes,
-      markers: [],
-      rs,
-      crc: rs ? undefined : this.crc,
-    });
-    const counts = new Int32Array(256);
-    let [passed, varied, padded] = [0, 0, 0];
-    for (const frame of this.frames.filter(({ length }) => length >= bytes).slice(0, most)) {
-      const received = masked(frame.subarray(0, bytes), randomised ? this.mask : undefined);
-      if (rs && !rs.code.correct(outer.word(received, 0))) continue;
-      const clear = received.slice();
-      if (outer.correct(clear).failed.length > 0 || !outer.open(clear, 0).holds) continue;
-      passed++;
-      for (let i = 0; i < dataBytes; i++) counts[clear[i]]++;
-      if (this.idles(clear)) continue;
-      varied++;
-      if (clear[bytes - 1] === 0 && (received[bytes - 1] !== 0 || clear[bytes - 2] === 0)) padded++;
-    }
-    return { ...trial, passed, varied, padded, order: orderOf(counts) };
-  }
-
-  /** A word passes with zeros after it too, and so with a few other bytes that are "corrected" to those. */
-  private bestOf(passing: Trial[]): CcsdsFinding {
-    const trials = new Map<string, Trial>();
-    for (const { rs, randomised, bytes: longest } of passing) {
-      const shortest = rs ? rs.depth * (rs.code.parityBytes + 1) : longest;
-      for (let bytes = longest; bytes >= shortest; bytes -= rs?.depth ?? 1) {
-        trials.set(`${bytes} ${randomised} ${rs?.basis} ${rs?.depth}`, { rs, bytes, randomised });
+  /** The lengths at which more CRCs hold than chance explains. */
+  private crcTrials(): Trial[] {
+    const crc = crcOf((bodyOf({ bytes: 3, randomiser: { name: '' } }).layers[0] as CrcLayer).code);
+    const { frames, spacing } = this;
+    return RANDOMISERS.flatMap((randomiser, index) => {
+      // Equal frames are one piece of evidence.
+      const holding = new Map<number, Set<string>>();
+      for (const frame of frames.map((one) => this.unmasked(one, index))) {
+        for (const bytes of crc.endings(frame))
+          holding.set(bytes, (holding.get(bytes) ?? new Set()).add(`${frame.subarray(0, bytes)}`));
       }
-    }
-    const usual = ({ bytes, rs }: Trial): number =>
-      +(bytes === this.spacing || bytes === 255 * (rs?.depth ?? 0));
-    const [best] = [...trials.values()]
-      .map((trial) => this.score(trial, MANY_FRAMES))
+      const lengths = RANDOMISERS.length * Math.max(0, ...frames.map(({ length }) => length));
+      const byChance = (count: number): number =>
+        (lengths * (frames.length * 2 ** -CHECK_FIELD.width) ** count) / count;
+      return [...holding]
+        .filter(([bytes, { size }]) => bytes === spacing || byChance(size) <= FALSE_LENGTH)
+        .map(([bytes]) => ({ bytes, randomiser }));
+    });
+  }
+
+  private score(trial: Trial): Scored {
+    const body = bodyOf(trial);
+    const { bytes: length, stride } = body;
+    const frames = this.frames.filter((frame) => frame.length >= length);
+    const received = new Uint8Array(frames.length * stride);
+    for (const [i, frame] of frames.entries()) received.set(frame.subarray(0, length), i * stride);
+    const bodies = body.receive(received, new Int32Array(frames.length), this.engine);
+    const mask = this.masks[RANDOMISERS.indexOf(trial.randomiser)];
+    const passed = [...frames.keys()].filter((i) => !bodies.failed[i]);
+    const varied = passed.filter((i) => !this.idles(body.corrected(bodies, i)));
+    const padded = varied.filter((i) => {
+      const [before, last] = bodies.bytes.subarray(i * stride + length - 2);
+      return last === 0 && (frames[i][length - 1] !== mask[length - 1] || before === 0);
+    });
+    const order = orderOf(passed.map((i) => body.payloadOf(bodies, i)));
+    return { ...trial, passed: passed.length, varied: varied.length, padded: padded.length, order };
+  }
+
+  /** A word or a CRC passes with zeros after it too, so the shortest of those that explain most is taken. */
+  private bestOf(trials: Trial[], least: number): Scored | undefined {
+    const usual = ({ bytes, words }: Trial): number =>
+      Number(words !== undefined && (bytes === this.spacing || bytes === 255 * words.depth));
+    return trials
+      .map((trial) => this.score(trial))
+      .filter(({ varied }) => varied >= least)
       .sort(
         (a, b) =>
           b.varied - a.varied || a.padded - b.padded || usual(b) - usual(a) || a.bytes - b.bytes,
-      );
-    // At full length the randomiser's sequence is itself a codeword, so only the payloads can tell.
-    const [first, second] = [true, false].map((randomised) =>
-      this.score({ ...best, randomised }, MANY_FRAMES),
+      )[0];
+  }
+
+  /** At full length a randomiser's sequence can be a codeword, and then only the payloads can tell. */
+  private withRandomiser(best: Scored): CcsdsFinding {
+    const tied = RANDOMISERS.map((randomiser) => this.score({ ...best, randomiser })).filter(
+      ({ passed }) => passed === best.passed,
     );
-    const tied = first.passed === second.passed;
-    const { bytes, randomised, rs } = tied
-      ? second.order > MORE_REGULAR * first.order
-        ? second
-        : first
-      : best;
+    const [first, second] = tied.toSorted((a, b) => b.order - a.order);
+    const plain = second === undefined || first.order > MORE_REGULAR * second.order;
     return {
-      layers: [
-        { layer: 'marker', marker: CCSDS_MARKER, frameBits: this.marker.length + 8 * bytes },
-        ...(randomised ? [{ layer: 'randomiser' } as const] : []),
-        rs
-          ? {
-              layer: 'reed-solomon',
-              depth: rs.depth,
-              basis: rs.basis,
-              ...(rs.code.parityBytes !== 32 && { parityBytes: rs.code.parityBytes }),
-            }
-          : CHECK_FIELD,
-      ],
-      randomiserUnsure:
-        tied &&
-        Math.max(first.order, second.order) <= MORE_REGULAR * Math.min(first.order, second.order),
+      layers: layersOf(plain ? first : tied[0]),
+      notes: plain
+        ? []
+        : [
+            'At this length the check passes with the randomiser and without, and the payloads look random both ways. It is taken to be there, as the standard advises.',
+          ],
     };
   }
 }

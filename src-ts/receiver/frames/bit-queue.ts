@@ -57,20 +57,26 @@ export class BitQueue {
       );
       this.slabUsed = 0;
     }
-    const { slab, slabUsed: first, view, bytes: held } = this;
-    const bytes = new Uint8Array(slab.buffer, first, size);
+    const { slab, slabUsed: first } = this;
     this.slabUsed += size + (-size & 3);
+    this.copy(from, to, inverted, slab, first);
+    return { bytes: new Uint8Array(slab.buffer, first, size), count };
+  }
+
+  /** Writes whole bytes from `first` on, with zeros after the last bit. */
+  copy(from: number, to: number, inverted: boolean, target: DataView, first: number): void {
+    const { view, bytes: held } = this;
+    const size = Math.ceil((to - from) / 8);
     const flip = inverted ? -1 : 0;
     const source = (from - this.base) >>> 3;
     const shift = (from - this.base) & 7;
     let at = 0;
-    for (; at + 4 <= size; at += 4) {
+    for (; at + 4 < size; at += 4) {
       const word = (view.getInt32(source + at) << shift) | (held[source + at + 4] >> (8 - shift));
-      slab.setInt32(first + at, word ^ flip);
+      target.setInt32(first + at, word ^ flip);
     }
-    for (; at < size; at++) bytes[at] = (this.word(from + 8 * at) ^ flip) >>> 24;
-    if (size > 0) bytes[size - 1] &= 255 << (-count & 7);
-    return { bytes, count };
+    const last = (this.word(from + 8 * at) ^ flip) & (-1 << ((from - to) & 31));
+    for (let i = 0; at + i < size; i++) target.setUint8(first + at + i, last >>> (24 - 8 * i));
   }
 
   dropBefore(position: number): void {

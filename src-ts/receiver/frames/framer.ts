@@ -1,30 +1,19 @@
-// Cuts decoded bits into frames that begin with a marker and do not overlap.
+// Cuts decoded bits into frames that begin with a marker and do not overlap. One that runs to the next
+// marker may come in several pieces.
 import {
   type Bits,
   type LockEvent,
   MOST_EVENTS,
-  type Packed,
   type Run,
   type Stage,
   untilItWaits,
   type Waiting,
+  type Written,
 } from '../stage.js';
 import { Decoded } from './decoded.js';
 import { type Cut, GridCutter, type GridRules, SLIP_BITS } from './grid.js';
 import type { Marker } from './marker.js';
 import { cutAtMarkers } from './open-ended.js';
-
-/** A frame the right way up. One that runs to the next marker may come in several pieces. */
-export interface Frame extends Packed {
-  ends: boolean;
-  /** Where the piece starts: among all decoded bits, among its run's, and about where in the input. */
-  position: number;
-  run: Run;
-  bit: number;
-  symbol: number;
-  inverted: boolean;
-  turn: number;
-}
 
 export interface FramerSettings extends Omit<GridRules, 'frameBits'> {
   /** Without it, a frame runs to the next marker. */
@@ -33,11 +22,22 @@ export interface FramerSettings extends Omit<GridRules, 'frameBits'> {
 
 const MOST_POSITIONS = 10_000;
 
-export class Framer implements Stage<Bits, Frame> {
+export class FrameCount {
   frames = 0;
   /** Of those: how many had a marker too damaged to be found, and how many followed another at once. */
   damaged = 0;
   adjacent = 0;
+
+  /** Returns whether its position is still to be kept. */
+  add(damaged: boolean, adjacent: boolean): boolean {
+    this.damaged += Number(damaged);
+    this.adjacent += Number(adjacent);
+    return this.frames++ < MOST_POSITIONS;
+  }
+}
+
+export class Framer implements Stage<Bits, Written> {
+  readonly count = new FrameCount();
   readonly positions: number[] = [];
   readonly events: LockEvent[] = [];
   readonly decoded = new Decoded();
@@ -56,35 +56,32 @@ export class Framer implements Stage<Bits, Frame> {
     this.work = this.grid?.cuts() ?? cutAtMarkers(marker, this.decoded);
   }
 
-  push(bits: Bits): Iterable<Frame> {
+  push(bits: Bits): Iterable<Written> {
     this.decoded.append(bits);
     return this.ready();
   }
 
-  finish(): Iterable<Frame> {
+  finish(): Iterable<Written> {
     this.decoded.ended = true;
     return this.ready();
   }
 
-  private *ready(): Generator<Frame> {
+  private *ready(): Generator<Written> {
     for (const cut of untilItWaits(this.work)) {
       const { match, from, to, ends } = cut;
-      const { run, bit } = this.decoded.origin(from);
-      const symbol = run.firstSymbol + Math.round(bit / run.code.rate);
-      if (from === match.position) this.count(cut, symbol, run);
-      const { inverted, turn } = match;
-      const { bytes, count } = this.decoded.queue.slice(from, to, inverted);
-      yield { bytes, count, ends, position: from, run, bit, symbol, inverted, turn };
+      if (from === match.position) this.note(cut);
+      yield { ...this.decoded.queue.slice(from, to, match.inverted), ends };
     }
   }
 
-  private count(cut: Cut, symbol: number, run: Run): void {
+  private note(cut: Cut): void {
     const { position, inverted, errors } = cut.match;
-    const { last, events } = this;
-    if (this.frames === 0) this.decoded.sampleFrom(position);
-    if (this.frames++ < MOST_POSITIONS) this.positions.push(position);
-    if (errors > this.marker.allowedErrors) this.damaged++;
-    if (last?.to === position) this.adjacent++;
+    const { last, events, count } = this;
+    const { run, bit } = this.decoded.origin(position);
+    const symbol = run.firstSymbol + Math.round(bit / run.code.rate);
+    if (count.frames === 0) this.decoded.sampleFrom(position);
+    if (count.add(errors > this.marker.allowedErrors, last?.to === position))
+      this.positions.push(position);
     if (last?.match.inverted === !inverted && events.length < MOST_EVENTS)
       events.push({ kind: 'inverted', symbol });
     // A slip of whole steps keeps the code's lock, and shows only here.

@@ -37,13 +37,20 @@ export class Marker {
   readonly length: number;
   readonly turns: number;
   readonly allowedErrors: number;
+  /** How many different words match, upright or inverted. */
+  readonly choices: number;
+  /** Which turns have words that differ by more than their polarity. */
+  private readonly distinct: number[];
   /** Per turn: its bits, 32 to a word, the first highest. */
   private readonly words: Int32Array[];
   private readonly tables: Int32Array[] = [];
   private readonly surprises: number[];
 
   /** By default a tenth of the bits may be wrong. */
-  constructor(hex: unknown, allowedErrors?: number) {
+  constructor(
+    private readonly hex: unknown,
+    allowedErrors?: number,
+  ) {
     const parts = typeof hex === 'string' ? hex.split(',') : [''];
     const all = parts.map((part) => /^\s*(?:0x)?([\da-f]{2,64})\s*$/i.exec(part)?.[1] ?? '');
     const digits = all[0].length;
@@ -61,6 +68,13 @@ export class Marker {
         Number.parseInt(part.padEnd(8, '0'), 16),
       ),
     );
+    const kinds = all.map((_, turn) =>
+      this.bits(turn)
+        .map((bit, _i, bits) => bit ^ bits[0])
+        .join(''),
+    );
+    this.distinct = [...kinds.keys()].filter((turn) => kinds.indexOf(kinds[turn]) === turn);
+    this.choices = 2 * this.distinct.length;
     this.allowedErrors = integer(
       'syncErrors',
       allowedErrors ?? Math.floor(this.length / 10),
@@ -71,6 +85,10 @@ export class Marker {
       { length: this.allowedErrors + 1 },
       (_, errors) => -Math.log2(chanceOf(errors, this.length)),
     );
+  }
+
+  allowing(errors: number): Marker {
+    return new Marker(this.hex, errors);
   }
 
   checkFrameBits(frameBits: unknown): number {
@@ -148,7 +166,17 @@ export class Marker {
     return best;
   }
 
-  private wrongAt(queue: BitQueue, position: number, turn: number): number {
+  /** In any turn and either polarity. */
+  fewestWrongAt(queue: BitQueue, position: number): number {
+    let fewest = this.length;
+    for (const turn of this.distinct) {
+      const wrong = this.wrongAt(queue, position, turn);
+      fewest = Math.min(fewest, wrong, this.length - wrong);
+    }
+    return fewest;
+  }
+
+  wrongAt(queue: BitQueue, position: number, turn: number): number {
     const words = this.words[turn];
     let wrong = 0;
     for (let i = 0; i < words.length; i++) {

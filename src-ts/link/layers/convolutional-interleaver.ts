@@ -1,6 +1,8 @@
-// Where interleavers and an uncoded marker put each symbol.
+// Spreads symbols, or a body's bytes, over many frames.
 import { sameKind } from '../../receiver/backlog.js';
 import type { Values } from '../../symbols/format.js';
+import type { Fields } from '../fields.js';
+import type { Layer } from './layer.js';
 
 /** Element i goes through branch i % branches, which delays it by `delay` of its own turns per branch. */
 export interface Convolutional {
@@ -8,36 +10,49 @@ export interface Convolutional {
   delay: number;
 }
 
-/** Written column by column, and sent row by row. */
-export interface Block {
-  rows: number;
-  columns: number;
-}
-
-export interface UncodedMarker {
-  bits: Uint8Array;
-  /** From one of its bits to the next. */
-  spacing: number;
-  /** From one marker to the next, or to a packet's end. */
-  frameSymbols: number;
-  /** Uncoded symbols, of no use here, that come before the coded ones. */
-  skip: number;
-}
+const MOST_DELAYED_SYMBOLS = 1 << 23;
+const MOST_DELAYED_FRAMES = 64;
 
 export const longestDelay = ({ branches, delay }: Convolutional): number =>
   (branches - 1) * delay * branches;
 
-/** Where among its frame's symbols each coded one is sent. */
-export function codedPlaces(marker: UncodedMarker, block?: Block): Int32Array {
-  const { bits, spacing, frameSymbols, skip } = marker;
-  const others = new Int32Array(frameSymbols)
-    .map((_, i) => i)
-    .filter((i) => i % spacing !== 0 || i >= bits.length * spacing)
-    .subarray(skip);
-  if (block === undefined) return others;
-  const { rows, columns } = block;
-  return others.map((_, i) => others[(i % rows) * columns + Math.floor(i / rows)]);
+/** `unit` is the length that must begin on the first branch. */
+function read(fields: Fields, unit: number, mostDelayed: number): Convolutional {
+  const branches = fields.integer('branches', 2, 256);
+  if (unit % branches !== 0)
+    throw fields.bad('branches', `a divisor of the ${unit} elements between markers`);
+  const most = Math.floor(mostDelayed / longestDelay({ branches, delay: 1 }));
+  return { branches, delay: fields.integer('delay', 1, Math.max(1, most)) };
 }
+
+const COMMON = {
+  name: 'convolutional-interleaver',
+  needs: 'marker',
+  fields: ['branches', 'delay'],
+} as const;
+
+export const symbolInterleaver: Layer = {
+  ...COMMON,
+  stage: 'symbols',
+  add(fields, draft) {
+    if (draft.uncoded === undefined)
+      throw fields.bad('layer', "'uncoded-marker' first, which shows where the branches start");
+    draft.symbolInterleaver = read(fields, draft.uncoded.places.length, MOST_DELAYED_SYMBOLS);
+  },
+};
+
+export const byteInterleaver: Layer = {
+  ...COMMON,
+  stage: 'frames',
+  add(fields, draft) {
+    draft.byteInterleaver = read(fields, draft.bits / 8, (MOST_DELAYED_FRAMES * draft.bits) / 8);
+    if (draft.markers[0]?.length > 8)
+      throw fields.bad(
+        'layer',
+        'left out unless a checked marker is one byte, as a longer one would be interleaved',
+      );
+  },
+};
 
 /** Either side of a convolutional interleaver. It starts out full of zeros. */
 export class DelayLines<T extends Values> {

@@ -1,29 +1,20 @@
 // The library's way from symbols to checked payloads, for a stream or one block.
-import {
-  type Backend,
-  type BackendName,
-  type BackendOptions,
-  selectBackend,
-} from '../engine/select.js';
-import { isSigned, Signing } from '../receiver/front.js';
-import { Prober } from '../receiver/search/probe.js';
-import { Chain } from '../receiver/stage.js';
+import { type BackendName, type BackendOptions, selectBackend } from '../engine/select.js';
+import { defineLink, type LinkLike } from '../link/define.js';
+import type { Frame, LinkFrame } from '../link/receive/reception.js';
+import { type LinkReport, LinkTally } from '../link/report.js';
+import type { Link } from '../link/shape.js';
 import { flag, knownKeys } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { ViterbiError } from '../support/errors.js';
 import {
   ARRAY_OF,
-  quantiserFor,
   readSymbolOptions,
   type SymbolFormat,
   type SymbolOptions,
-  type SymbolSettings,
-  type Values,
 } from '../symbols/format.js';
 import { formatOf, type Symbols, toBytes, toValues } from '../symbols/input.js';
-import { defineLink, type Link, type LinkLike } from './define.js';
-import type { LinkFrame } from './receive/context.js';
-import { type LinkReport, LinkStage } from './receive/receiver.js';
+import { type Stages, stagesOf } from './chain.js';
 
 export interface LinkOptions
   extends Pick<SymbolOptions, 'format' | 'softBits' | 'clip'>,
@@ -43,49 +34,53 @@ const KNOWN = ['feedback', 'format', 'softBits', 'clip', 'backend', 'isa'];
 /** Long input goes through in pieces, so that the stages' copies stay small. */
 const PIECE_VALUES = 1 << 20;
 
+function collect(output: Iterable<unknown>, frames: LinkFrame[] = []): LinkFrame[] {
+  for (const batch of output) for (const { frame } of batch as Frame[]) frames.push(frame);
+  return frames;
+}
+
 /** Takes symbols in pieces of any length, and gives each frame once it is checked. */
 export class LinkDecoder {
-  readonly #link: Link | undefined;
-  readonly #symbols: SymbolSettings;
-  readonly #backend: Backend;
-  readonly #feedback: boolean;
-  #stage?: LinkStage;
-  #open?: { format: SymbolFormat; chain: Chain<Values, LinkFrame>; cutter: Cutter };
+  readonly #link: Link | 'auto';
+  readonly #options: LinkOptions;
+  readonly #backend: BackendName;
+  #tally = new LinkTally();
+  #open?: { format: SymbolFormat; chain: Stages['chain']; cutter: Cutter };
 
   /** `'auto'` searches the presets and the CCSDS family. */
   constructor(link: LinkLike, options?: LinkOptions) {
     const given = knownKeys(options, KNOWN, 'LinkDecoder');
-    this.#link = link === 'auto' ? undefined : defineLink(link);
-    this.#symbols = readSymbolOptions(given);
-    this.#backend = selectBackend(given);
-    this.#feedback = flag('feedback', given.feedback ?? true);
+    this.#link = link === 'auto' ? 'auto' : defineLink(link);
+    const { name: backend, isa } = selectBackend(given);
+    const { format } = readSymbolOptions(given);
+    this.#options = {
+      ...given,
+      format,
+      backend,
+      isa,
+      feedback: flag('feedback', given.feedback ?? true),
+    };
+    this.#backend = backend;
   }
 
   get backend(): BackendName {
-    return this.#backend.name;
+    return this.#backend;
   }
 
   /** On the stream so far, or on the one last flushed. */
   get report(): LinkReport {
-    return (
-      this.#stage?.report ?? {
-        link: structuredClone(this.#link?.spec),
-        found: 0,
-        passed: 0,
-        saved: 0,
-        lost: 0,
-        correctedBytes: 0,
-      }
-    );
+    const report = this.#tally.report();
+    if (this.#link !== 'auto') report.link ??= structuredClone(this.#link.spec);
+    return report;
   }
 
   push(symbols: Symbols): LinkFrame[] {
-    const format = formatOf(symbols, this.#symbols.format);
-    this.#open ??= {
-      format,
-      chain: this.#chainFor(format),
-      cutter: new Cutter(ARRAY_OF[format].BYTES_PER_ELEMENT),
-    };
+    const format = formatOf(symbols, this.#options.format);
+    if (this.#open === undefined) {
+      const { chain, link } = stagesOf({ ...this.#options, format, link: this.#link });
+      this.#open = { format, chain, cutter: new Cutter(ARRAY_OF[format].BYTES_PER_ELEMENT) };
+      this.#tally = link?.tally ?? this.#tally;
+    }
     if (format !== this.#open.format) {
       throw new ViterbiError(
         'INVALID_INPUT',
@@ -95,8 +90,7 @@ export class LinkDecoder {
     const values = toValues(this.#open.cutter.whole(toBytes(symbols, format)), format);
     const frames: LinkFrame[] = [];
     for (let at = 0; at < values.length; at += PIECE_VALUES)
-      for (const frame of this.#open.chain.push(values.subarray(at, at + PIECE_VALUES)))
-        frames.push(frame);
+      collect(this.#open.chain.push(values.subarray(at, at + PIECE_VALUES)), frames);
     return frames;
   }
 
@@ -104,23 +98,7 @@ export class LinkDecoder {
   flush(): LinkFrame[] {
     const chain = this.#open?.chain;
     this.#open = undefined;
-    return [...(chain?.finish() ?? [])];
-  }
-
-  #chainFor(format: SymbolFormat): Chain<Values, LinkFrame> {
-    const source = quantiserFor(this.#symbols, format);
-    const signing = isSigned(source) ? undefined : new Signing(this.#backend, source);
-    const quantiser = signing?.quantiser ?? source;
-    const prober = new Prober(this.#backend, quantiser);
-    const stream = { format: quantiser.format, clip: quantiser.clip, ...prober.engineOptions };
-    this.#stage = new LinkStage(this.#link, {
-      prober,
-      stream,
-      feedback: this.#feedback,
-      measure: true,
-      origin: 0,
-    });
-    return Chain.of<Values>().maybe(signing).pipe(this.#stage);
+    return collect(chain?.finish() ?? []);
   }
 }
 

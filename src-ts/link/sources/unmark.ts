@@ -6,11 +6,10 @@ import type { Stage } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
 import {
   type Convolutional,
-  codedPlaces,
   DelayLines,
   longestDelay,
-  type UncodedMarker,
-} from '../layers/interleavers.js';
+} from '../layers/convolutional-interleaver.js';
+import type { UncodedMarker } from '../layers/uncoded-marker.js';
 
 /** This many marker symbols are summed for one decision. */
 const SUMMED = 256;
@@ -42,7 +41,7 @@ export class Unmarker implements Stage<Values, Values> {
   private position = 0;
 
   constructor(private readonly marker: UncodedMarker) {
-    this.places = codedPlaces(marker);
+    this.places = marker.places;
     this.frames = Math.ceil(SUMMED / marker.bits.length);
     // Only a marker of whole (I, Q) pairs can show a quarter turn.
     const paired =

@@ -1,0 +1,55 @@
+// The outputs beside a link's payloads: its lost frames, its log, its plot and the link itself.
+import type { Frame, LinkFrame } from '../../link/receive/reception.js';
+import { linkText } from '../../link/spec.js';
+import { Timeline } from '../../link/timeline.js';
+import type { Report } from '../../plan/report.js';
+import type { Written } from '../../receiver/stage.js';
+import { BitWriter, gather, type OutputFormat } from '../write/bit-writer.js';
+import type { Output } from '../write/output.js';
+import type { SIDE_OUTPUTS } from './options.js';
+
+export type SideOutputs = Partial<Record<(typeof SIDE_OUTPUTS)[number], Output>>;
+
+const logLine = ({ payload, symbolErrorRate, ...frame }: LinkFrame): string =>
+  `${JSON.stringify({ ...frame, symbolErrorRate: Number(symbolErrorRate.toFixed(4)), payload: Buffer.from(payload).toString('hex') })}\n`;
+
+const writtenOf = ({ frame, shape }: Frame): Written => ({
+  bytes: frame.payload,
+  count: shape.body.payloadBits,
+  ends: true,
+});
+
+export class Sides {
+  private readonly timeline = new Timeline();
+  private unwritten: Frame[] = [];
+
+  constructor(
+    private readonly outputs: SideOutputs,
+    private readonly format: OutputFormat,
+  ) {}
+
+  /** Returns what goes to the main output. */
+  sort(frames: Frame[]): Written[] {
+    const { failedFrames, frameLog, plot } = this.outputs;
+    if (failedFrames ?? frameLog) this.unwritten = this.unwritten.concat(frames);
+    if (plot) for (const frame of frames) this.timeline.add(frame);
+    return frames.filter(({ good }) => good).map(writtenOf);
+  }
+
+  async write(): Promise<void> {
+    const { failedFrames, frameLog } = this.outputs;
+    const frames = this.unwritten.splice(0);
+    if (frames.length === 0) return;
+    const writer = new BitWriter(this.format);
+    await failedFrames?.write(
+      gather(frames.flatMap((one) => (one.good ? [] : [...writer.push(writtenOf(one))]))),
+    );
+    await frameLog?.write(Buffer.from(frames.map(({ frame }) => logLine(frame)).join('')));
+  }
+
+  async end(input: string, { link, symbols }: Report): Promise<void> {
+    await this.write();
+    await this.outputs.plot?.write(Buffer.from(this.timeline.draw(input, symbols)));
+    if (link) await this.outputs.saveLink?.write(Buffer.from(linkText(link)));
+  }
+}

@@ -1,0 +1,22 @@
+// A block's symbols, written column by column and sent row by row.
+import { followedBy, identityMap, type Layer } from './layer.js';
+import { MOST_FRAME_SYMBOLS } from './uncoded-marker.js';
+
+export const blockInterleaver: Layer = {
+  name: 'block-interleaver',
+  stage: 'symbols',
+  needs: 'blocks',
+  repeats: true,
+  fields: ['rows', 'columns'],
+  add(fields, draft) {
+    const room = draft.map?.size;
+    const rows = fields.integer('rows', 1, room ?? MOST_FRAME_SYMBOLS);
+    const columns = fields.integer('columns', 1, room ?? Math.floor(MOST_FRAME_SYMBOLS / rows));
+    if (room !== undefined && rows * columns !== room)
+      throw fields.bad('columns', `such that rows × columns is the ${room} symbols that it gets`);
+    const map = identityMap(rows * columns);
+    map.to = map.to.map((i) => (i % columns) * rows + Math.floor(i / columns));
+    draft.map = followedBy(draft.map, map);
+    draft.checkSize = undefined;
+  },
+};

@@ -1,0 +1,38 @@
+// Frames of terminated blocks. Each lies behind an uncoded marker, or else they lie end to end.
+import { registersOf } from '../../code/registers.js';
+import type { Termination } from '../../code/spec.js';
+import { followedBy, identityMap, type Layer } from './layer.js';
+import { MOST_FRAME_BITS } from './marker.js';
+
+const TERMINATIONS: Termination[] = ['zero-tail', 'truncated', 'tail-biting'];
+
+export const blocks: Layer = {
+  name: 'blocks',
+  stage: 'framing',
+  fields: ['messageBits', 'count', 'termination'],
+  add(fields, draft) {
+    const { code, map, checkSize } = draft;
+    const count = fields.integer('count', 1, 8, 1);
+    const messageBits = fields.integer('messageBits', 8, Math.floor(MOST_FRAME_BITS / count));
+    const termination = fields.oneOf('termination', TERMINATIONS);
+    if (messageBits % code.inputs !== 0)
+      throw fields.bad('messageBits', `a multiple of the code's ${code.inputs} inputs`);
+    const registers = registersOf(code);
+    const tail = termination === 'zero-tail' ? registers.tailSteps : 0;
+    const symbols = registers.symbolsIn(messageBits / code.inputs + tail);
+    checkSize?.(symbols);
+    if (map && !checkSize && symbols > map.size)
+      throw fields.bad(
+        'messageBits',
+        `few enough for the ${map.size} symbols that a block has room for (these take ${symbols})`,
+      );
+    draft.framing = {
+      kind: 'blocks',
+      messageBits,
+      count,
+      termination,
+      map: followedBy(map, identityMap(symbols)),
+    };
+    draft.bits = count * messageBits;
+  },
+};

@@ -1,0 +1,17 @@
+// Every layer that a link may have.
+import { blockInterleaver } from './block-interleaver.js';
+import { blocks } from './blocks.js';
+import { byteInterleaver, symbolInterleaver } from './convolutional-interleaver.js';
+import { crc } from './crc.js';
+import type { Layer } from './layer.js';
+import { map, signMask } from './map.js';
+import { marker } from './marker.js';
+import { nrzM } from './nrz-m.js';
+import { randomiser } from './randomiser.js';
+import { reedSolomon } from './reed-solomon.js';
+import { uncodedMarker } from './uncoded-marker.js';
+
+export const LAYERS: Record<'beforeDecoder' | 'afterDecoder', readonly Layer[]> = {
+  beforeDecoder: [uncodedMarker, signMask, map, blockInterleaver, symbolInterleaver],
+  afterDecoder: [nrzM, marker, blocks, byteInterleaver, randomiser, reedSolomon, crc],
+};

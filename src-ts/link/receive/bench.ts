@@ -1,0 +1,109 @@
+// The judges of all sources. Candidates are tried before their turn, so that the decoder gets batches. What a candidate gives depends on
+// its place alone, so guessing wrongly here costs time and changes no result.
+import type { Held } from '../../receiver/backlog.js';
+import { MORE, type Waiting } from '../../receiver/stage.js';
+import { MARKER_BITS } from '../sources/odds.js';
+import type { Candidate, Context, Source } from '../sources/source.js';
+import { Judge } from './judge.js';
+import type { CandidateQueue } from './queue.js';
+
+/** Per thread: enough to fill the vectors, and little enough to stay in cache. */
+const BATCH = { symbols: 1 << 18, least: 32, most: 1024 };
+
+export function nextOf(one: Candidate): Candidate {
+  one.next ??= one.source.after(one, 1);
+  return one.next;
+}
+
+export function previousOf(one: Candidate): Candidate {
+  one.previous ??= one.source.after(one, -1);
+  return one.previous;
+}
+
+export class Bench {
+  ended = false;
+  readonly judges: ReadonlyMap<Source, Judge>;
+  private readonly threads: number;
+
+  constructor(
+    sources: readonly Source[],
+    context: Context,
+    readonly held: Held,
+  ) {
+    this.judges = new Map(sources.map((source) => [source, new Judge(source, context, held)]));
+    this.threads = context.threads;
+  }
+
+  judgeOf({ source }: Candidate): Judge {
+    return this.judges.get(source) as Judge;
+  }
+
+  /** Waits for all that it is decoded from. False if the input ends within it. */
+  *arrives(one: Candidate): Waiting<boolean> {
+    while (!this.isAtHand(one) && !this.ended) yield MORE;
+    return this.isAtHand(one);
+  }
+
+  /** Tries `first` and the frames after it: more of them, the longer the row has been. */
+  tryRow(first: Candidate, row: number): void {
+    const most = row < 2 ? 1 : Math.min(8 * row, this.batchOf(first.source));
+    const batch = [first];
+    while (batch.length < most && this.isAtHand(nextOf(batch[batch.length - 1])))
+      batch.push(nextOf(batch[batch.length - 1]));
+    this.try(batch);
+  }
+
+  /** Tries `first` and those that follow it in the queue, but for those that a likely frame covers. */
+  tryQueue(first: Candidate, queue: CandidateQueue): void {
+    const ready = [first];
+    for (
+      let i = 0, one = queue.peek();
+      one && i < BATCH.most && this.isAtHand(one);
+      one = queue.peek(++i)
+    )
+      if ((one.due === one.symbol) === (first.due === first.symbol)) ready.push(one);
+    const open = (one: Candidate): boolean => !one.cut && !one.ruledOut;
+    const isStrong = ({ seen }: Candidate): boolean => seen >= MARKER_BITS.sure;
+    const strong = ready
+      .filter((one) => isStrong(one) && open(one))
+      .slice(0, this.batchOf(first.source));
+    this.probe(strong);
+    this.try(strong.filter(open));
+
+    const rest: Candidate[] = [];
+    let covered = -Infinity;
+    for (const one of ready) {
+      if (one.symbol < covered) continue;
+      if (open(one) && one !== first && isStrong(one)) break;
+      if (open(one)) rest.push(one);
+      if (!isStrong(one) || !one.cut?.holds) continue;
+      if (previousOf(one).symbol >= Math.max(covered, first.symbol)) rest.push(previousOf(one));
+      if (this.isAtHand(nextOf(one))) rest.push(nextOf(one));
+      covered = one.end;
+    }
+    this.probe(rest);
+    const most = 4 * this.batchOf(first.source);
+    this.try(rest.filter(open).slice(0, most));
+  }
+
+  private isAtHand({ end, source }: Candidate): boolean {
+    return end + (this.ended ? 0 : source.margin) <= this.held.end;
+  }
+
+  private probe(candidates: Candidate[]): void {
+    for (const source of this.judges.keys()) {
+      const doubtful = candidates.filter((one) => one.source === source && one.shortfall > 0);
+      if (doubtful.length > 0) source.finder?.probe?.(this.held, doubtful);
+    }
+  }
+
+  private try(candidates: Candidate[]): void {
+    for (const [source, judge] of this.judges)
+      judge.try(candidates.filter((one) => one.source === source && !one.cut));
+  }
+
+  private batchOf({ frameSymbols }: Source): number {
+    const frames = BATCH.least * Math.ceil(BATCH.symbols / frameSymbols / BATCH.least);
+    return this.threads * Math.min(BATCH.most, frames);
+  }
+}

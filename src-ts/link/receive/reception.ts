@@ -1,0 +1,158 @@
+// One link's way from values to frames: its stream layers, its sources, and the receiver over them.
+import { registersOf } from '../../code/registers.js';
+import { Backlog, type Held } from '../../receiver/backlog.js';
+import { Chain } from '../../receiver/stage.js';
+import type { Values } from '../../symbols/format.js';
+import { type Blocked, dilutionOf, isMarked, type Link, type Shape } from '../shape.js';
+import { Packets } from '../sources/packets.js';
+import type { Candidate, Context, Cut, Source } from '../sources/source.js';
+import { Unbroken } from '../sources/unbroken.js';
+import { Deinterleaver, Unmarker } from '../sources/unmark.js';
+import { LockLog } from './lock-log.js';
+import { type Found, Receiver } from './receiver.js';
+import { needsWindow, Window } from './window.js';
+
+export interface LinkFrame {
+  /** `'saved'` passed its check after feedback. The payload of a `'lost'` one has errors. */
+  status: 'passed' | 'saved' | 'lost';
+  /** About where it begins, in symbols from the start of the input. */
+  symbol: number;
+  /** The estimated share of its symbols with the wrong sign; NaN if all are erased. */
+  symbolErrorRate: number;
+  /** How many bytes differ from what the Viterbi decoder first gave. */
+  correctedBytes: number;
+  payload: Uint8Array;
+}
+
+/** A frame, with what reports and writers need to know of it. */
+export interface Frame {
+  frame: LinkFrame;
+  good: boolean;
+  /** In the input. */
+  end: number;
+  link: Link;
+  shape: Shape;
+  candidate: Candidate;
+  cut: Cut;
+  adjacent: boolean;
+}
+
+const sourceOf = (shape: Shape, context: Context): Source =>
+  isMarked(shape) ? new Unbroken(shape, context) : new Packets(shape as Shape<Blocked>, context);
+
+/** Removes the uncoded marker of an unbroken code, and the interleaver behind it. */
+class StreamLayers {
+  readonly coded = new Backlog<Values>();
+  private readonly unmarker: Unmarker;
+  private readonly deinterleaver?: Deinterleaver;
+  private readonly chain: Chain<Values, Values>;
+  /** The next value to be read. */
+  position: number;
+
+  constructor(
+    private readonly shape: Shape & Required<Pick<Shape, 'uncoded'>>,
+    private readonly from: number,
+  ) {
+    this.unmarker = new Unmarker(shape.uncoded);
+    this.deinterleaver =
+      shape.symbolInterleaver && new Deinterleaver(shape.symbolInterleaver, shape.code.rate);
+    this.chain = Chain.of<Values>().pipe(this.unmarker).maybe(this.deinterleaver);
+    this.position = from;
+  }
+
+  read({ values, start, end }: Held, ended: boolean): void {
+    for (const piece of this.chain.push(values.subarray(this.position - start)))
+      this.coded.append(piece);
+    for (const piece of ended ? this.chain.finish() : []) this.coded.append(piece);
+    this.position = end;
+  }
+
+  /** Behind an interleaver, a symbol's place is the middle of the stretch that its frame is spread over. */
+  inInput(coded: number): number {
+    const first = this.from + (this.unmarker.first ?? 0);
+    return Math.max(
+      0,
+      Math.round(first + (coded + (this.deinterleaver?.shift ?? 0)) * dilutionOf(this.shape)),
+    );
+  }
+}
+
+export class Reception {
+  readonly log = new LockLog((symbol) => this.inInput(symbol));
+  readonly receiver: Receiver;
+  private readonly layers?: StreamLayers;
+  private readonly window?: Window;
+  private readonly behind: number;
+
+  /** `held` grows, and keeps what lies from `oldest` on. */
+  constructor(
+    readonly link: Link,
+    context: Context,
+    private readonly held: Held,
+    from: number,
+  ) {
+    const [shape] = link.shapes;
+    const { uncoded } = shape;
+    if (uncoded && isMarked(shape)) this.layers = new StreamLayers({ ...shape, uncoded }, from);
+    const coded = this.layers?.coded ?? held;
+    if (isMarked(shape) && needsWindow(shape)) this.window = new Window(shape, context, coded);
+    const sources = this.window
+      ? [this.window.source]
+      : link.shapes.map((one) => sourceOf(one, context));
+    this.receiver = new Receiver(sources, context, coded, this.layers ? 0 : from);
+    this.behind = Math.ceil((this.window?.votes ?? 0) * sources[0].frameSymbols);
+  }
+
+  get oldest(): number {
+    return this.layers?.position ?? this.settled;
+  }
+
+  /** No frame that is still to come begins before this. */
+  get settled(): number {
+    return this.inInput(this.receiver.oldest - this.behind);
+  }
+
+  /** The frames that the input so far settles. */
+  advance(ended: boolean): Frame[] {
+    const { layers, window, receiver, log } = this;
+    layers?.read(this.held, ended);
+    const found = receiver.advance(ended);
+    for (const one of found) log.add(one);
+    if (ended) log.end();
+    const frames = (window?.push(found, ended) ?? found).map((one) => this.frameOf(one));
+    layers?.coded.dropBefore(receiver.oldest - this.behind);
+    return frames;
+  }
+
+  private inInput(symbol: number): number {
+    return this.layers?.inInput(symbol) ?? symbol;
+  }
+
+  private frameOf({ candidate, cut, good, adjacent }: Found): Frame {
+    const shape = this.window ? this.link.shapes[0] : candidate.source.shape;
+    const { phase, bit } = candidate;
+    const { code } = shape;
+    // Bits count as evenly spread over a puncture period.
+    const within =
+      phase + bit > 0
+        ? Math.round((phase * code.inputs + bit) / code.rate) - registersOf(code).symbolsIn(phase)
+        : 0;
+    const frame: LinkFrame = {
+      status: good ? (cut.saved ? 'saved' : 'passed') : 'lost',
+      symbol: this.inInput(candidate.symbol + within),
+      symbolErrorRate: cut.wrong / cut.present,
+      correctedBytes: good ? cut.correctedBytes : 0,
+      payload: shape.body.payloadOf(cut.bodies as NonNullable<Cut['bodies']>, cut.at),
+    };
+    return {
+      frame,
+      good,
+      end: this.inInput(candidate.end),
+      link: this.link,
+      shape,
+      candidate,
+      cut,
+      adjacent,
+    };
+  }
+}

@@ -1,0 +1,224 @@
+// One search for the next frame. Every place that a source proposes is tried in order, and so are those on
+// the last frame's grid, until one passes, or is believed and has outlasted the rivals that overlap it.
+import { MORE, type Waiting } from '../../receiver/stage.js';
+import { MARKER_BITS, MOST_PLACED, SLIP_BITS } from '../sources/odds.js';
+import type { Candidate } from '../sources/source.js';
+import { type Bench, nextOf } from './bench.js';
+import type { Setting, Tried } from './judge.js';
+import type { CandidateQueue } from './queue.js';
+
+/** A candidate, and how it lay when its turn came. */
+interface Claim {
+  one: Tried;
+  setting: Setting;
+}
+
+const MOST_REMEMBERED = 1 << 12;
+
+/** That of a slip and of some bytes. */
+export const overlapOf = ({ source }: Candidate, bytes = 0): number =>
+  (SLIP_BITS + 8 * bytes) / source.shape.code.rate;
+
+const keyOf = ({ symbol, orientation, reading }: Candidate): number =>
+  32 * symbol + 2 * orientation + reading;
+
+export class Search {
+  /** Frames that lay where one was due, but that a later one overlaps. */
+  readonly cutShort: Tried[] = [];
+  /** Candidates before this have been dealt with. */
+  position: number;
+  private claim?: Claim;
+  private onGrid?: Candidate;
+  /** Along the grid: that of the last candidate taken from it, and that of the last candidate taken, or 0. */
+  private gridDistance = 0;
+  private distance = 0;
+  private searched = 0;
+  private searchedTo = 0;
+  /** The evidence that earlier markers give to the places a frame after them. */
+  private readonly expected = new Map<number, number>();
+
+  /** Frames may begin at `free`. `last` ended a row of `row`. */
+  constructor(
+    private readonly bench: Bench,
+    private readonly queue: CandidateQueue,
+    private readonly free: number,
+    last: Candidate | undefined,
+    private readonly row: number,
+  ) {
+    queue.skipTo(free);
+    this.position = free;
+    this.onGrid = last && nextOf(last);
+  }
+
+  /** Nothing if the input ends first. */
+  *run(): Waiting<Tried | undefined> {
+    for (;;) {
+      const { claim } = this;
+      const one = yield* this.take(claim ? this.limitOf(claim.one) : Infinity);
+      if (one === undefined) {
+        if (
+          claim === undefined ||
+          this.bench.judgeOf(claim.one).believes(claim.one, claim.setting, true)
+        )
+          return claim?.one;
+        this.claim = undefined;
+      } else if (this.canWin(one) && (yield* this.tried(one))) {
+        const passed = this.weigh({ one: one as Tried, setting: this.setting() });
+        if (passed) return this.displaceBy(yield* this.bestNear(passed));
+      }
+    }
+  }
+
+  /** Returns the claim if it passes. */
+  private weigh(claim: Claim): Claim | undefined {
+    const { one, setting } = claim;
+    const judge = this.bench.judgeOf(one);
+    if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
+    if (judge.checked && !judge.passes(one, setting)) judge.mend(one, setting);
+    if (judge.passes(one, setting)) return claim;
+    const earlier = this.claim;
+    // A slip shortens a frame, which then holds the start of the next.
+    const wins =
+      earlier === undefined ||
+      one.symbol >= earlier.one.end - overlapOf(one) ||
+      judge.outweighs(one, earlier.one, earlier.setting.distance > 0);
+    if (wins && judge.believes(one, setting, false)) {
+      this.displaceBy(claim);
+      this.claim = claim;
+    } else if (judge.fits(one)) {
+      this.remember(one);
+    }
+    return undefined;
+  }
+
+  /** For a place in the signal that seems to hold no frame. */
+  private remember(one: Tried): void {
+    const { expected } = this;
+    const { source, cut } = one;
+    this.bench.judgeOf(one).lookForCode(one);
+    if (one.symbol >= this.searchedTo)
+      [this.searched, this.searchedTo] = [this.searched + 1, one.end];
+    if (expected.size > MOST_REMEMBERED) expected.clear();
+    if (cut.shows && source.fitShows === 'code')
+      expected.set(keyOf(nextOf(one)), one.preceded + cut.evidence - Math.log2(source.choices));
+  }
+
+  /** A few bytes from a frame, its rotation can pass too. The better marker and fewer corrections decide. */
+  private *bestNear(first: Claim): Waiting<Claim> {
+    const { one } = first;
+    const limit = Math.min(one.end, one.symbol + overlapOf(one, one.source.shape.body.reach));
+    const meritOf = ({ one: own, setting }: Claim): number =>
+      this.bench.judgeOf(own).evidence(own) +
+      (setting.distance > 0 ? MARKER_BITS.hint : 0) -
+      8 * own.cut.correctedBytes;
+    let best = first;
+    for (let next = yield* this.take(limit); next; next = yield* this.take(limit)) {
+      const judge = this.bench.judgeOf(next);
+      const own = judge.ownEvidence(best.one);
+      const rival = { one: next as Tried, setting: this.setting() };
+      if (this.distance === 0 && own >= MARKER_BITS.sure && next.seen < own) continue;
+      if (
+        (yield* this.tried(next)) &&
+        judge.passes(rival.one, rival.setting) &&
+        meritOf(rival) > meritOf(best)
+      )
+        best = rival;
+    }
+    const { source, cut } = best.one;
+    if (!source.shape.body.cyclic || this.bench.judgeOf(one).evidence(best.one) >= MARKER_BITS.sure)
+      return best;
+    // So poor a marker may be chance, beside a true one that was missed. Each byte between them was corrected.
+    for (let bytes = -cut.correctedBytes, from = best.one; bytes <= cut.correctedBytes; bytes++) {
+      const rival = { one: source.after(from, 0, 8 * bytes) as Tried, setting: best.setting };
+      if (bytes === 0 || rival.one.symbol < this.free || !(yield* this.bench.arrives(rival.one)))
+        continue;
+      this.bench.judgeOf(one).try([rival.one]);
+      if (rival.one.cut.holds && meritOf(rival) > meritOf(best)) best = rival;
+    }
+    return best;
+  }
+
+  /** A claim that another overlaps was a false start, unless it lay where a frame was due. */
+  private displaceBy({ one: winner }: Claim): Tried {
+    const { one, setting } = this.claim ?? {};
+    if (
+      one?.cut.shows &&
+      setting?.distance &&
+      winner.symbol > one.symbol + one.source.frameSymbols / 4
+    )
+      this.cutShort.push(one);
+    return winner;
+  }
+
+  /** Without a check, a far poorer marker cannot. */
+  private canWin(one: Candidate): boolean {
+    const judge = this.bench.judgeOf(one);
+    const { claim } = this;
+    return (
+      !claim ||
+      judge.checked ||
+      this.distance > 0 ||
+      one.seen + MARKER_BITS.hint >= judge.ownEvidence(claim.one)
+    );
+  }
+
+  /** A claim's rivals are due before this. */
+  private limitOf(one: Tried): number {
+    return one.end - (this.bench.judgeOf(one).checked ? overlapOf(one) : 1);
+  }
+
+  private setting(): Setting {
+    const { claim, distance, row, searched } = this;
+    const contested =
+      claim !== undefined &&
+      claim.setting.distance > 0 &&
+      claim.one.cut.shows &&
+      claim.one.cut.nextEvidence > 0;
+    return { distance, row, searched, contested };
+  }
+
+  private *tried(one: Candidate): Waiting<boolean> {
+    if (one.ruledOut || !(yield* this.bench.arrives(one))) return false;
+    if (!one.cut) this.bench.tryQueue(one, this.queue);
+    return !one.ruledOut;
+  }
+
+  /** The next candidate, if it is due before `limit`. */
+  private *take(limit: number): Waiting<Candidate | undefined> {
+    const { queue, bench } = this;
+    for (;;) {
+      const { onGrid } = this;
+      const queued = queue.peek();
+      const one = onGrid && onGrid.due <= (queued?.due ?? Infinity) ? onGrid : queued;
+      const { frontier } = queue;
+      if (frontier < Infinity && frontier <= Math.min(limit, one?.due ?? Infinity)) {
+        this.position = Math.max(
+          this.position,
+          Math.min(frontier, this.claim?.one.symbol ?? Infinity),
+        );
+        if (!queue.extend(bench.held, bench.ended)) yield MORE;
+      } else if (one === undefined || one.due >= limit) {
+        return undefined;
+      } else if (one === onGrid) {
+        return this.takeOnGrid(one);
+      } else {
+        queue.drop();
+        this.distance = 0;
+        if (one.symbol >= this.free) return one;
+      }
+    }
+  }
+
+  private takeOnGrid(one: Candidate): Candidate {
+    const { queue } = this;
+    // A source may have proposed the same place.
+    for (let i = 0, other = queue.peek(); other?.due === one.due; other = queue.peek(++i)) {
+      if (!other.sameAs(one)) continue;
+      one.seen = other.seen;
+      other.ruledOut = true;
+    }
+    this.distance = ++this.gridDistance;
+    this.onGrid = this.distance < (this.row > 1 ? MOST_PLACED : 1) ? nextOf(one) : undefined;
+    return one;
+  }
+}

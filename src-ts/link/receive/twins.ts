@@ -1,0 +1,70 @@
+// A full-length Reed-Solomon word is still one when it is rotated or inverted, randomised or not. So a
+// slip of whole bytes or a phase jump, early in a frame, is "corrected" to a twin of what was sent.
+import { popCount } from '../../code/linear.js';
+import type { Cut } from '../sources/source.js';
+
+/** In bytes that fit a rotation better, each of which chance explains once in 256 tries. */
+const SUSPECT = 2;
+const SURE = 4;
+/** A marker with this share of its bits wrong is there upside down. */
+const INVERTED = 0.9;
+/** The markers at both ends weigh as much as this many of the body's bits. */
+const MARKER_WEIGHT = 32;
+
+export interface Twin {
+  body: Uint8Array;
+  sure: boolean;
+  rotated: boolean;
+}
+
+type ByteAt = (index: number) => number;
+
+/** The rotation that fits the bytes received before such a slip, if there is one. */
+function rotationOf(received: Uint8Array, corrected: ByteAt, reach: number): Twin | undefined {
+  const { length } = received;
+  let changed = 0;
+  for (let i = 0; i < SURE; i++) changed += Number(received[i] !== corrected(i));
+  if (changed === 0) return undefined;
+  let [best, bestShift] = [SUSPECT - 1, 0];
+  for (let shift = length - reach; shift <= length + reach; shift++) {
+    // Before a slip hardly any byte was left as it came.
+    for (let i = 0, gain = 0; i < reach && gain >= 0 && (gain > 0 || i < SURE); i++) {
+      gain += +(received[i] === corrected((i + shift) % length)) - +(received[i] === corrected(i));
+      if (gain > best) [best, bestShift] = [gain, shift];
+    }
+  }
+  if (best < SUSPECT) return undefined;
+  return {
+    body: received.map((_, i) => corrected((i + bestShift) % length)),
+    sure: best >= SURE,
+    rotated: true,
+  };
+}
+
+/** If the next marker is upside down, the jump lies at whichever end has more errors. */
+function inverseOf(
+  received: Uint8Array,
+  corrected: ByteAt,
+  reach: number,
+  cut: Cut,
+): Twin | undefined {
+  if (cut.nextErrors < INVERTED) return undefined;
+  const last = received.length - 1;
+  let early = MARKER_WEIGHT * (cut.errors - (1 - cut.nextErrors));
+  for (let i = 0; i < reach; i++)
+    early +=
+      popCount(received[i] ^ corrected(i)) - popCount(received[last - i] ^ corrected(last - i));
+  return early > 0
+    ? { body: received.map((_, i) => ~corrected(i)), sure: true, rotated: false }
+    : undefined;
+}
+
+/** The twin of a corrected body that was more likely sent, if any. `reach` is how many bytes the code can correct. */
+export const twinOf = (
+  received: Uint8Array,
+  corrected: ByteAt,
+  reach: number,
+  cut: Cut,
+): Twin | undefined =>
+  (cut.correctedBytes > 1 ? rotationOf(received, corrected, reach) : undefined) ??
+  inverseOf(received, corrected, reach, cut);

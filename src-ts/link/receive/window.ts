@@ -1,0 +1,199 @@
+// Bodies that a byte interleaver spreads over many frames, or whose turn only many markers show. The
+// frames are found without their check, and here their markers vote and their bodies are put together.
+import type { Held } from '../../receiver/backlog.js';
+import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { Body } from '../body.js';
+import { longestDelay } from '../layers/convolutional-interleaver.js';
+import type { Evidence } from '../layers/layer.js';
+import type { Marked, Shape } from '../shape.js';
+import { FALSE_ACCEPT } from '../sources/odds.js';
+import { type Context, Cut } from '../sources/source.js';
+import { Unbroken } from '../sources/unbroken.js';
+import { nextOf } from './bench.js';
+import { Checker } from './checker.js';
+import type { Found } from './receiver.js';
+
+/** One frame as it was sent. */
+interface Part extends Found {
+  /** Where its bits lie in the queue. */
+  at: number;
+  turn: number;
+  inverted: boolean;
+  /** Of its marker, in that turn and polarity. */
+  errors: number;
+}
+
+export const needsWindow = ({ byteInterleaver, body, framing }: Shape<Marked>): boolean =>
+  byteInterleaver !== undefined ||
+  (body.countsTurns && framing.marker.choices < 2 * framing.marker.turns);
+
+export class Window {
+  /** Finds the frames. */
+  readonly source: Unbroken;
+  /** How many frames a body needs, and how many markers vote on it. */
+  private readonly span: number;
+  readonly votes: number;
+  private readonly checker: Checker;
+  /** Per byte of a body, how many bytes from the first frame's it lies. */
+  private readonly places: Int32Array;
+  private readonly queue = new BitQueue();
+  private readonly parts: Part[] = [];
+  /** The last bodies, the latest first. Their bytes lie among those of later ones, and so help them. */
+  private earlier: Cut[] = [];
+
+  constructor(
+    private readonly shape: Shape<Marked>,
+    context: Context,
+    private readonly held: Held,
+  ) {
+    const { body, framing, byteInterleaver } = shape;
+    const { branches, delay } = byteInterleaver ?? { branches: 1, delay: 0 };
+    this.source = new Unbroken({ ...shape, body: new Body(framing.frameBits, []) }, context, true);
+    this.span = 1 + Math.ceil(longestDelay({ branches, delay }) / body.bytes);
+    this.votes = 1 + Math.max(this.span, framing.marker.turns);
+    this.checker = new Checker(body, context);
+    this.places = new Int32Array(body.bytes).map((_, i) => i + (i % branches) * delay * branches);
+  }
+
+  push(frames: readonly Found[], ended: boolean): Found[] {
+    const { parts, queue, span, places } = this;
+    const { body, framing } = this.shape;
+    for (const frame of frames) this.add(frame);
+    const count = parts.length + 1 - (ended ? span : this.votes);
+    if (count <= 0) return [];
+
+    const size = body.bytes;
+    const stream = new Uint8Array((count + span) * size);
+    const view = new DataView(stream.buffer);
+    const load = (k: number): void =>
+      queue.copy(
+        parts[k].at + framing.bodyStart,
+        parts[k].at + framing.frameBits,
+        parts[k].inverted,
+        view,
+        k * size,
+      );
+    const received = new Uint8Array(count * body.stride);
+    const votes = Array.from({ length: count }, (_, first) => {
+      for (let k = this.vote(first) || first === 0 ? 0 : span - 1; k < span; k++) load(first + k);
+      for (let i = 0, from = first * size, to = first * body.stride; i < size; i++)
+        received[to + i] = stream[from + places[i]];
+      return parts[first].turn;
+    });
+    const cuts = votes.map((_, first) => {
+      const { cut } = parts[first];
+      const own = new Cut(received, first);
+      own.shows = parts[first].errors <= framing.marker.allowedErrors;
+      own.nextErrors = cut.nextErrors;
+      own.fit = cut.fit;
+      own.wrong = cut.wrong;
+      own.present = cut.present;
+      return own;
+    });
+    this.checker.check(cuts, votes);
+
+    const found = cuts.map((cut, first) => {
+      const { candidate, adjacent } = parts[first];
+      this.checker.secondTry(cut, () => this.evidence(first), FALSE_ACCEPT);
+      if (cut.holds) this.checker.passed();
+      if (!adjacent) this.earlier = [];
+      if (this.earlier.unshift(cut) >= span) this.earlier.pop();
+      return { candidate, cut, adjacent, good: cut.holds && (body.checked || parts[first].good) };
+    });
+    parts.splice(0, count);
+    queue.dropBefore(parts[0]?.at ?? queue.end);
+    return found;
+  }
+
+  private add({ candidate, cut, good, adjacent }: Found): void {
+    const { parts, queue } = this;
+    const { stride } = this.source.shape.body;
+    const at = queue.end;
+    queue.append({
+      bytes: cut.received.subarray(cut.index * stride, (cut.index + 1) * stride),
+      count: 8 * stride,
+    });
+    parts.push({ candidate, cut, good, adjacent, at, turn: -1, inverted: false, errors: 0 });
+  }
+
+  private wrongIn({ at }: Part, turn: number, inverted: boolean): number {
+    const { marker } = this.shape.framing;
+    const wrong = marker.wrongAt(this.queue, at, turn);
+    return inverted ? marker.length - wrong : wrong;
+  }
+
+  /** Settles the turn and polarity of the frames from `first` on. Returns whether they are not simply as expected. */
+  private vote(first: number): boolean {
+    const { length, turns } = this.shape.framing.marker;
+    const voters = this.parts.slice(first, first + this.votes);
+    let errors = 0;
+    voters.forEach((part, k) => {
+      if (part.turn < 0) {
+        part.turn = k && (voters[k - 1].turn + 1) % turns;
+        part.inverted = k > 0 && voters[k - 1].inverted;
+        part.errors = this.wrongIn(part, part.turn, part.inverted);
+      }
+      errors += part.errors;
+    });
+    if (errors < length / 2) return false;
+
+    // The best path through both polarities. A change must explain more than one marker, which errors can invert too.
+    let best = { cost: Infinity, turn: 0, flips: [] as boolean[] };
+    for (let i = 0; i < turns; i++) {
+      const turn = (voters[0].turn + i) % turns;
+      let paths = [false, true].map((flip) => ({
+        cost: flip === voters[0].inverted ? 0 : 0.25,
+        turn,
+        flips: [] as boolean[],
+      }));
+      voters.forEach((part, k) => {
+        const change = k === 0 ? Infinity : part.adjacent ? length + 0.5 : 0.5;
+        paths = paths.map((stay, flip, [upright, inverted]) => {
+          const other = flip ? upright : inverted;
+          const [cost, { flips }] =
+            other.cost + change < stay.cost ? [other.cost + change, other] : [stay.cost, stay];
+          return {
+            cost: cost + this.wrongIn(part, (turn + k) % turns, flip === 1),
+            turn,
+            flips: [...flips, flip === 1],
+          };
+        });
+      });
+      for (const path of paths) if (path.cost < best.cost) best = path;
+    }
+    voters.forEach((part, k) => {
+      part.turn = (best.turn + k) % turns;
+      part.inverted = best.flips[k];
+      part.errors = this.wrongIn(part, part.turn, part.inverted);
+    });
+    return true;
+  }
+
+  /** None where the frames are not one unbroken stretch. */
+  private evidence(first: number): Evidence | undefined {
+    const { body, framing } = this.shape;
+    const parts = this.parts.slice(first, first + this.span);
+    const [{ candidate, turn, inverted }] = parts;
+    const unbroken = parts.every(
+      (part, k) =>
+        k === 0 ||
+        (part.inverted === inverted && nextOf(parts[k - 1].candidate).sameAs(part.candidate)),
+    );
+    if (!unbroken) return undefined;
+    return this.source.spreadEvidence(this.held, candidate, {
+      frames: this.span,
+      starts: this.places.map(
+        (place) =>
+          Math.floor(place / body.bytes) * framing.frameBits +
+          framing.bodyStart +
+          8 * (place % body.bytes),
+      ),
+      turn,
+      inverted: inverted !== candidate.inverted,
+      markers: this.span + Number(parts[this.span - 1].cut.nextEvidence > 0),
+      earlier: this.earlier.map(({ holds, bodies, at }) =>
+        holds && bodies ? body.corrected(bodies, at) : undefined,
+      ),
+    });
+  }
+}

@@ -1,0 +1,160 @@
+// What became of a link's frames, for every entry point.
+import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
+import { CCSDS_RANDOMISER, MORE_REGULAR, masksOf, orderOf } from './layers/randomiser.js';
+import type { Frame, Reception } from './receive/reception.js';
+import { dilutionOf, isMarked, type Link } from './shape.js';
+import { FIT_SCORE } from './sources/odds.js';
+import { plainFrameEngine } from './sources/rows.js';
+import type { LinkSpec } from './spec.js';
+
+export interface FrameCounts {
+  /** Frames found are passed or lost. Some of those passed were saved by feedback. */
+  found: number;
+  passed: number;
+  saved: number;
+  lost: number;
+  correctedBytes: number;
+}
+
+export interface LinkReport extends FrameCounts {
+  /** The link that was used, as a link file holds it; none if `'auto'` has found none. */
+  link?: LinkSpec;
+  /** Where `'auto'` found more than one: each of the others, and where its frames begin. */
+  laterLinks?: { link: LinkSpec; symbol: number }[];
+  /** The estimated share of the frames' symbols with the wrong sign; NaN before the first. */
+  symbolErrorRate: number;
+  /** Whether the last frame has been followed by nothing that says the signal is gone. */
+  locked: boolean;
+  /** The first 1,000. */
+  events: LockEvent[];
+  warnings: string[];
+}
+
+const SAMPLE_FRAMES = 32;
+const MOST_LINKS = 100;
+
+export class LinkTally {
+  readonly counts: FrameCounts = { found: 0, passed: 0, saved: 0, lost: 0, correctedBytes: 0 };
+  /** Those that gave frames, and where each began. */
+  private readonly used: { link: Link; symbol: number }[] = [];
+  private readonly earlier = { events: [] as LockEvent[], frameEvents: [] as LockEvent[] };
+  private reception?: Reception;
+  private readonly payloads: Uint8Array[] = [];
+  private symbols = 0;
+  private bodyBits = 0;
+  private wrong = 0;
+  private present = 0;
+  /** Where the last frame ends. */
+  private end = 0;
+
+  begin(reception: Reception): void {
+    for (const name of ['events', 'frameEvents'] as const)
+      this.earlier[name] = this.eventsOf(name, this.end);
+    this.reception = reception;
+  }
+
+  add(frames: readonly Frame[], symbols: number): void {
+    const { counts, used, payloads } = this;
+    this.symbols = symbols;
+    for (const { frame, good, cut, link, shape, end } of frames) {
+      counts.found++;
+      counts[good ? 'passed' : 'lost']++;
+      counts.saved += Number(frame.status === 'saved');
+      counts.correctedBytes += frame.correctedBytes;
+      this.bodyBits += shape.body.bits;
+      this.end = end;
+      // A frame that was placed in a fade says nothing of the signal.
+      if (good || cut.fit >= FIT_SCORE)
+        [this.wrong, this.present] = [this.wrong + cut.wrong, this.present + cut.present];
+      if (!good) continue;
+      if (used.length < MOST_LINKS && used.at(-1)?.link !== link)
+        used.push({ link, symbol: frame.symbol });
+      if (payloads.length < SAMPLE_FRAMES && used.length === 1)
+        payloads.push(frame.payload.slice());
+    }
+  }
+
+  get link(): Link | undefined {
+    return this.used[0]?.link ?? this.reception?.link;
+  }
+
+  get sawCode(): boolean {
+    return this.counts.found > 0 || this.reception?.receiver.sawCode === true;
+  }
+
+  /** How many bits the input holds: all of an unbroken code's, or those of the blocks found. */
+  get bits(): number {
+    const shape = this.link?.shapes[0];
+    return shape && isMarked(shape)
+      ? Math.floor((this.symbols * shape.code.rate) / dilutionOf(shape))
+      : this.bodyBits;
+  }
+
+  eventsOf(name: 'events' | 'frameEvents', upTo = Infinity): LockEvent[] {
+    const own = this.reception?.log[name].filter(({ symbol }) => symbol <= upTo) ?? [];
+    return [...this.earlier[name], ...own].slice(0, MOST_EVENTS);
+  }
+
+  report(): LinkReport {
+    const { link, counts } = this;
+    const later = this.used.slice(1);
+    const changes = later.map(({ symbol }): LockEvent => ({ kind: 'recoded', symbol }));
+    return structuredClone({
+      link: link?.spec,
+      ...(later.length > 0 && {
+        laterLinks: later.map((one) => ({ ...one, link: one.link.spec })),
+      }),
+      ...counts,
+      symbolErrorRate: this.wrong / this.present,
+      locked: this.reception?.receiver.locked ?? false,
+      events: [...this.eventsOf('events'), ...changes]
+        .sort((a, b) => a.symbol - b.symbol)
+        .slice(0, MOST_EVENTS),
+      warnings: link ? this.warningsOn(link, later.length > 0) : [],
+    });
+  }
+
+  private warningsOn(link: Link, changed: boolean): string[] {
+    const { found, passed } = this.counts;
+    return [
+      found === 0 && this.sawCode
+        ? "The code fits, but no whole frame with the link's marker was found. Try --link auto."
+        : [],
+      found > 0 && passed === 0
+        ? 'No frame passed its check. The signal is too weak, or the link has other layers: try --link auto.'
+        : [],
+      changed
+        ? `The link changes near symbol ${this.used[1].symbol}, so payloads may differ in length. --frame-log shows their bounds.`
+        : [],
+      link.notes ?? (passed > 0 ? this.doubtRandomiser(link) : []),
+    ].flat();
+  }
+
+  /** At full length a randomiser's sequence can be a codeword, and the check then cannot tell whether it was used. */
+  private doubtRandomiser({ shapes: [{ body }] }: Link): string[] {
+    const [outermost] = body.layers;
+    if (!body.cyclic) return [];
+    const mask = outermost.check
+      ? masksOf(CCSDS_RANDOMISER, body.bits, 0)[0]
+      : new Uint8Array(body.stride);
+    if (!outermost.check) outermost.send(mask, 0);
+    const engine = plainFrameEngine({ name: 'typescript' });
+    const { failed, correctedBytes } = body.receive(
+      outermost.check ? mask : new Uint8Array(0),
+      [0],
+      engine,
+    );
+    if (failed[0] || correctedBytes[0] > 0) return [];
+    if (outermost.check)
+      return body.randomised
+        ? []
+        : [
+            'At this length the check also passes frames that carry the CCSDS randomiser. If the payloads look scrambled, add a randomiser layer, or try --link auto.',
+          ];
+    return orderOf(this.payloads, mask) > MORE_REGULAR * orderOf(this.payloads)
+      ? [
+          'The payloads are far more regular without the randomiser, and at this length the check passes both ways. Try --link auto.',
+        ]
+      : [];
+  }
+}

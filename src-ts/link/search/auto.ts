@@ -1,0 +1,201 @@
+// Finds the link in a stretch of any length, and believes only a check that passes. Links with long
+// markers are received all along. A lock on their code says when those with short ones are worth a try.
+import type { Code } from '../../code/code.js';
+import { type CodeLike, defineCode } from '../../code/define.js';
+import type { PresetName } from '../../code/presets.js';
+import { TURN } from '../../engine/frames.js';
+import type { Held } from '../../receiver/backlog.js';
+import { LockStage } from '../../receiver/lock.js';
+import { Family } from '../../receiver/search/hypotheses.js';
+import { Prober } from '../../receiver/search/probe.js';
+import { defineLink } from '../define.js';
+import { type LinkName, linkPresets, presetSpec } from '../presets.js';
+import { Reception } from '../receive/reception.js';
+import type { Link } from '../shape.js';
+import { plainFrameEngine } from '../sources/rows.js';
+import { type Candidate, type Context, NEGATED } from '../sources/source.js';
+import type { LinkSpec } from '../spec.js';
+import type { Seeker } from '../stage.js';
+import { CcsdsSearch } from './ccsds.js';
+import { MarkerWatch } from './markers.js';
+
+/** From a first sign of a link to the try at it. Tries that fail are costly, so later ones wait longer. */
+const WAIT = { first: 1 << 15, longest: 1 << 21 };
+/** A link with a short marker is tried from this long before the lock tells of its code, and for this long. */
+const TRIAL = { before: 1 << 15, symbols: 1 << 17 };
+/** Turns of the symbols stand for the other inversions at rate 1/2, and mostly for the other order too. */
+const CODES: PresetName[] = [
+  'ccsds',
+  'nasa-dsn',
+  'ccsds-2/3',
+  'ccsds-3/4',
+  'ccsds-5/6',
+  'ccsds-7/8',
+];
+
+/** A preset's name is kept where its layers were found. */
+function named(spec: LinkSpec): LinkSpec {
+  const rate = (code: CodeLike): number => defineCode(code).rate;
+  const name = (Object.keys(linkPresets) as LinkName[]).find((one) => {
+    const preset = presetSpec(one);
+    return (
+      !preset.beforeDecoder &&
+      rate(preset.code) === rate(spec.code) &&
+      JSON.stringify(preset.afterDecoder) === JSON.stringify(spec.afterDecoder)
+    );
+  });
+  return name ? presetSpec(name) : spec;
+}
+
+/** The name of the rate 1/2 code that needs no turn but for its polarity, if there is one. */
+function plainestCode({ orientation, symbol }: Candidate): PresetName {
+  const unlike = (orientation & NEGATED) % NEGATED !== 0;
+  if (!(orientation & TURN.crossed)) return unlike ? 'meteor-lrpt' : 'ccsds';
+  return !unlike && !(orientation & TURN.midPair) === (symbol % 2 === 0) ? 'nasa-dsn' : 'ccsds';
+}
+
+const passes = (reception: Reception, ended: boolean): boolean =>
+  reception.advance(ended).some(({ good }) => good);
+
+export class AutoSeeker implements Seeker {
+  readonly patience = 1 << 15;
+  /** Whether a code was seen, so that a failure can be explained. */
+  sawCode = false;
+  readonly context: Context;
+  readonly presets = (Object.keys(linkPresets) as LinkName[]).map((name) => defineLink(name));
+  readonly families: Family[];
+  readonly ccsds: CcsdsSearch;
+
+  /** With `code`, the CCSDS family is sought on that code alone. */
+  constructor(
+    context: Context,
+    readonly code?: CodeLike,
+  ) {
+    this.context = { ...context, hasty: true };
+    this.families = (code ? [code] : CODES).map(
+      (one) => new Family([{ code: defineCode(one) }], 'none'),
+    );
+    this.ccsds = new CcsdsSearch(plainFrameEngine(context.backend));
+  }
+
+  begin(held: Held, from: number, current: Link | undefined): ReturnType<Seeker['begin']> {
+    const search = new AutoSearch(this, held, from, current);
+    return (last, suspect) => search.look(last, suspect);
+  }
+}
+
+class AutoSearch {
+  private readonly lock: LockStage;
+  private read: number;
+  /** With a link at hand, these wait for a sign of another. */
+  private scouts?: { watches: MarkerWatch[]; receptions: Reception[] };
+  /** The code that the lock has seen since the last try, and about where. */
+  private seen?: { code: Code; position: number };
+  private due = Infinity;
+  private wait = WAIT.first;
+  private ended = false;
+
+  constructor(
+    private readonly seeker: AutoSeeker,
+    private readonly held: Held,
+    private readonly from: number,
+    private current: Link | undefined,
+  ) {
+    const { backend, quantiser, threads } = seeker.context;
+    this.lock = new LockStage(new Prober(backend, quantiser, threads), {
+      families: seeker.families,
+      skip: 0,
+      differential: false,
+    });
+    this.read = from;
+  }
+
+  look(last: boolean, suspect: boolean): Link | undefined {
+    const { held } = this;
+    if (this.ended) return undefined;
+    this.ended = last;
+    this.watchCode(last);
+    if (this.scouts === undefined && this.current && !suspect && !this.seen) return undefined;
+    this.scouts ??= this.newScouts();
+    const { watches, receptions } = this.scouts;
+    const marked = watches.filter((watch) => watch.advance(last)).length > 0;
+    this.seeker.sawCode ||= marked;
+    let link = receptions.find(
+      (reception) => passes(reception, last) && this.isNew(reception.link),
+    )?.link;
+    if ((marked || this.seen) && this.due === Infinity) this.due = held.end + this.wait;
+    if (link === undefined && (last || held.end >= this.due)) {
+      link = this.tryCcsds(watches) ?? this.tryShortMarkers();
+      [this.seen, this.due, this.wait] = [
+        undefined,
+        Infinity,
+        Math.min(WAIT.longest, 2 * this.wait),
+      ];
+    }
+    this.current = link ?? this.current;
+    return link;
+  }
+
+  private isNew({ spec }: Link): boolean {
+    return JSON.stringify(spec) !== JSON.stringify(this.current?.spec);
+  }
+
+  private watchCode(last: boolean): void {
+    const { held, lock } = this;
+    const fresh = held.values.subarray(this.read - held.start);
+    this.read = held.end;
+    for (const spans of last ? [lock.push(fresh), lock.finish()] : [lock.push(fresh)])
+      for (const { run, signal } of spans)
+        if (signal) this.seen ??= { code: run.code, position: held.end };
+    this.seeker.sawCode ||= this.seen !== undefined;
+  }
+
+  private newScouts(): NonNullable<AutoSearch['scouts']> {
+    const { held, seeker } = this;
+    const { context, code, presets } = seeker;
+    const from = Math.max(this.from, held.end - 2 * TRIAL.symbols);
+    return {
+      watches: (code ? [code] : CODES).map((one) => new MarkerWatch(one, context, held, from)),
+      receptions: presets
+        .filter(({ shapes }) => shapes[0].uncoded)
+        .map((link) => new Reception(link, context, held, from)),
+    };
+  }
+
+  private tryCcsds(watches: MarkerWatch[]): Link | undefined {
+    const { ccsds, code: stated } = this.seeker;
+    for (const watch of watches.filter(({ markers }) => markers.length > 0)) {
+      const { markers, code } = watch;
+      const found = ccsds.find(watch.takeFrames());
+      if (found === undefined) continue;
+      const nrzm = 2 * markers.filter(({ reading }) => reading > 0).length > markers.length;
+      const spec: LinkSpec = {
+        version: 1,
+        code: code === 'ccsds' && !stated ? plainestCode(markers[0]) : code,
+        afterDecoder: [...(nrzm ? [{ layer: 'nrz-m' } as const] : []), ...found.layers],
+      };
+      const link = defineLink(stated || code === 'nasa-dsn' ? spec : named(spec));
+      link.notes = found.notes;
+      if (this.isNew(link)) return link;
+    }
+    return undefined;
+  }
+
+  private tryShortMarkers(): Link | undefined {
+    const { seen, held, seeker } = this;
+    if (seen === undefined) return undefined;
+    const from = Math.max(this.from, seen.position - TRIAL.before);
+    const end = Math.min(held.end, from + TRIAL.symbols);
+    const stretch = { values: held.values.subarray(0, end - held.start), start: held.start, end };
+    return seeker.presets.find((link) => {
+      const [{ framing }] = link.shapes;
+      const short = framing.kind === 'marker' && framing.bodyStart === 0;
+      return (
+        short &&
+        link.code.rate === seen.code.rate &&
+        this.isNew(link) &&
+        passes(new Reception(link, seeker.context, stretch, from), true)
+      );
+    });
+  }
+}

@@ -1,0 +1,81 @@
+// Watches one code for CCSDS's marker, and gives the bytes that follow each.
+import { type CodeLike, defineCode } from '../../code/define.js';
+import type { Held } from '../../receiver/backlog.js';
+import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { CCSDS_MARKER } from '../../receiver/frames/marker.js';
+import { defineLink } from '../define.js';
+import { Receiver } from '../receive/receiver.js';
+import type { Marked, Shape } from '../shape.js';
+import type { Candidate, Context } from '../sources/source.js';
+import { Stretches } from '../sources/stretches.js';
+import { Unbroken } from '../sources/unbroken.js';
+import { LONGEST_BYTES } from './ccsds.js';
+
+/** The marker, and the shortest Reed-Solomon word. */
+const SHORTEST_BITS = 32 + 8 * 33;
+/** A frame's level is measured just after this many steps. */
+const LEVEL_STEPS = 128;
+const MOST_KEPT = 512;
+
+export class MarkerWatch {
+  /** Those not yet looked into. */
+  markers: Candidate[] = [];
+  private readonly source: Unbroken;
+  private readonly receiver: Receiver;
+  private readonly stretches = new Map<number, Stretches>();
+
+  constructor(
+    readonly code: CodeLike,
+    private readonly context: Context,
+    private readonly held: Held,
+    from: number,
+  ) {
+    const afterDecoder = [
+      { layer: 'marker', marker: CCSDS_MARKER, frameBits: SHORTEST_BITS },
+    ] as const;
+    this.source = new Unbroken(
+      defineLink({ version: 1, code, afterDecoder }).shapes[0] as Shape<Marked>,
+      context,
+    );
+    this.receiver = new Receiver([this.source], context, held, from);
+  }
+
+  /** Returns whether there are new markers. */
+  advance(ended: boolean): boolean {
+    const found = this.receiver
+      .advance(ended)
+      .filter(({ candidate, cut }) => cut.shows || candidate.seen > 0);
+    this.markers = this.markers.concat(found.map(({ candidate }) => candidate)).slice(-MOST_KEPT);
+    return found.length > 0;
+  }
+
+  /** Per marker, the bytes up to the next; the best markers first. The last is kept, as its frame may not have ended. */
+  takeFrames(): Uint8Array[] {
+    const { markers, held, source } = this;
+    const { rate } = defineCode(this.code);
+    this.markers = markers.slice(-1);
+    return markers
+      .map((one, i) => ({
+        one,
+        bits: Math.round(((markers[i + 1]?.symbol ?? held.end) - one.symbol) * rate) - 32,
+      }))
+      .filter(({ one }) => one.symbol - source.margin >= held.start || held.start === 0)
+      .sort((a, b) => (a.one.cut?.errors ?? 0) - (b.one.cut?.errors ?? 0))
+      .map(({ one, bits }) => this.bytesAfter(one, Math.min(LONGEST_BYTES, Math.floor(bits / 8))));
+  }
+
+  private bytesAfter(one: Candidate, count: number): Uint8Array {
+    const { source } = this;
+    const { code } = source.shape;
+    const steps = 2 ** Math.ceil(Math.log2((32 + 8 * count) / code.inputs + source.marginSteps));
+    const stretches =
+      this.stretches.get(steps) ??
+      new Stretches(this.context, code, source.marginSteps, LEVEL_STEPS, steps, true);
+    this.stretches.set(steps, stretches);
+    const { bits: bytes } = stretches.decode(this.held, [one]);
+    const bits = { bytes, count: 8 * bytes.length };
+    for (const lineCode of source.readings[one.reading]) lineCode.receive(bits);
+    const from = source.marginSteps * code.inputs + one.bit + 32;
+    return BitQueue.of(bits).slice(from, from + 8 * count, one.inverted).bytes;
+  }
+}

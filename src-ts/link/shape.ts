@@ -1,0 +1,53 @@
+// What a link's layers add up to. Its encoder and its receiver share this.
+import type { Code } from '../code/code.js';
+import type { Termination } from '../code/spec.js';
+import type { Marker } from '../receiver/frames/marker.js';
+import type { Body } from './body.js';
+import type { Convolutional } from './layers/convolutional-interleaver.js';
+import type { LineCode, SymbolMap } from './layers/layer.js';
+import type { UncodedMarker } from './layers/uncoded-marker.js';
+import type { LinkSpec } from './spec.js';
+
+/** One unbroken code, with a marker in its decoded bits. */
+export interface Marked {
+  kind: 'marker';
+  marker: Marker;
+  frameBits: number;
+  /** Where in a frame the checked bits begin: before the marker, or after it. */
+  bodyStart: number;
+}
+
+/** Terminated blocks. `count` of them make a frame. */
+export interface Blocked {
+  kind: 'blocks';
+  messageBits: number;
+  count: number;
+  termination: Termination;
+  /** From all of a block's symbols on the air, an uncoded marker included, to its coded ones. */
+  map: SymbolMap;
+}
+
+/** One kind of frame, from the air inward. */
+export interface Shape<Framing = Marked | Blocked> {
+  code: Code;
+  uncoded?: UncodedMarker;
+  symbolInterleaver?: Convolutional;
+  lineCodes: LineCode[];
+  framing: Framing;
+  byteInterleaver?: Convolutional;
+  body: Body;
+}
+
+export interface Link {
+  spec: LinkSpec;
+  code: Code;
+  shapes: Shape[];
+  /** What the search that found it could not settle. */
+  notes?: string[];
+}
+
+export const isMarked = (shape: Shape): shape is Shape<Marked> => shape.framing.kind === 'marker';
+
+/** Symbols on the air per symbol of an unbroken code. */
+export const dilutionOf = ({ uncoded, framing }: Shape): number =>
+  uncoded && framing.kind === 'marker' ? uncoded.frameSymbols / uncoded.places.length : 1;

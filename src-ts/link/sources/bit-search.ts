@@ -1,0 +1,190 @@
+// Finds a marker among the decoded bits. Each cell is decoded in every alignment, and searched in those
+// that the three cells after it, which any frame from there covers, do not rule out.
+import { type Registers, registersOf } from '../../code/registers.js';
+import { TALLY, TURN } from '../../engine/frames.js';
+import type { Held } from '../../receiver/backlog.js';
+import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { chanceOf, type Marker } from '../../receiver/frames/marker.js';
+import { isTransparent } from '../../receiver/search/hypotheses.js';
+import { SIGNAL_SPREAD } from './fit.js';
+import { bitsOf, FIT_SCORE, MISPLACED, MISS_SCORE, WEAK_SHARE } from './odds.js';
+import { Candidate, type Context, CROSSINGS, type Finder, NEGATED, type Spot } from './source.js';
+import { LEVEL_VALUES, Stretches, stepped } from './stretches.js';
+import type { Unbroken } from './unbroken.js';
+
+const COVERED_CELLS = 3;
+const CELL = { least: 16, most: 768 };
+/** Noise passes this once in 15 tries. A lone frame with less has too little evidence to be believed anyway. */
+const LEAST_FIT = 1.5;
+/** As many wrong bits are allowed as give this many matches by chance in a frame's length. */
+const USUAL_MATCHES = 8;
+/** Trying every bit of a longer frame would take too long. */
+const MOST_SWEPT_BITS = 8192;
+/** Above this share of the cost of noise, a cell beside a strong signal holds its edge. */
+const EDGE_SHARE = 0.5;
+/** Noise before a signal can spoil about this many of its first bits. */
+const EDGE_ERRORS = 2;
+const BATCH_SYMBOLS = 1 << 20;
+
+export class BitSearch implements Finder {
+  readonly cheap = false;
+  readonly cell: number;
+  readonly before: number;
+  readonly after: number;
+  private readonly registers: Registers;
+  private readonly stretches: Stretches;
+  private readonly steps: number;
+  private readonly transparent: boolean;
+  /** Where periods begin, and the orientation. */
+  private readonly alignments: [skip: number, orientation: number][] = [];
+  private readonly marker: Marker;
+  /** The wrong bits allowed in a marker that is tried last of all, in a weak signal. */
+  private readonly sweptErrors: number;
+
+  constructor(
+    private readonly source: Unbroken,
+    context: Context,
+  ) {
+    const { code, framing, body } = source.shape;
+    const { length } = framing.marker;
+    this.registers = registersOf(code);
+    this.cell = Math.max(
+      CELL.least,
+      Math.min(CELL.most, Math.floor(source.frameSymbols / (1 + COVERED_CELLS))),
+    );
+    this.steps = Math.ceil((this.cell * code.rate) / code.inputs) + 1;
+    const margin = Math.ceil(source.marginSteps / 2);
+    const lead = 8 * Math.ceil((margin + source.lineSteps) / 8);
+    const trail = margin + Math.ceil(length / code.inputs);
+    this.stretches = new Stretches(context, code, lead, this.steps, trail, true);
+    this.before = this.cell + source.symbolsWithin(lead);
+    this.after =
+      (COVERED_CELLS - 1) * this.cell + source.symbolsWithin(this.steps + trail + 1) + LEVEL_VALUES;
+
+    this.transparent = isTransparent(code);
+    const signs = [0, TURN.negateOdd, ...(this.transparent ? [] : [TURN.negateEven, NEGATED])];
+    for (const crossing of CROSSINGS)
+      for (const sign of signs)
+        for (let skip = 0; skip < this.registers.symbolsIn(this.registers.periodSteps); skip++)
+          this.alignments.push([skip, crossing | sign]);
+
+    let errors = framing.marker.allowedErrors;
+    while (
+      errors + 1 <= length / 4 &&
+      source.places * chanceOf(errors + 1, length) <= USUAL_MATCHES
+    )
+      errors++;
+    this.marker = framing.marker.allowing(errors);
+    const sweeps =
+      body.checkBits >= bitsOf(MISPLACED.usual / source.places) &&
+      framing.frameBits <= MOST_SWEPT_BITS;
+    // Only its marker tells a cyclic code's word from its rotations and its inverse.
+    this.sweptErrors = sweeps ? (body.cyclic ? Math.max(errors, length / 4) : length) : errors;
+  }
+
+  find(held: Held, position: number, cells: number): Candidate[] {
+    const { cell, registers, alignments, source } = this;
+    const period = registers.symbolsIn(registers.periodSteps);
+    const rows = 1 + cells + COVERED_CELLS;
+    const together = Math.ceil(BATCH_SYMBOLS / (rows * this.stretches.blocks.symbols));
+    const least = Math.max(
+      LEAST_FIT,
+      source.fit.weakest(COVERED_CELLS * cell) - MISS_SCORE * SIGNAL_SPREAD,
+    );
+    const covered = new Float64Array(TALLY.size);
+    const found: Candidate[] = [];
+    for (let first = 0; first < alignments.length; first += together) {
+      const spots: Spot[] = [];
+      for (const [skip, orientation] of alignments.slice(first, first + together)) {
+        for (let row = 0; row < rows; row++) {
+          const start = position + (row - 1) * cell;
+          const into = (((start - skip) % period) + period) % period;
+          const phase = into && registers.stepsIn(into - 1) + 1;
+          spots.push({ symbol: start - into + registers.symbolsIn(phase), phase, orientation });
+        }
+      }
+      const { bits, stride, tallies } = this.stretches.decode(held, spots);
+      const shareOf = (row: number): number => source.fit.share(tallies, row * TALLY.size);
+      for (let row = 0; row < spots.length; row++) {
+        if (row % rows < 1 || row % rows > cells) continue;
+        covered.fill(0);
+        for (let i = 0; i < COVERED_CELLS * TALLY.size; i++)
+          covered[i % TALLY.size] += tallies[(row + 1) * TALLY.size + i];
+        const fit = source.fit.score(covered, 0, 0);
+        if (fit < least) continue;
+        // Silence is an edge too.
+        const [inside, outside] = [
+          source.fit.share(covered, 0),
+          Math.max(shareOf(row - 1), shareOf(row)),
+        ];
+        const atEdge = inside < EDGE_SHARE && !(outside < EDGE_SHARE);
+        const errors = Math.max(
+          Math.max(inside, outside) < WEAK_SHARE ? 0 : this.sweptErrors,
+          atEdge ? this.marker.allowedErrors + EDGE_ERRORS : 0,
+        );
+        const end = position + (row % rows) * cell;
+        const own = bits.subarray(row * stride, (row + 1) * stride);
+        this.search(own, spots[row], end, fit > 2 * FIT_SCORE ? errors : 0, found);
+      }
+    }
+    return found;
+  }
+
+  /** Adds the markers in one row that begin before symbol `end`. Those with more errors than usual, up to `lastErrors`, are tried last. */
+  private search(
+    row: Uint8Array,
+    spot: Spot,
+    end: number,
+    lastErrors: number,
+    found: Candidate[],
+  ): void {
+    const { source, marker, registers } = this;
+    const { inputs } = registers;
+    const from = this.stretches.before * inputs;
+    const to = from + this.steps * inputs;
+    source.readings.forEach((lineCodes, reading) => {
+      const bits = { bytes: row.slice(), count: 8 * row.length };
+      for (const lineCode of lineCodes) lineCode.receive(bits);
+      const queue = BitQueue.of(bits);
+      const most = Math.max(marker.allowedErrors, reading === 0 ? lastErrors : 0);
+      const next = (at: number): number =>
+        most > marker.allowedErrors ? at : (marker.find(queue, at, to)?.position ?? to);
+      for (let at = next(from); at < to; at = next(at + 1)) {
+        const { symbol, phase, orientation } = stepped(
+          registers,
+          spot,
+          Math.floor((at - from) / inputs),
+        );
+        if (symbol >= end) break;
+        for (let choice = 0; choice < 2 * marker.turns; choice++) {
+          const [turn, inverted] = [marker.turns - 1 - (choice >> 1), choice % 2 === 1];
+          const wrong = marker.wrongAt(queue, at, turn);
+          const errors = inverted ? marker.length - wrong : wrong;
+          if (errors > most) continue;
+          const negates = inverted && this.transparent && lineCodes.length === 0;
+          const candidate = new Candidate(
+            source,
+            symbol,
+            phase,
+            orientation ^ (negates ? NEGATED : 0),
+          );
+          candidate.bit = (at - from) % inputs;
+          candidate.reading = reading;
+          candidate.seen = source.evidenceOf(errors);
+          if (errors > marker.allowedErrors) candidate.due = candidate.end;
+          candidate.afterIdling = idles(queue, at);
+          found.push(candidate);
+          if (source.anyTurn) break;
+          candidate.turn = turn;
+          candidate.inverted = inverted && !negates;
+        }
+      }
+    });
+  }
+}
+
+/** Four equal bytes come before it. */
+function idles(queue: BitQueue, position: number): boolean {
+  const before = position >= 32 ? queue.word(position - 32) : 1;
+  return before >>> 8 === (before & 0xffffff);
+}

@@ -1,0 +1,120 @@
+// The search for a marker that is long enough to be found among the coded symbols.
+import { encode } from '../../code/encode.js';
+import { registersOf } from '../../code/registers.js';
+import { TALLY, TURN } from '../../engine/frames.js';
+import { isTransparent } from '../../receiver/search/hypotheses.js';
+import { lineSender } from '../encoder.js';
+import { NRZ_M } from '../layers/nrz-m.js';
+import { SIGNAL_SPREAD } from './fit.js';
+import { HASTY_MISS_SCORE, MISS_SCORE } from './odds.js';
+import { unpunctured } from './rows.js';
+import { Candidate, type Context, type Finder, NEGATED } from './source.js';
+import { Stretches, stepped } from './stretches.js';
+import { type Sent, SymbolSearch } from './symbol-search.js';
+import type { Unbroken } from './unbroken.js';
+
+/** With fewer, noise would give so many candidates that decoding every alignment costs less. */
+const LEAST_FIXED_BITS = 24;
+/** A probe tells the weakest signal from noise by about 4 deviations. */
+const PROBE = { bits: 512, margin: 16 };
+
+/** Every way in which the marker can be sent, but for those that a turn of the symbols makes of another. */
+function* waysOf(source: Unbroken): Generator<Sent> {
+  const { code, framing } = source.shape;
+  const { marker } = framing;
+  const { inputs, outputs, tailSteps, periodSteps, puncturing } = registersOf(code);
+  const mother = unpunctured(code);
+  const transparent = isTransparent(code);
+  for (let turn = 0; turn < marker.turns; turn++) {
+    for (const [reading, lineCodes] of source.readings.entries()) {
+      const nrzm = lineCodes.length > 0;
+      for (let bit = 0; bit < inputs; bit++) {
+        const seen = new Set<string>();
+        for (const [inverted, level] of [
+          [0, 0],
+          [0, 1],
+          [1, 0],
+          [1, 1],
+        ]) {
+          const line = lineSender(lineCodes)(
+            Uint8Array.of(level, ...marker.bits(turn).map((value) => value ^ inverted)),
+          );
+          const firstStep = Math.ceil(bit / inputs);
+          const steps = Math.floor((bit + marker.length) / inputs) - firstStep;
+          const from = 1 + firstStep * inputs - bit;
+          const coded = encode(mother, line.subarray(from, from + steps * inputs), {
+            termination: 'truncated',
+          });
+          for (let phase = 0; phase < periodSteps; phase++) {
+            const [offsets, bits]: number[][] = [[], []];
+            for (let i = tailSteps * outputs; i < coded.length; i++) {
+              const position = (phase + firstStep) * outputs + i;
+              if (!puncturing.pattern[position % puncturing.pattern.length]) continue;
+              offsets.push(
+                puncturing.sentBefore(position) - puncturing.sentBefore(phase * outputs),
+              );
+              bits.push(coded[i]);
+            }
+            const key = `${phase} ${bits.map((value, i) => value ^ bits[i % 2])}`;
+            if (seen.has(key) || bits.length < 2) continue;
+            seen.add(key);
+            const candidate = (symbol: number, orientation: number): Candidate => {
+              const needless = nrzm && transparent && orientation & TURN.negateEven;
+              const found = new Candidate(
+                source,
+                symbol,
+                phase,
+                orientation ^ (needless ? NEGATED : 0),
+              );
+              found.bit = bit;
+              found.turn = turn;
+              found.inverted = inverted === 1;
+              found.reading = reading;
+              return found;
+            };
+            yield { offsets, bits, candidate, unstated: reading > 0 || (nrzm && inverted === 1) };
+          }
+        }
+      }
+    }
+  }
+}
+
+/** Rules a place out if its marker and the code after it together fall too far short of the weakest signal's. */
+function proberOf(source: Unbroken, context: Context): Finder['probe'] {
+  const { code, framing } = source.shape;
+  if (framing.frameBits < 2 * PROBE.bits) return undefined;
+  const registers = registersOf(code);
+  const steps = Math.ceil(PROBE.bits / code.inputs);
+  const stretches = new Stretches(context, code, PROBE.margin, steps, PROBE.margin);
+  const markerSteps = Math.ceil(framing.marker.length / code.inputs);
+  const most = Math.SQRT2 * (context.hasty ? HASTY_MISS_SCORE : MISS_SCORE);
+  return (held, candidates) => {
+    const { tallies } = stretches.decode(
+      held,
+      candidates.map((one) => stepped(registers, one, markerSteps)),
+    );
+    const expected = source.fit.weakest(PROBE.bits / code.rate);
+    candidates.forEach((candidate, i) => {
+      const shortfall = (expected - source.fit.score(tallies, i * TALLY.size, 0)) / SIGNAL_SPREAD;
+      candidate.ruledOut = candidate.shortfall + shortfall > most;
+      candidate.shortfall = 0;
+    });
+  };
+}
+
+export function codedMarkerSearch(source: Unbroken, context: Context): Finder | undefined {
+  const { code, framing, lineCodes } = source.shape;
+  const fixedBits = framing.marker.length - (registersOf(code).tailSteps + 1) * code.inputs + 1;
+  // What a recursive code or a scrambler sends depends on all that came before.
+  if (fixedBits < LEAST_FIXED_BITS || code.feedback || lineCodes.some((one) => one !== NRZ_M))
+    return undefined;
+  return new SymbolSearch(
+    context,
+    [...waysOf(source)],
+    code.rate,
+    source.frameSymbols,
+    true,
+    proberOf(source, context),
+  );
+}

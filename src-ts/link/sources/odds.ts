@@ -1,0 +1,52 @@
+// The chances from which the receiver's thresholds follow, and what each trades.
+//
+// Evidence is counted in bits: what chance gives once in 2^e tries is worth e.
+
+/** That feedback turns a failed frame into a wrong payload. A higher one would save more frames. */
+export const FALSE_ACCEPT = 1e-6;
+/** That the places tried in a frame's length of other signal give a wrong payload. A lower one would lose frames with damaged markers. */
+export const MISPLACED = { usual: FALSE_ACCEPT / 2, withShortCrc: 2 ** -13 };
+/** The same for a frame that no check confirms. It is higher, as markers are all the evidence there is. */
+export const UNCONFIRMED = { usual: 1e-2, withShortMarker: 1e-3 };
+/** That one place in noise gives a frame. A lower one would lose short lone frames near the threshold. */
+export const FROM_NOISE = 2 ** -36;
+
+/**
+ * A search rules a place out if the weakest signal would look that poor only this many standard
+ * deviations from its mean: 3 times in 100,000. Each step down makes noise several times quicker.
+ */
+export const MISS_SCORE = 4;
+/** The same for readings that the link does not state, and while a link is sought: one frame is enough there. */
+export const HASTY_MISS_SCORE = 2;
+/** A fit counts as the code from here on: noise reaches it once in 700 tries. */
+export const FIT_SCORE = 3;
+
+/** Below this share of the cost of noise, about one decoded bit in 100,000 is wrong, and a marker is taken as it came. */
+export const WEAK_SHARE = 0.25;
+
+/** How many frames in a row may be placed by their neighbours alone. Each is held in memory. */
+export const MOST_PLACED = 8;
+/** A slip may shorten a frame by this many bits, and the next is still looked for. */
+export const SLIP_BITS = 16;
+/** The marker evidence at which chance no longer explains a frame beside another, and that at which it is beyond doubt. */
+export const MARKER_BITS = { hint: 5, sure: 20 };
+
+export const bitsOf = (chance: number): number => -Math.log2(chance);
+
+/** The evidence of a normal variable's tail. */
+export const bitsOfScore = (score: number): number =>
+  score > 1 ? (score * score * Math.LOG2E) / 2 + Math.log2(2.5 * score) : 0;
+
+/** That of a correlation `share` of the largest possible, over `count` symbols. It holds for any noise with fair signs. */
+export function bitsOfCorrelation(share: number, count: number): number {
+  const wrong = Math.min(0.5, Math.max(1e-9, (1 - share) / 2));
+  const bits = count * (1 + wrong * Math.log2(wrong) + (1 - wrong) * Math.log2(1 - wrong));
+  return Math.min(count, bits + Math.min(2, bits));
+}
+
+/**
+ * The weakest signal that is worth finding, as its symbols' amplitude over the noise's deviation. It lies
+ * 1.25 dB below the cutoff rate's: Eb/N0 = 1.2 dB at rate 1/2, where Reed-Solomon passes few frames.
+ */
+export const weakestAmplitude = (rate: number): number =>
+  Math.sqrt(-1.5 * Math.log(2 ** (1 - Math.min(rate, 0.95)) - 1));

@@ -1,0 +1,74 @@
+// Equal stretches of an unbroken code, each from any step and in any orientation.
+import type { Code } from '../../code/code.js';
+import { type Registers, registersOf } from '../../code/registers.js';
+import { PLACE, TURN } from '../../engine/frames.js';
+import type { Held } from '../../receiver/backlog.js';
+import { Blocks, type Decoded, Rows, unpunctured } from './rows.js';
+import type { Context, Spot } from './source.js';
+
+/** A level needs about this many values. */
+export const LEVEL_VALUES = 128;
+
+const modulo = (value: number, period: number): number => ((value % period) + period) % period;
+
+/** The spot that many steps away. */
+export function stepped(
+  registers: Registers,
+  { symbol, phase, orientation }: Spot,
+  steps: number,
+): Spot {
+  return {
+    symbol: symbol + registers.symbolsIn(phase + steps) - registers.symbolsIn(phase),
+    phase: modulo(phase + steps, registers.periodSteps),
+    orientation,
+  };
+}
+
+export class Stretches {
+  readonly blocks: Blocks;
+  private readonly rows: Rows;
+  private readonly registers: Registers;
+
+  /**
+   * A stretch is `steps` steps, and is decoded with `before` and `after` more. With `levelAtEnd`, its level
+   * is that of the values which follow it.
+   */
+  constructor(
+    context: Context,
+    code: Code,
+    readonly before: number,
+    steps: number,
+    after: number,
+    levelAtEnd = false,
+  ) {
+    const all = before + steps + after;
+    const symbolsOf = (count: number): number => Math.floor((count * code.inputs) / code.rate);
+    this.registers = registersOf(code);
+    this.rows = levelAtEnd
+      ? new Rows(context, code, all * code.outputs, symbolsOf(before + steps), LEVEL_VALUES)
+      : new Rows(context, code, all * code.outputs, symbolsOf(before), symbolsOf(steps));
+    this.blocks = new Blocks(context, unpunctured(code), 'continuous', all, 1, before, steps);
+  }
+
+  decode(held: Held, spots: readonly Spot[]): Decoded {
+    return this.rows.decode(held, this.placesOf(held, spots), this.blocks.decode);
+  }
+
+  /** One stretch's symbols, with erasures where they are punctured. */
+  symbols(held: Held, spot: Spot, centred = false): Int8Array {
+    const places = this.placesOf(held, [spot]);
+    if (centred) places[PLACE.turn] |= TURN.centred;
+    return this.rows.cut(held, places).slice();
+  }
+
+  private placesOf(held: Held, spots: readonly Spot[]): Int32Array {
+    const { registers } = this;
+    const places = new Int32Array(spots.length * PLACE.size);
+    for (let row = 0; row < spots.length; row++) {
+      const { symbol, phase, orientation } = stepped(registers, spots[row], -this.before);
+      const position = (phase * registers.outputs) % registers.puncturing.pattern.length;
+      Rows.place(places, row, held, symbol, orientation, position);
+    }
+    return places;
+  }
+}

@@ -1,0 +1,277 @@
+// Frames in an unbroken code. Each is decoded by itself, with a margin on both sides, so that its bits
+// depend on nothing but its place.
+import { encode } from '../../code/encode.js';
+import { type Registers, registersOf } from '../../code/registers.js';
+import { defaultDepth } from '../../decode/stream-settings.js';
+import { TALLY } from '../../engine/frames.js';
+import type { Held } from '../../receiver/backlog.js';
+import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { chanceOf } from '../../receiver/frames/marker.js';
+import { unpackBits } from '../../symbols/pack.js';
+import type { Evidence, LineCode } from '../layers/layer.js';
+import { NRZ_M } from '../layers/nrz-m.js';
+import type { Marked, Shape } from '../shape.js';
+import { BitSearch } from './bit-search.js';
+import { codedMarkerSearch } from './coded-marker.js';
+import { listDecoderOf, pin, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
+import { Fit } from './fit.js';
+import { bitsOf, MARKER_BITS, WEAK_SHARE } from './odds.js';
+import {
+  type Candidate,
+  type Context,
+  Cut,
+  type Finder,
+  type Source,
+  withTally,
+} from './source.js';
+import { Stretches, stepped } from './stretches.js';
+
+/** A frame waits for its margin, so this bounds its delay. */
+const MOST_MARGIN_SYMBOLS = 800;
+/** How many bits on each side of a frame a list may change. */
+const LOOSE_BITS = 12;
+
+/** A body that is spread over `frames` frames in a row. */
+export interface Spread {
+  frames: number;
+  /** Where each of its bytes begins, in bits from the first frame's start. */
+  starts: Int32Array;
+  turn: number;
+  inverted: boolean;
+  /** How many markers are known to be there, from the first frame's on. */
+  markers: number;
+  /** Corrected bodies that began one frame earlier, two frames earlier and so on. */
+  earlier: readonly (Uint8Array | undefined)[];
+}
+
+export class Unbroken implements Source {
+  readonly fitShows = 'code';
+  readonly frameSymbols: number;
+  readonly margin: number;
+  readonly marginSteps: number;
+  /** The steps after which the line codes are rightly undone. */
+  readonly lineSteps: number;
+  readonly markerBits: number;
+  readonly choices: number;
+  readonly places: number;
+  readonly fit: Fit;
+  /** A receiver finds out for itself whether there is NRZ-M. */
+  readonly readings: LineCode[][];
+  readonly finder: Finder;
+  private readonly registers: Registers;
+  private readonly evidences: number[];
+  private readonly stretches = new Map<number, Stretches>();
+  private readonly softDecoders = new Map<string, SoftDecoder | undefined>();
+  private readonly queue = new BitQueue();
+  private starts?: Int32Array;
+
+  /** With `anyTurn`, a marker shows in any turn and either polarity. */
+  constructor(
+    readonly shape: Shape<Marked>,
+    private readonly context: Context,
+    readonly anyTurn = false,
+  ) {
+    const { code, framing, lineCodes } = shape;
+    const { marker, frameBits } = framing;
+    this.registers = registersOf(code);
+    this.frameSymbols = frameBits / code.rate;
+    this.markerBits = marker.length;
+    this.choices = marker.choices;
+    this.places = frameBits * marker.choices;
+    const most = (MOST_MARGIN_SYMBOLS * code.rate) / code.inputs;
+    const depth = Math.min(context.tracebackDepth ?? defaultDepth(code), most);
+    this.marginSteps = 8 * Math.ceil(Math.max(depth, marker.length / code.inputs + 8) / 8);
+    this.lineSteps = 8 * Math.ceil(lineCodes.reduce((sum, { memory }) => sum + memory - 1, 0) / 8);
+    this.margin = this.symbolsWithin(this.marginSteps + this.lineSteps + 2);
+    const others = lineCodes.filter((lineCode) => lineCode !== NRZ_M);
+    this.readings = [lineCodes, others.length < lineCodes.length ? others : [NRZ_M, ...others]];
+    const choices = anyTurn ? marker.choices : 1;
+    this.evidences = Array.from({ length: marker.length + 1 }, (_, errors) =>
+      Math.max(0, bitsOf(choices * chanceOf(errors, marker.length))),
+    );
+    this.fit = new Fit(context, code);
+    this.finder = (!anyTurn && codedMarkerSearch(this, context)) || new BitSearch(this, context);
+  }
+
+  evidenceOf(errors: number): number {
+    return this.evidences[errors];
+  }
+
+  /** The most symbols that this many steps send from any phase, with the partner of the last. */
+  symbolsWithin(steps: number): number {
+    const { registers } = this;
+    let most = 0;
+    for (let phase = 0; phase < registers.periodSteps; phase++)
+      most = Math.max(most, registers.symbolsIn(phase + steps) - registers.symbolsIn(phase));
+    return most + 2;
+  }
+
+  after(candidate: Candidate, frames: number, more = 0): Candidate {
+    const { marker, frameBits } = this.shape.framing;
+    const { inputs } = this.registers;
+    const bits = candidate.bit + frames * frameBits + more;
+    const steps = Math.floor(bits / inputs);
+    const { symbol, phase } = stepped(this.registers, candidate, steps);
+    const turn = this.anyTurn
+      ? 0
+      : (candidate.turn + (frames % marker.turns) + marker.turns) % marker.turns;
+    return candidate.movedTo(symbol, phase, bits - steps * inputs, turn);
+  }
+
+  cut(held: Held, candidates: readonly Candidate[]): Cut[] {
+    const { body, framing } = this.shape;
+    const { marker, frameBits } = framing;
+    const { queue } = this;
+    const decoded = this.stretchesOf(1).decode(held, candidates);
+    const origin = this.load(decoded.bits, decoded.stride, (row) => candidates[row]);
+    const received = new Uint8Array(candidates.length * body.stride);
+    const view = new DataView(received.buffer);
+    return candidates.map((candidate, row) => {
+      const { turn, inverted } = candidate;
+      const start = origin + 8 * row * decoded.stride + candidate.bit;
+      queue.copy(
+        start + frameBits - body.bits,
+        start + frameBits,
+        inverted,
+        view,
+        row * body.stride,
+      );
+      const cut = withTally(new Cut(received, row), decoded, row);
+      cut.fit = this.fit.score(decoded.tallies, row * TALLY.size, frameBits);
+      cut.weak = !(this.fit.share(decoded.tallies, row * TALLY.size) < WEAK_SHARE);
+      const errors = this.errorsAt(start, turn, inverted);
+      const next = this.errorsAt(start + frameBits, (turn + 1) % marker.turns, inverted);
+      cut.evidence = this.evidences[errors];
+      cut.shows = errors <= marker.allowedErrors;
+      cut.errors = errors / marker.length;
+      cut.nextErrors = next / marker.length;
+      if (next === 0 || this.evidences[next] >= MARKER_BITS.hint)
+        cut.nextEvidence = this.evidences[next];
+      return cut;
+    });
+  }
+
+  confirmFit(held: Held, candidate: Candidate): number {
+    const stretches = this.stretchesOf(1);
+    return Fit.confirm(
+      stretches.blocks,
+      stretches.symbols(held, candidate, candidate.cut?.centred),
+      candidate.symbol,
+    );
+  }
+
+  evidence(held: Held, candidate: Candidate): Evidence {
+    const { body, framing } = this.shape;
+    this.starts ??= new Int32Array(body.bytes).map((_, byte) => framing.bodyStart + 8 * byte);
+    const { turn, inverted, cut } = candidate;
+    const markers = cut?.nextEvidence ? 2 : 1;
+    return {
+      ...this.spreadEvidence(held, candidate, {
+        frames: 1,
+        starts: this.starts,
+        turn,
+        inverted,
+        markers,
+        earlier: [],
+      }),
+      list: (size) => this.list(held, candidate, size),
+    };
+  }
+
+  spreadEvidence(held: Held, first: Candidate, spread: Spread): Evidence {
+    const { marker, frameBits } = this.shape.framing;
+    const stretches = this.stretchesOf(spread.frames);
+    const key = `${spread.frames} ${first.reading}`;
+    if (!this.softDecoders.has(key))
+      this.softDecoders.set(
+        key,
+        softDecoderOf(this.context, stretches.blocks, this.readings[first.reading]),
+      );
+    const decode = this.softDecoders.get(key);
+    if (decode === undefined) return { list: () => [] };
+    const start = stretches.before * this.registers.inputs + first.bit;
+    const flip = spread.inverted ? 255 : 0;
+    const soften: Evidence['soften'] = (body, sure) => {
+      const priors = new Int16Array(stretches.blocks.messageSteps * this.registers.inputs);
+      const starts = spread.starts.map((bit) => start + bit);
+      for (let k = 0; k < spread.markers; k++) {
+        marker.bits((spread.turn + k) % marker.turns).forEach((bit, i) => {
+          pin(priors, start + k * frameBits + i, (bit << 7) ^ flip, 1);
+        });
+      }
+      spread.earlier.forEach((known, k) => {
+        for (let i = 0; known && i < known.length; i++)
+          pin(priors, starts[i] - (k + 1) * frameBits, known[i] ^ flip);
+      });
+      for (let i = 0; i < sure.length; i++) if (sure[i]) pin(priors, starts[i], body[i] ^ flip);
+      const ratios = new Float32Array(priors.length);
+      decode(stretches.symbols(held, first, first.cut?.centred), priors, ratios);
+      return softenedOf(ratios, starts, flip);
+    };
+    return { soften, list: () => [] };
+  }
+
+  /** The margins are made certain first, or the list would be spent on their open ends. */
+  private list(held: Held, candidate: Candidate, listSize: number): Uint8Array[] {
+    const { context, queue } = this;
+    const { body, framing } = this.shape;
+    const stretches = this.stretchesOf(1);
+    const { blocks } = stretches;
+    const { code, inputs, outputs } = blocks.registers;
+    const messageBits = blocks.messageSteps * inputs;
+    const symbols = stretches.symbols(held, candidate, candidate.cut?.centred);
+    if (!code.feedback) {
+      const coded = encode(code, unpackBits(blocks.decode(symbols).bits, messageBits), {
+        termination: 'truncated',
+      });
+      const from = (stretches.before - Math.ceil(LOOSE_BITS / inputs)) * outputs;
+      const to = (stretches.before + blocks.steps + Math.ceil(LOOSE_BITS / inputs)) * outputs;
+      for (let i = 0; i < symbols.length; i++)
+        if (i < from || i >= to) symbols[i] = 127 - 254 * coded[i];
+    }
+    const decoder = listDecoderOf(context, blocks, code.feedback ? 'continuous' : 'truncated');
+    return decoder.decodeList(symbols, { messageBits, listSize }).map(({ bits }) => {
+      const end = this.load(bits, bits.length, () => candidate) + candidate.bit + framing.frameBits;
+      return queue.slice(end - body.bits, end, candidate.inverted).bytes;
+    });
+  }
+
+  /** Undoes the line codes of decoded rows and queues them. Returns where the first row's first step lies. */
+  private load(bits: Uint8Array, stride: number, candidateOf: (row: number) => Candidate): number {
+    const { queue } = this;
+    for (let row = 0; row * stride < bits.length; row++) {
+      for (const lineCode of this.readings[candidateOf(row).reading])
+        lineCode.receive({
+          bytes: bits.subarray(row * stride, (row + 1) * stride),
+          count: 8 * stride,
+        });
+    }
+    queue.dropBefore(queue.end);
+    queue.append({ bytes: bits, count: 8 * bits.length });
+    return queue.start + (this.marginSteps + this.lineSteps) * this.registers.inputs;
+  }
+
+  private errorsAt(position: number, turn: number, inverted: boolean): number {
+    const { marker } = this.shape.framing;
+    if (this.anyTurn) return marker.fewestWrongAt(this.queue, position);
+    const wrong = marker.wrongAt(this.queue, position, turn);
+    return inverted ? marker.length - wrong : wrong;
+  }
+
+  private stretchesOf(frames: number): Stretches {
+    const { code, framing } = this.shape;
+    let stretches = this.stretches.get(frames);
+    if (stretches === undefined) {
+      const steps = Math.ceil((frames * framing.frameBits + code.inputs - 1) / code.inputs);
+      stretches = new Stretches(
+        this.context,
+        code,
+        this.marginSteps + this.lineSteps,
+        steps,
+        this.marginSteps,
+      );
+      this.stretches.set(frames, stretches);
+    }
+    return stretches;
+  }
+}

@@ -1,0 +1,122 @@
+// What a chain saw, whichever plan it ran.
+import type { Isa } from '../engine/engine.js';
+import type { BackendName } from '../engine/select.js';
+import type { FrameCounts, LinkReport } from '../link/report.js';
+import type { LinkStage } from '../link/stage.js';
+import { BlockStage } from '../receiver/blocks.js';
+import { type Guess, guessesOf } from '../receiver/search/guess.js';
+import { noCodeFound } from '../receiver/search/scope.js';
+import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
+import { ViterbiError } from '../support/errors.js';
+import type { Stages } from './chain.js';
+import { describeFraming, framingOf } from './framing.js';
+import {
+  describeAmbiguity,
+  describeErasure,
+  describeMisfit,
+  describePadding,
+  whyNoCode,
+} from './warnings.js';
+
+export interface Report extends Pick<LinkReport, 'link' | 'laterLinks'> {
+  /** Read from the input. */
+  symbols: number;
+  /** Decoded; with a sync word, not all are written. */
+  bits: number;
+  /** The estimated share of symbols with the wrong sign, noise between signals aside; NaN if there were none to judge. */
+  symbolErrorRate: number;
+  backend: BackendName;
+  isa?: Isa;
+  /** Those written, with a link, a sync word or `frameSymbols`. */
+  frames?: number;
+  /** Where the first 10,000 frames with a sync word start, in decoded bits. */
+  framePositions?: number[];
+  /** How many of those frames were placed by their neighbours, their own marker being too damaged. */
+  damagedMarkers?: number;
+  /** With a link: what became of its frames. */
+  checked?: FrameCounts;
+  /** What `auto` found. */
+  detected?: Guess;
+  /** The first 1,000. */
+  events: LockEvent[];
+  warnings: string[];
+}
+
+type Own = Omit<Report, 'symbols' | 'backend' | 'isa'>;
+
+function whyNoLink({ seeker }: Stages): string {
+  if (seeker?.sawCode)
+    return 'a convolutional code fits, but no preset and no CCSDS link passes its check. Use --auto in place of --link for the decoded bits, or describe the link in a file.';
+  return `${seeker ? 'no preset shows' : 'this one does not show'} in the input. Check its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;
+}
+
+function onLink(stages: Stages, { tally }: LinkStage): Own {
+  if (!tally.sawCode)
+    throw new ViterbiError('NO_CODE_FOUND', `No link found: ${whyNoLink(stages)}`);
+  const { link, laterLinks, symbolErrorRate, events, warnings } = tally.report();
+  const checked = { ...tally.counts };
+  return {
+    bits: tally.bits,
+    symbolErrorRate,
+    events,
+    warnings,
+    frames: checked.passed,
+    link,
+    ...(laterLinks && { laterLinks }),
+    checked,
+  };
+}
+
+function onBits(stages: Stages): Own {
+  const { plan, lock, watcher, decoder, framer, synced, tally } = stages;
+  const finding = synced?.finding ?? lock?.finding;
+  if (lock && !finding) throw noCodeFound(whyNoCode(stages));
+  const guesses = finding && guessesOf(finding.settled, finding.position, finding.origin);
+  const blocks = decoder instanceof BlockStage && plan.frameSymbols ? decoder : undefined;
+  const count = framer?.count ?? synced?.count;
+  const positions = synced?.positions(tally.count);
+  const framing = framingOf(stages);
+  const warnings = [
+    blocks?.leftOver
+      ? `The last ${blocks.leftOver} symbol(s) are no whole frame of ${plan.frameSymbols} and were left out. Check the frame's length and where the first begins.`
+      : [],
+    describeErasure(stages),
+    describePadding(stages),
+    watcher?.misfit ? describeMisfit(watcher.misfit, plan) : [],
+    lock?.driftedAt === undefined
+      ? []
+      : `The values' offset moves, first near symbol ${lock.driftedAt}. It was followed, but bits just before a jump may be wrong.`,
+    guesses ? describeAmbiguity(guesses, plan) : [],
+    framing ? describeFraming(stages, framing) : [],
+  ].flat();
+  return {
+    bits: decoder?.bits ?? positions?.end ?? 0,
+    symbolErrorRate:
+      decoder?.errorRate.value ?? synced?.link.tally.report().symbolErrorRate ?? Number.NaN,
+    events: [
+      ...(lock?.events ?? []),
+      ...(framer?.events ?? synced?.link.tally.eventsOf('frameEvents') ?? []),
+    ]
+      .sort((a, b) => a.symbol - b.symbol)
+      .slice(0, MOST_EVENTS),
+    warnings,
+    ...(blocks && { frames: blocks.frames }),
+    ...(count && {
+      frames: count.frames,
+      framePositions: framer?.positions ?? positions?.frames,
+      damagedMarkers: count.damaged,
+    }),
+    ...(guesses && { detected: guesses[0] }),
+  };
+}
+
+/** Throws if what was searched for was not found. */
+export function reportOn(stages: Stages): Report {
+  const { tally, backend, link } = stages;
+  return {
+    symbols: tally.count,
+    backend: backend.name,
+    isa: backend.isa,
+    ...(link ? onLink(stages, link) : onBits(stages)),
+  };
+}
