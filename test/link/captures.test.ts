@@ -1,5 +1,5 @@
 // Real captures and other programs' transmissions, to payloads that others confirmed.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { decodeLink } from '../../src-ts/index.js';
@@ -72,5 +72,26 @@ describe.runIf(folder)('captures', () => {
       { depth: 2 },
     ]);
     expect([payloads.length, new Set(payloads.map(hex)).size]).toEqual([86, 2]);
+  });
+});
+
+const cases = folder && join(folder, '../link-cases');
+
+describe.runIf(cases && existsSync(cases))('generated cases', () => {
+  it.each([
+    'bursts',
+    'marker-in-data',
+    'short-marker-gaps',
+    'packets-without-check',
+    'crc-then-fill',
+    'crc-uneven-gaps',
+  ])('%s gives exactly its payloads', (name) => {
+    const path = join(cases, `${name}.json`);
+    const link = existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : 'auto';
+    const { payloads, lost } = decode(`../link-cases/${name}.s8`, link);
+    expect([payloads.map(hex).join(''), lost]).toEqual([
+      hex(read(`../link-cases/${name}.payloads.bin`)),
+      0,
+    ]);
   });
 });

@@ -1,4 +1,5 @@
 // Decodes and checks one source's candidates, and weighs the evidence for each. sources/odds.ts has the chances.
+import { TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { isScaled } from '../../symbols/format.js';
 import { keepingQuietParts } from '../../symbols/quiet.js';
@@ -95,7 +96,8 @@ export class Judge {
     const { source } = this;
     if (!this.checked || !one.cut.holds) return false;
     const { checkBits } = source.shape.body;
-    const evidence = this.evidence(one, backward) + checkBits;
+    const evidence =
+      Math.max(this.evidence(one, backward), one.seen - MARKER_BITS.hint) + checkBits;
     if (distance > 0)
       return (
         evidence >= Math.log2(distance) + this.passMargin &&
@@ -162,15 +164,26 @@ export class Judge {
   }
 
   /** Gives a candidate that a search came upon the further tries that its marker earns. A block's must first outlast its rivals. */
-  mend(one: Tried, setting: Setting): void {
-    const { markerBits, fitShows } = this.source;
-    if (this.fits(one) && this.ownEvidence(one) >= Math.min(MARKER_BITS.sure, markerBits / 2 - 1.5))
+  mend(one: Tried, setting: Setting, unrivalled: boolean): void {
+    const { markerBits, fitShows, shape } = this.source;
+    const marker = Math.max(one.seen, one.cut.evidence);
+    if (this.fits(one) && marker >= Math.min(SHORT_MARKER, markerBits / 2 - 1.5))
       this.tryAlone(one);
-    if (
-      (fitShows === 'code' || this.ownEvidence(one) >= MARKER_BITS.sure) &&
-      this.believes(one, setting, true)
+    if (fitShows !== 'code' && marker < MARKER_BITS.sure) return;
+    if (this.believes(one, setting, true)) this.retry(one);
+    // Errors that spoil a marker may spoil a word or two as well. Noise and data give few such places in a frame's length.
+    else if (
+      unrivalled &&
+      one.cut.weak &&
+      this.fits(one) &&
+      shape.body.reach > 0 &&
+      marker >= SHORT_MARKER - 1
     )
-      this.retry(one);
+      this.checker.secondTry(
+        one.cut,
+        () => this.source.evidence(this.heldFor(one), one),
+        FALSE_ACCEPT / SHORT_MARKER,
+      );
   }
 
   lookForCode(one: Tried): void {
@@ -186,29 +199,31 @@ export class Judge {
     const alone = this.source.fitShows !== 'code' || this.evidence(one) >= SHORT_MARKER - 1;
     this.checker.secondTry(
       one.cut,
-      () => this.source.evidence(this.held, one),
+      () => this.source.evidence(this.heldFor(one), one),
       alone ? FALSE_ACCEPT : FALSE_ACCEPT / 2,
     );
   }
 
-  /** Noise beside a burst can spoil its first and last bits. Takes the decoding without it, if that passes. */
+  /** Noise beside a burst can spoil its first and last bits. Takes the decoding without it, if that passes or has a better marker. */
   private tryAlone(one: Tried): void {
     const { cut } = one;
     if (cut.triedAlone) return;
     cut.triedAlone = true;
     const other = this.alone(one, true, true);
-    if (other?.holds && (!cut.holds || other.evidence > cut.evidence)) one.cut = other;
+    if (other === undefined) return;
+    one.beginsBurst = other.evidence > cut.evidence;
+    if (other.holds && (!cut.holds || one.beginsBurst)) one.cut = other;
+    else if (one.beginsBurst && !cut.holds) one.cut = this.alone(one, true, false) ?? cut;
   }
 
   /** Without a check, surroundings are left out if they overrule as much as one whole symbol of the frame. */
   trim(one: Tried, before: boolean): void {
     const after = one.cut.nextEvidence === 0;
     const other = before || after ? this.alone(one, before, after) : undefined;
-    if (
-      other &&
-      (one.cut.cost / one.cut.magnitude - other.cost / other.magnitude) * other.present >= 1
-    )
-      one.cut = other;
+    if (other === undefined) return;
+    const overruled =
+      (one.cut.cost / one.cut.magnitude - other.cost / other.magnitude) * other.present;
+    if (overruled >= 1 || other.errors < one.cut.errors) one.cut = other;
   }
 
   /** Hears of each frame that is given out, and how many its row then has. */
@@ -222,15 +237,20 @@ export class Judge {
     if (cut.holds) this.checker.passed();
   }
 
-  private alone(one: Tried, before: boolean, after: boolean): Cut | undefined {
-    const { held, context, source } = this;
-    const partner = one.orientation & 1;
+  private heldFor(one: Candidate, before = one.beginsBurst, after = false): Held {
+    const { held, source } = this;
+    const partner = one.orientation & TURN.crossed;
     const start = Math.max(held.start, one.symbol - (before ? partner : source.margin));
     const end = Math.min(
       held.end,
       after ? source.after(one, 1).symbol + partner : one.end + source.margin,
     );
-    const own = held.values.subarray(start - held.start, end - held.start);
+    return { values: held.values.subarray(start - held.start, end - held.start), start, end };
+  }
+
+  private alone(one: Tried, before: boolean, after: boolean): Cut | undefined {
+    const { context, source } = this;
+    const { values: own, start, end } = this.heldFor(one, before, after);
     const automatic = context.scale === 0 && isScaled(context.quantiser.format);
     const values = automatic ? keepingQuietParts(own, 1, own.length) : own;
     if (values === own && source.fitShows !== 'code') return undefined;

@@ -74,7 +74,8 @@ export class Search {
     const { one, setting } = claim;
     const judge = this.bench.judgeOf(one);
     if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
-    if (judge.checked && !judge.passes(one, setting)) judge.mend(one, setting);
+    if (judge.checked && !judge.passes(one, setting))
+      judge.mend(one, setting, this.claim === undefined);
     if (judge.passes(one, setting)) return claim;
     const earlier = this.claim;
     // A slip shortens a frame, which then holds the start of the next.
@@ -107,33 +108,37 @@ export class Search {
   private *bestNear(first: Claim): Waiting<Claim> {
     const { one } = first;
     const limit = Math.min(one.end, one.symbol + overlapOf(one, one.source.shape.body.reach));
-    const meritOf = ({ one: own, setting }: Claim): number =>
-      this.bench.judgeOf(own).evidence(own) +
-      (setting.distance > 0 ? MARKER_BITS.hint : 0) -
-      8 * own.cut.correctedBytes;
+    const markerOf = ({ one: own, setting }: Claim): number =>
+      Math.max(own.seen, this.bench.judgeOf(own).evidence(own)) +
+      (setting.distance > 0 ? MARKER_BITS.hint : 0);
+    // Two decodings of the same symbols can differ by a few bytes, so corrections never outweigh a marker.
+    const beats = (rival: Claim, other: Claim): boolean => {
+      const gain = markerOf(rival) - markerOf(other);
+      return Math.abs(gain) > MARKER_BITS.hint / 2
+        ? gain > 0
+        : rival.one.cut.correctedBytes < other.one.cut.correctedBytes;
+    };
     let best = first;
     for (let next = yield* this.take(limit); next; next = yield* this.take(limit)) {
       const judge = this.bench.judgeOf(next);
       const own = judge.ownEvidence(best.one);
       const rival = { one: next as Tried, setting: this.setting() };
       if (this.distance === 0 && own >= MARKER_BITS.sure && next.seen < own) continue;
-      if (
-        (yield* this.tried(next)) &&
-        judge.passes(rival.one, rival.setting) &&
-        meritOf(rival) > meritOf(best)
-      )
+      if ((yield* this.tried(next)) && judge.passes(rival.one, rival.setting) && beats(rival, best))
         best = rival;
     }
     const { source, cut } = best.one;
-    if (!source.shape.body.cyclic || this.bench.judgeOf(one).evidence(best.one) >= MARKER_BITS.sure)
-      return best;
+    if (!source.shape.body.cyclic || markerOf(best) >= MARKER_BITS.sure) return best;
     // So poor a marker may be chance, beside a true one that was missed. Each byte between them was corrected.
     for (let bytes = -cut.correctedBytes, from = best.one; bytes <= cut.correctedBytes; bytes++) {
-      const rival = { one: source.after(from, 0, 8 * bytes) as Tried, setting: best.setting };
+      const rival = {
+        one: source.after(from, 0, 8 * bytes) as Tried,
+        setting: { ...best.setting, distance: 0 },
+      };
       if (bytes === 0 || rival.one.symbol < this.free || !(yield* this.bench.arrives(rival.one)))
         continue;
       this.bench.judgeOf(one).try([rival.one]);
-      if (rival.one.cut.holds && meritOf(rival) > meritOf(best)) best = rival;
+      if (rival.one.cut.holds && beats(rival, best)) best = rival;
     }
     return best;
   }
@@ -191,11 +196,9 @@ export class Search {
       const queued = queue.peek();
       const one = onGrid && onGrid.due <= (queued?.due ?? Infinity) ? onGrid : queued;
       const { frontier } = queue;
+      const next = Math.min(frontier, one?.due ?? Infinity, this.claim?.one.symbol ?? Infinity);
+      if (next < Infinity) this.position = Math.max(this.position, next);
       if (frontier < Infinity && frontier <= Math.min(limit, one?.due ?? Infinity)) {
-        this.position = Math.max(
-          this.position,
-          Math.min(frontier, this.claim?.one.symbol ?? Infinity),
-        );
         if (!queue.extend(bench.held, bench.ended)) yield MORE;
       } else if (one === undefined || one.due >= limit) {
         return undefined;

@@ -136,8 +136,10 @@ class AutoSearch {
     return link;
   }
 
-  private isNew({ spec }: Link): boolean {
-    return JSON.stringify(spec) !== JSON.stringify(this.current?.spec);
+  private isNew(link: Link): boolean {
+    const describe = (one?: Link): string =>
+      JSON.stringify([one?.code, one?.spec.beforeDecoder, one?.spec.afterDecoder]);
+    return describe(link) !== describe(this.current);
   }
 
   private watchCode(last: boolean): void {
@@ -171,10 +173,13 @@ class AutoSearch {
       const nrzm = 2 * markers.filter(({ reading }) => reading > 0).length > markers.length;
       const spec: LinkSpec = {
         version: 1,
-        code: code === 'ccsds' && !stated ? plainestCode(markers[0]) : code,
+        code,
         afterDecoder: [...(nrzm ? [{ layer: 'nrz-m' } as const] : []), ...found.layers],
       };
       const link = defineLink(stated || code === 'nasa-dsn' ? spec : named(spec));
+      // The receiver stays on the code that was searched, whose turns are those of more signals.
+      if (code === 'ccsds' && !stated && !link.spec.name)
+        link.spec = { ...spec, code: plainestCode(markers[0]) };
       link.notes = found.notes;
       if (this.isNew(link)) return link;
     }

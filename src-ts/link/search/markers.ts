@@ -70,7 +70,9 @@ export class MarkerWatch {
     const steps = 2 ** Math.ceil(Math.log2((32 + 8 * count) / code.inputs + source.marginSteps));
     const stretches =
       this.stretches.get(steps) ??
-      new Stretches(this.context, code, source.marginSteps, LEVEL_STEPS, steps, true);
+      new Stretches(this.context, code, source.marginSteps, LEVEL_STEPS, steps, {
+        levelAtEnd: true,
+      });
     this.stretches.set(steps, stretches);
     const { bits: bytes } = stretches.decode(this.held, [one]);
     const bits = { bytes, count: 8 * bytes.length };

@@ -56,7 +56,7 @@ export class BitSearch implements Finder {
     const margin = Math.ceil(source.marginSteps / 2);
     const lead = 8 * Math.ceil((margin + source.lineSteps) / 8);
     const trail = margin + Math.ceil(length / code.inputs);
-    this.stretches = new Stretches(context, code, lead, this.steps, trail, true);
+    this.stretches = new Stretches(context, code, lead, this.steps, trail, { levelAtEnd: true });
     this.before = this.cell + source.symbolsWithin(lead);
     this.after =
       (COVERED_CELLS - 1) * this.cell + source.symbolsWithin(this.steps + trail + 1) + LEVEL_VALUES;
@@ -104,7 +104,11 @@ export class BitSearch implements Finder {
         }
       }
       const { bits, stride, tallies } = this.stretches.decode(held, spots);
-      const shareOf = (row: number): number => source.fit.share(tallies, row * TALLY.size);
+      // Silence counts as noise.
+      const shareOf = (row: number): number =>
+        tallies[row * TALLY.size + TALLY.present] < cell / 2
+          ? 1
+          : source.fit.share(tallies, row * TALLY.size);
       for (let row = 0; row < spots.length; row++) {
         if (row % rows < 1 || row % rows > cells) continue;
         covered.fill(0);
@@ -112,12 +116,11 @@ export class BitSearch implements Finder {
           covered[i % TALLY.size] += tallies[(row + 1) * TALLY.size + i];
         const fit = source.fit.score(covered, 0, 0);
         if (fit < least) continue;
-        // Silence is an edge too.
         const [inside, outside] = [
           source.fit.share(covered, 0),
           Math.max(shareOf(row - 1), shareOf(row)),
         ];
-        const atEdge = inside < EDGE_SHARE && !(outside < EDGE_SHARE);
+        const atEdge = inside < EDGE_SHARE && outside >= EDGE_SHARE;
         const errors = Math.max(
           Math.max(inside, outside) < WEAK_SHARE ? 0 : this.sweptErrors,
           atEdge ? this.marker.allowedErrors + EDGE_ERRORS : 0,

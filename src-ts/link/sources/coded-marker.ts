@@ -1,22 +1,19 @@
 // The search for a marker that is long enough to be found among the coded symbols.
 import { encode } from '../../code/encode.js';
 import { registersOf } from '../../code/registers.js';
-import { TALLY, TURN } from '../../engine/frames.js';
+import { TURN } from '../../engine/frames.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { lineSender } from '../encoder.js';
 import { NRZ_M } from '../layers/nrz-m.js';
-import { SIGNAL_SPREAD } from './fit.js';
-import { HASTY_MISS_SCORE, MISS_SCORE } from './odds.js';
+import { probeOf } from './probe.js';
 import { unpunctured } from './rows.js';
 import { Candidate, type Context, type Finder, NEGATED } from './source.js';
-import { Stretches, stepped } from './stretches.js';
+import { stepped } from './stretches.js';
 import { type Sent, SymbolSearch } from './symbol-search.js';
 import type { Unbroken } from './unbroken.js';
 
 /** With fewer, noise would give so many candidates that decoding every alignment costs less. */
 const LEAST_FIXED_BITS = 24;
-/** A probe tells the weakest signal from noise by about 4 deviations. */
-const PROBE = { bits: 512, margin: 16 };
 
 /** Every way in which the marker can be sent, but for those that a turn of the symbols makes of another. */
 function* waysOf(source: Unbroken): Generator<Sent> {
@@ -80,29 +77,6 @@ function* waysOf(source: Unbroken): Generator<Sent> {
   }
 }
 
-/** Rules a place out if its marker and the code after it together fall too far short of the weakest signal's. */
-function proberOf(source: Unbroken, context: Context): Finder['probe'] {
-  const { code, framing } = source.shape;
-  if (framing.frameBits < 2 * PROBE.bits) return undefined;
-  const registers = registersOf(code);
-  const steps = Math.ceil(PROBE.bits / code.inputs);
-  const stretches = new Stretches(context, code, PROBE.margin, steps, PROBE.margin);
-  const markerSteps = Math.ceil(framing.marker.length / code.inputs);
-  const most = Math.SQRT2 * (context.hasty ? HASTY_MISS_SCORE : MISS_SCORE);
-  return (held, candidates) => {
-    const { tallies } = stretches.decode(
-      held,
-      candidates.map((one) => stepped(registers, one, markerSteps)),
-    );
-    const expected = source.fit.weakest(PROBE.bits / code.rate);
-    candidates.forEach((candidate, i) => {
-      const shortfall = (expected - source.fit.score(tallies, i * TALLY.size, 0)) / SIGNAL_SPREAD;
-      candidate.ruledOut = candidate.shortfall + shortfall > most;
-      candidate.shortfall = 0;
-    });
-  };
-}
-
 export function codedMarkerSearch(source: Unbroken, context: Context): Finder | undefined {
   const { code, framing, lineCodes } = source.shape;
   const fixedBits = framing.marker.length - (registersOf(code).tailSteps + 1) * code.inputs + 1;
@@ -115,6 +89,8 @@ export function codedMarkerSearch(source: Unbroken, context: Context): Finder | 
     code.rate,
     source.frameSymbols,
     true,
-    proberOf(source, context),
+    probeOf(context, code, framing.frameBits, (one) =>
+      stepped(registersOf(code), one, Math.ceil(framing.marker.length / code.inputs)),
+    ),
   );
 }

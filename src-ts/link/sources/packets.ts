@@ -8,6 +8,7 @@ import type { Blocked, Shape } from '../shape.js';
 import { listDecoderOf, pin, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
 import { bitsOfCorrelation, MARKER_BITS } from './odds.js';
+import { probeOf } from './probe.js';
 import { Blocks, Rows, UNCODED } from './rows.js';
 import { Candidate, type Context, Cut, type Finder, type Source, withTally } from './source.js';
 import { SymbolSearch } from './symbol-search.js';
@@ -67,8 +68,26 @@ export class Packets implements Source {
       bits: bits.slice(this.margin),
       candidate,
     };
+    const first = map.to.indexOf(0);
+    const unbroken =
+      filled.length === map.size &&
+      filled.every((_, i) => map.to[first + i] === i && !map.flips[first + i]);
+    const probe = unbroken
+      ? probeOf(context, code, messageBits, ({ symbol, orientation }) => ({
+          symbol: symbol + first,
+          phase: 0,
+          orientation,
+        }))
+      : undefined;
     if (uncoded)
-      this.finder = new SymbolSearch(context, [marker], code.rate, this.frameSymbols, turned);
+      this.finder = new SymbolSearch(
+        context,
+        [marker],
+        code.rate,
+        this.frameSymbols,
+        turned,
+        probe,
+      );
   }
 
   after(candidate: Candidate, frames: number, bits = 0): Candidate {

@@ -54,6 +54,8 @@ export class Candidate implements Spot {
   seen = 0;
   preceded = 0;
   afterIdling = false;
+  /** Whether its marker is better without the symbols before it. */
+  beginsBurst = false;
   /** By how many deviations its marker is poorer than the weakest signal's; 0 once its code has been probed. */
   shortfall = 0;
   ruledOut = false;
@@ -142,7 +144,7 @@ export interface Source {
   /** How long a frame lasts, and how many symbols on each side of it are read too. */
   readonly frameSymbols: number;
   readonly margin: number;
-  /** The marker's length, and how many ways there are to see it at one place and within a frame's length. */
+  /** A clean marker's evidence, and how many ways there are to see it at one place and within a frame's length. */
   readonly markerBits: number;
   readonly choices: number;
   readonly places: number;

@@ -31,15 +31,15 @@ export class Stretches {
 
   /**
    * A stretch is `steps` steps, and is decoded with `before` and `after` more. With `levelAtEnd`, its level
-   * is that of the values which follow it.
+   * is that of the values which follow it. Its first `untallied` steps do not count in its tally.
    */
   constructor(
     context: Context,
     code: Code,
     readonly before: number,
-    steps: number,
+    readonly steps: number,
     after: number,
-    levelAtEnd = false,
+    { levelAtEnd = false, untallied = 0 } = {},
   ) {
     const all = before + steps + after;
     const symbolsOf = (count: number): number => Math.floor((count * code.inputs) / code.rate);
@@ -47,7 +47,15 @@ export class Stretches {
     this.rows = levelAtEnd
       ? new Rows(context, code, all * code.outputs, symbolsOf(before + steps), LEVEL_VALUES)
       : new Rows(context, code, all * code.outputs, symbolsOf(before), symbolsOf(steps));
-    this.blocks = new Blocks(context, unpunctured(code), 'continuous', all, 1, before, steps);
+    this.blocks = new Blocks(
+      context,
+      unpunctured(code),
+      'continuous',
+      all,
+      1,
+      before + untallied,
+      steps - untallied,
+    );
   }
 
   decode(held: Held, spots: readonly Spot[]): Decoded {

@@ -30,6 +30,8 @@ import { Stretches, stepped } from './stretches.js';
 const MOST_MARGIN_SYMBOLS = 800;
 /** How many bits on each side of a frame a list may change. */
 const LOOSE_BITS = 12;
+/** After this many steps of signal, noise no longer reaches a frame's bits. */
+const LONGEST_TAIL = 24;
 
 /** A body that is spread over `frames` frames in a row. */
 export interface Spread {
@@ -75,7 +77,6 @@ export class Unbroken implements Source {
     const { marker, frameBits } = framing;
     this.registers = registersOf(code);
     this.frameSymbols = frameBits / code.rate;
-    this.markerBits = marker.length;
     this.choices = marker.choices;
     this.places = frameBits * marker.choices;
     const most = (MOST_MARGIN_SYMBOLS * code.rate) / code.inputs;
@@ -89,6 +90,7 @@ export class Unbroken implements Source {
     this.evidences = Array.from({ length: marker.length + 1 }, (_, errors) =>
       Math.max(0, bitsOf(choices * chanceOf(errors, marker.length))),
     );
+    this.markerBits = this.evidences[0];
     this.fit = new Fit(context, code);
     this.finder = (!anyTurn && codedMarkerSearch(this, context)) || new BitSearch(this, context);
   }
@@ -137,7 +139,7 @@ export class Unbroken implements Source {
         row * body.stride,
       );
       const cut = withTally(new Cut(received, row), decoded, row);
-      cut.fit = this.fit.score(decoded.tallies, row * TALLY.size, frameBits);
+      cut.fit = this.fit.score(decoded.tallies, row * TALLY.size, frameBits - marker.length);
       cut.weak = !(this.fit.share(decoded.tallies, row * TALLY.size) < WEAK_SHARE);
       const errors = this.errorsAt(start, turn, inverted);
       const next = this.errorsAt(start + frameBits, (turn + 1) % marker.turns, inverted);
@@ -211,7 +213,7 @@ export class Unbroken implements Source {
     return { soften, list: () => [] };
   }
 
-  /** The margins are made certain first, or the list would be spent on their open ends. */
+  /** The margins and the marker are made certain first, or the list would be spent on their open ends. */
   private list(held: Held, candidate: Candidate, listSize: number): Uint8Array[] {
     const { context, queue } = this;
     const { body, framing } = this.shape;
@@ -220,20 +222,42 @@ export class Unbroken implements Source {
     const { code, inputs, outputs } = blocks.registers;
     const messageBits = blocks.messageSteps * inputs;
     const symbols = stretches.symbols(held, candidate, candidate.cut?.centred);
+    // A burst may end at any step after its last frame, and the noise from there on spoils that one's last bits.
+    const endings = Array.from(
+      { length: candidate.cut?.nextEvidence ? 0 : LONGEST_TAIL },
+      (_, steps) =>
+        symbols.slice().fill(0, (stretches.before + stretches.steps + steps + 1) * outputs),
+    ).map((row) => blocks.decode(row).bits);
     if (!code.feedback) {
-      const coded = encode(code, unpackBits(blocks.decode(symbols).bits, messageBits), {
-        termination: 'truncated',
-      });
-      const from = (stretches.before - Math.ceil(LOOSE_BITS / inputs)) * outputs;
-      const to = (stretches.before + blocks.steps + Math.ceil(LOOSE_BITS / inputs)) * outputs;
+      const bits = unpackBits(blocks.decode(symbols).bits, messageBits);
+      // Through a line code, the marker's bits are not known.
+      const known =
+        this.readings[candidate.reading].length === 0
+          ? framing.marker.bits(candidate.turn)
+          : undefined;
+      const start = stretches.before * inputs + candidate.bit;
+      if (known)
+        bits.set(
+          known.map((bit) => bit ^ Number(candidate.inverted)),
+          start,
+        );
+      const coded = encode(code, bits, { termination: 'truncated' });
+      const from = Math.floor((start + (known?.length ?? -LOOSE_BITS)) / inputs) * outputs;
+      const to = (stretches.before + stretches.steps + Math.ceil(LOOSE_BITS / inputs)) * outputs;
       for (let i = 0; i < symbols.length; i++)
         if (i < from || i >= to) symbols[i] = 127 - 254 * coded[i];
     }
     const decoder = listDecoderOf(context, blocks, code.feedback ? 'continuous' : 'truncated');
-    return decoder.decodeList(symbols, { messageBits, listSize }).map(({ bits }) => {
+    const [best, ...others] = decoder
+      .decodeList(symbols, { messageBits, listSize })
+      .map(({ bits }) => bits);
+    const bodies = [best, ...endings, ...others].map((bits) => {
       const end = this.load(bits, bits.length, () => candidate) + candidate.bit + framing.frameBits;
       return queue.slice(end - body.bits, end, candidate.inverted).bytes;
     });
+    const distinct =
+      endings.length > 0 ? new Map(bodies.map((bytes) => [bytes.join(), bytes])) : bodies;
+    return [...distinct.values()].slice(0, listSize);
   }
 
   /** Undoes the line codes of decoded rows and queues them. Returns where the first row's first step lies. */
@@ -269,6 +293,8 @@ export class Unbroken implements Source {
         this.marginSteps + this.lineSteps,
         steps,
         this.marginSteps,
+        // A marker fits, whatever follows it.
+        { untallied: Math.floor(framing.marker.length / code.inputs) },
       );
       this.stretches.set(frames, stretches);
     }
