@@ -1,9 +1,10 @@
 # Builds and runs the core without Node: `make -j -C native/test address` or `thread`.
+# Recording the calls for replay_test needs `npm run build` first.
 # The address build runs the AVX-512 kernels through SIMDe (Debian: libsimde-dev) on any x64 CPU.
 CXX = clang++
 ROUNDS = 100
 OUT = ../../build/sanitized
-SOURCES = $(filter-out ../addon/% ../wasm/% ../test/%,$(wildcard ../*/*.cc)) core_test.cc
+SOURCES = $(filter-out ../addon/% ../wasm/% ../test/%,$(wildcard ../*/*.cc))
 FLAGS = -std=c++17 -I.. -O1 -g1 -Wall -Wextra -Werror -Wno-psabi -ffp-contract=off -pthread -MMD \
   -DVITERBI_SANITIZED
 address_FLAGS = -fsanitize=address,undefined -fno-sanitize-recover=all -DVITERBI_EMULATE_AVX512
@@ -12,14 +13,20 @@ VPATH = $(sort $(dir $(SOURCES)))
 
 define SANITIZER
 .PHONY: $(1)
-$(1): $(OUT)/$(1)/core_test
-	$$(RUN) $$< $$(ROUNDS)
-$(OUT)/$(1)/core_test: $(patsubst %.cc,$(OUT)/$(1)/%.o,$(notdir $(SOURCES)))
+$(1): $(OUT)/$(1)/core_test $(OUT)/$(1)/replay_test $(OUT)/calls.bin
+	$$(RUN) $(OUT)/$(1)/core_test $$(ROUNDS)
+	$$(RUN) $(OUT)/$(1)/replay_test $(OUT)/calls.bin
+$(OUT)/$(1)/core_test $(OUT)/$(1)/replay_test: %: %.o \
+  $(patsubst %.cc,$(OUT)/$(1)/%.o,$(notdir $(SOURCES)))
 	$$(CXX) $$(FLAGS) $$($(1)_FLAGS) $$^ -o $$@
 $(OUT)/$(1)/%.o: %.cc
 	@mkdir -p $$(@D)
 	$$(CXX) $$(FLAGS) $$($(1)_FLAGS) -c $$< -o $$@
 endef
+
+$(OUT)/calls.bin: record-calls.mjs ../../dist/engine/core/calls.js
+	@mkdir -p $(@D)
+	node $< $@
 
 $(foreach name,address thread,$(eval $(call SANITIZER,$(name))))
 -include $(wildcard $(OUT)/*/*.d)
