@@ -44,6 +44,7 @@ const SOURCES = {
   gsm: 'osmocom/libosmocore, utils/conv_codes_gsm.py (quoting 3GPP TS 05.03)',
   is95: 'MathWorks CDMA Reference Blockset, IS-95A convolutional encoder blocks',
   gnss: 'tomojitakasu/PocketSDR, python/sdr_fec.py and sdr_nav.py',
+  dsd: 'arancormonk/dsd-neo, off-air recordings in tests/fixtures/iq',
   m17: 'M17-Project/M17_spec, "Convolutional Encoder" and "Code Puncturing"',
 } as const;
 
@@ -237,6 +238,34 @@ export const presets = {
     description: 'M17 packet frame, 206 bits to 368',
     source: SOURCES.m17,
     spec: { ...M17, puncture: '11111110' },
+  },
+  'tetra-2/3': {
+    description: 'TETRA signalling, the rate 1/4 mother code punctured to 2/3',
+    source: 'MattCheramie/GopherTrunk, an off-air block in scrambler_realair_test.go',
+    spec: {
+      constraintLength: 5,
+      generators: ['31', '27', '35', '33'],
+      puncture: '11001000',
+      termination: 'zero-tail',
+    },
+  },
+  'p25-1/2': {
+    description: 'P25 rate 1/2 trellis code, two bits to four, before interleaving',
+    source: SOURCES.dsd,
+    spec: {
+      constraintLength: [2, 2],
+      generators: [
+        [1, 0, 3, 3],
+        [3, 3, 2, 0],
+      ],
+      invert: [0, 0, 1, 0],
+      termination: 'zero-tail',
+    },
+  },
+  'nxdn-sacch': {
+    description: 'NXDN slow associated control channel, 32 bits to 60',
+    source: SOURCES.dsd,
+    spec: { ...M17, puncture: '111110' },
   },
   'd-star': {
     description: 'D-STAR radio header, rate 1/2, 328 bits to 660',

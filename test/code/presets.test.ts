@@ -74,7 +74,7 @@ const afsPunctured = `1 2 4 5 8 22 70 118 166 214 262 310 317 319 325 332 334 34
   365 367 373 380 382 385 389 391 397 404 406 409 413 415 421 428 430 433 437 439 445 452 454 457
   461 463 469 476 478 481 485 487 490 493 500 502 503 505 506 508 509 511 512`.split(/\s+/);
 
-const rows: Record<PresetName, Row> = {
+const rows: Record<Exclude<PresetName, 'p25-1/2'>, Row> = {
   ccsds: stream(lsbFirst(0x4f, -0x6d)),
   'ccsds-2/3': ccsds('C1(1) C2(1) C2(2)'),
   'ccsds-3/4': ccsds('C1(1) C2(1) C2(2) C1(3)'),
@@ -115,6 +115,12 @@ const rows: Record<PresetName, Row> = {
   'm17-p1': { ...m17, sent: (i) => (i % 61) % 4 !== 2, frame: [240, 368] },
   'm17-p2': { ...m17, sent: (i) => i % 12 !== 11, frame: [144, 272] },
   'm17-p3': { ...m17, sent: repeating([1, 1, 1, 1, 1, 1, 1, 0]), frame: [206, 368] },
+  'tetra-2/3': {
+    ...block(['1 + D + D4', '1 + D2 + D3 + D4', '1 + D + D2 + D4', '1 + D + D3 + D4'].map(poly)),
+    sent: (i) => [1, 2, 5].includes((i % 8) + 1),
+    frame: [140, 216],
+  },
+  'nxdn-sacch': { ...m17, sent: (i) => i % 6 !== 5, frame: [32, 60] },
   'd-star': { ...block([poly('1 + D + D2'), poly('1 + D2')]), frame: [328, 660] },
   cc11xx: { outputs: fromDibits(3, 1, 3, 3), termination: 'truncated' },
 };
@@ -146,7 +152,26 @@ function pseudoRandomBits(length: number): Uint8Array {
 
 describe('presets', () => {
   it('all have a row here', () => {
-    expect(Object.keys(rows).sort()).toEqual(Object.keys(presets).sort());
+    expect([...Object.keys(rows), 'p25-1/2'].sort()).toEqual(Object.keys(presets).sort());
+  });
+
+  it('p25-1/2 follows the table of its four states', () => {
+    // By the last dibit and the next, the four bits sent.
+    const table = [
+      [0x2, 0xc, 0x1, 0xf],
+      [0xe, 0x0, 0xd, 0x3],
+      [0x9, 0x7, 0xa, 0x4],
+      [0x5, 0xb, 0x6, 0x8],
+    ];
+    const message = pseudoRandomBits(96);
+    const dibits = Array.from(
+      { length: 49 },
+      (_, i) => 2 * message[2 * i] + message[2 * i + 1] || 0,
+    );
+    const sent = dibits.map((dibit, i) =>
+      table[dibits[i - 1] ?? 0][dibit].toString(2).padStart(4, '0'),
+    );
+    expect(encode('p25-1/2', message).join('')).toBe(sent.join(''));
   });
 
   describe.each(Object.entries(rows) as [PresetName, Row][])('%s', (name, row) => {
