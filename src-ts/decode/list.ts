@@ -22,7 +22,7 @@ export interface ListEntry {
   rank: number;
 }
 
-const MAX_LIST_SIZE = 1 << 16;
+export const MAX_LIST_SIZE = 1 << 16;
 /** About what an entry takes beside its bits. */
 const ENTRY_BYTES = 256;
 /** Most checks pass early, so a long list is made in stages. */
@@ -82,7 +82,10 @@ function search(
   return entries;
 }
 
-function takes(accept: (bits: Uint8Array) => unknown, { bits }: ListEntry): boolean {
+export function takes(
+  accept: (bits: Uint8Array) => unknown,
+  { bits }: Pick<ListEntry, 'bits'>,
+): boolean {
   const verdict = accept(bits);
   if (typeof (verdict as PromiseLike<unknown> | undefined)?.then !== 'function')
     return Boolean(verdict);
@@ -131,11 +134,18 @@ function firstAccepted(
   }
 }
 
-export function decodeList(jobs: BlockJobs, symbols: unknown, options: ListOptions): ListEntry[] {
-  const { listSize = 8, accept } = options;
+export function readListOptions({
+  listSize = 8,
+  accept,
+}: ListOptions): ListOptions & { listSize: number } {
   integer('listSize', listSize, 1, MAX_LIST_SIZE);
   if (accept !== undefined && typeof accept !== 'function')
     throw badOption('accept', 'a function', accept);
+  return { listSize, accept };
+}
+
+export function decodeList(jobs: BlockJobs, symbols: unknown, options: ListOptions): ListEntry[] {
+  const { listSize, accept } = readListOptions(options);
   const job = jobs.makeWithMetrics(symbols, options);
   return accept
     ? firstAccepted(jobs, job, listSize, accept)

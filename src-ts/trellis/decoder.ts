@@ -1,10 +1,24 @@
+import { readListOptions, takes } from '../decode/list.js';
 import { type CommonOptions, MAX_THREADS, overLimit, readMemoryLimit } from '../decode/settings.js';
-import type { Isa } from '../engine/engine.js';
+import { copyOf, type Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
 import { type Backend, selectBackend, trellisEngineFor } from '../engine/select.js';
-import { type Evidence, type TrellisEngine, valuesPerStep } from '../engine/trellis.js';
+import {
+  type Evidence,
+  type TrellisEngine,
+  type TrellisJob,
+  valuesPerStep,
+} from '../engine/trellis.js';
 import { allocate } from '../support/allocate.js';
-import { arrayKind, badOption, integer, isList, knownKeys, positive } from '../support/check.js';
+import {
+  arrayKind,
+  badOption,
+  integer,
+  isList,
+  knownKeys,
+  oneOf,
+  positive,
+} from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import {
   isScaled,
@@ -19,6 +33,7 @@ import { warnOfHardBits } from '../symbols/hard-bits.js';
 import { formatOf, levelError, type Symbols, toValues } from '../symbols/input.js';
 import { keepingQuietParts } from '../symbols/quiet.js';
 import { scaledCosts } from './cost-scale.js';
+import { cheapestPaths, listBytes } from './list.js';
 import {
   defineTrellis,
   pointsOf,
@@ -51,6 +66,20 @@ export interface TrellisResult {
   inputs: Uint8Array;
   /** The path's summed costs, as quantised. */
   metric: number;
+}
+
+export interface TrellisListOptions {
+  /** What the values are, as for `decode`, `decodeCosts` or `decodeSamples`. Default `'symbols'`. */
+  from?: 'symbols' | 'costs' | 'samples';
+  /** How many paths to consider, up to 65,536. Default 8. */
+  listSize?: number;
+  /** A check such as a CRC. It sees the paths' inputs in order, until it takes one, and cannot be async. */
+  accept?: (inputs: Uint8Array) => boolean;
+}
+
+export interface TrellisListEntry extends TrellisResult {
+  /** 0 for the cheapest path. */
+  rank: number;
 }
 
 const OPTIONS = ['start', 'end', ...SYMBOL_OPTIONS, 'backend', 'isa', 'threads', 'memoryLimit'];
@@ -130,18 +159,55 @@ export class TrellisDecoder {
 
   /** These three take equal frames laid end to end, and decode each as its namesake would. */
   decodeBatch(symbols: Symbols, options: TrellisBatchOptions): TrellisBatchResult {
-    return this.#fromBits(symbols, frameStepsOf(options, 'decodeBatch'));
+    return all(this.#fromBits(symbols, frameStepsOf(options, 'decodeBatch')));
   }
 
   decodeCostsBatch(costs: ArrayLike<number>, options: TrellisBatchOptions): TrellisBatchResult {
-    return this.#fromCosts(costs, frameStepsOf(options, 'decodeCostsBatch'));
+    return all(this.#fromCosts(costs, frameStepsOf(options, 'decodeCostsBatch')));
   }
 
   decodeSamplesBatch(samples: ArrayLike<number>, options: TrellisBatchOptions): TrellisBatchResult {
-    return this.#fromSamples(samples, frameStepsOf(options, 'decodeSamplesBatch'));
+    return all(this.#fromSamples(samples, frameStepsOf(options, 'decodeSamplesBatch')));
   }
 
-  #fromBits(symbols: Symbols, frameSteps?: number): TrellisBatchResult {
+  /** The cheapest paths in order of metric; with `accept`, only the first that it takes, if any. */
+  decodeList(
+    values: Symbols | ArrayLike<number>,
+    options?: TrellisListOptions,
+  ): TrellisListEntry[] {
+    const given = knownKeys(options, ['from', 'listSize', 'accept'], 'decodeList');
+    const { listSize, accept } = readListOptions(given);
+    const from = oneOf('from', given.from ?? 'symbols', ['symbols', 'costs', 'samples']);
+    const numbers = values as ArrayLike<number>;
+    const job =
+      from === 'symbols'
+        ? this.#fromBits(values as Symbols)
+        : from === 'costs'
+          ? this.#fromCosts(numbers)
+          : this.#fromSamples(numbers);
+    const needed = listBytes(this.#unrolled, job.steps, listSize);
+    if (needed > this.#memoryLimit)
+      throw overLimit(
+        `${listSize} paths of ${job.steps} steps`,
+        needed,
+        this.#memoryLimit,
+        'Lower listSize',
+      );
+    const best = { ...only(job), rank: 0 };
+    // A check could change the caller's values.
+    const held = accept ? { ...job, values: copyOf(job.values) } : job;
+    if (listSize === 1 && !accept) return [best];
+    if (accept && takes(accept, { bits: best.inputs })) return [best];
+    const entries: TrellisListEntry[] = [];
+    for (const path of cheapestPaths(this.#unrolled, held, listSize)) {
+      const entry = { ...path, rank: entries.length };
+      if (accept && entry.rank > 0 && takes(accept, { bits: entry.inputs })) return [entry];
+      entries.push(entry);
+    }
+    return accept ? [] : entries;
+  }
+
+  #fromBits(symbols: Symbols, frameSteps?: number): TrellisJob {
     const format = formatOf(symbols, this.#symbols.format);
     const scale = isScaled(format) ? this.#symbols.scale : 1;
     const values = toValues(symbols, format);
@@ -150,11 +216,11 @@ export class TrellisDecoder {
     return this.#run('soft-bits', values, scale, frameSteps, quantiserFor(this.#symbols, format));
   }
 
-  #fromCosts(costs: ArrayLike<number>, frameSteps?: number): TrellisBatchResult {
+  #fromCosts(costs: ArrayLike<number>, frameSteps?: number): TrellisJob {
     return this.#run('costs', toReals('costs', costs), this.#symbols.scale, frameSteps);
   }
 
-  #fromSamples(samples: ArrayLike<number>, frameSteps?: number): TrellisBatchResult {
+  #fromSamples(samples: ArrayLike<number>, frameSteps?: number): TrellisJob {
     const complex = requireConstellation(this.trellis).some((point) => typeof point !== 'number');
     this.#sampleScale ||=
       this.#symbols.scale ||
@@ -182,13 +248,14 @@ export class TrellisDecoder {
     return widest;
   }
 
+  /** Returns the job, done. */
   #run(
     evidence: Evidence,
     values: Values,
     scale: number,
     frameSteps?: number,
     ofBits?: Quantiser,
-  ): TrellisBatchResult {
+  ): TrellisJob {
     const quantiser = ofBits ?? {
       format: formatOf(values, undefined),
       softBits: 8,
@@ -228,7 +295,7 @@ export class TrellisDecoder {
     const metrics = allocate(Float64Array, frames);
     const automatic = evidence === 'costs' && scale === 0;
     const scaledBits = evidence === 'soft-bits' && scale === 0;
-    const decoded = this.#engine({
+    const job: TrellisJob = {
       frames,
       steps,
       metrics,
@@ -242,8 +309,8 @@ export class TrellisDecoder {
       end,
       threads: this.#threads,
       inputs,
-    });
-    if (decoded) return { inputs, metrics };
+    };
+    if (this.#engine(job)) return job;
     if (evidence === 'soft-bits') throw levelError(values, quantiser);
     const at = values.findIndex((cost) => !(cost >= 0));
     throw new ViterbiError(
@@ -254,7 +321,9 @@ export class TrellisDecoder {
   }
 }
 
-const only = ({ inputs, metrics }: TrellisBatchResult): TrellisResult => ({
+const all = ({ inputs, metrics }: TrellisJob): TrellisBatchResult => ({ inputs, metrics });
+
+const only = ({ inputs, metrics }: TrellisJob): TrellisResult => ({
   inputs,
   metric: metrics[0],
 });

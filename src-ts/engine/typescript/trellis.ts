@@ -11,7 +11,7 @@ import {
 } from '../trellis.js';
 
 /** Returns a function that fills `costs` for a step. */
-function pricer(job: TrellisJob, frame: number, costs: Int32Array): (step: number) => void {
+export function pricer(job: TrellisJob, frame: number, costs: Int32Array): (step: number) => void {
   const { evidence, points, steps } = job;
   const labels = costs.length;
   const width = valuesPerStep(labels, evidence);
