@@ -54,7 +54,7 @@ class PathSearch {
   }
 
   size_t run() {
-    while (found_ < job_.size && !leads_.empty()) {
+    while (found_ < job_.size && !ended_ && !leads_.empty()) {
       std::pop_heap(leads_.begin(), leads_.end(), std::greater<>());
       const Lead lead = leads_.back();
       leads_.pop_back();
@@ -96,28 +96,38 @@ class PathSearch {
     checkMemory(1);
     // Fresh pages for a history cost more than filling them.
     Buffer& memory = trees_.empty() ? context_.workspaces->metrics : memories_.emplace_back();
-    return trees_.emplace_back(plan_, symbols_.data(), job_.steps, start, memory, ends_.data(),
-                               context_);
+    return trees_.emplace_back(plan_, symbols_.data(), job_.steps, start, job_.known, memory,
+                               ends_.data(), context_);
+  }
+
+  // With known bits the kernels cannot help. Leaves the end metrics in `ends_`.
+  void runConstrained(uint32_t start) {
+    SurvivorTree(plan_, symbols_.data(), job_.steps, start, job_.known, trial_, ends_.data(),
+                 context_);
   }
 
   void offerEnds() {
     const uint32_t start = searchFor(plan_.code, job_.termination).start;
     SurvivorTree& tree = growTree(start);
     if (job_.termination == Termination::kZeroTail) io_.addEndCosts(0, ends_.data());
-    const Reach reach(plan_.code, start);
     for (uint32_t state = 0; state < ends_.size(); ++state) {
-      if (reach.includes(job_.steps, state)) offerState(Lead::kEnd, state, ends_[state], &tree);
+      if (tree.reach().includes(job_.steps, state))
+        offerState(Lead::kEnd, state, ends_[state], &tree);
     }
     tree.growTrunk(leads_.front().detour.state);
   }
 
   // A pass from every state at once bounds each start's best path from below.
   void offerStarts() {
-    Pass pass(plan_.kernelForOne(job_.steps), context_, 1, job_.steps, 0, 0);
-    std::copy_n(symbols_.data(), symbols_.size() - kSlack, pass.symbols(0));
-    pass.warmUp(job_.steps);
-    bounds_.resize(plan_.states());
-    pass.readMetrics(0, bounds_.data());
+    if (job_.known) {
+      runConstrained(Search::kAnyState);
+    } else {
+      Pass pass(plan_.kernelForOne(job_.steps), context_, 1, job_.steps, 0, 0);
+      std::copy_n(symbols_.data(), symbols_.size() - kSlack, pass.symbols(0));
+      pass.warmUp(job_.steps);
+      pass.readMetrics(0, ends_.data());
+    }
+    bounds_ = ends_;
     unclosed_.resize(plan_.states());
     std::iota(unclosed_.begin(), unclosed_.end(), 0);
     std::sort(unclosed_.begin(), unclosed_.end(), [&](uint32_t a, uint32_t b) {
@@ -126,8 +136,23 @@ class PathSearch {
     offerState(Lead::kUnclosedStart, unclosed_.back(), bounds_[unclosed_.back()]);
   }
 
-  // Start states are independent, so the most promising fill the lanes.
   void closeStarts() {
+    unclosed_.resize(unclosed_.size() - (job_.known ? closeConstrained() : closeInLanes()));
+    if (!unclosed_.empty())
+      offerState(Lead::kUnclosedStart, unclosed_.back(), bounds_[unclosed_.back()]);
+  }
+
+  // These two return how many starts they closed.
+  size_t closeConstrained() {
+    const uint32_t start = unclosed_.back();
+    if (!Reach(plan_.code, start, job_.known, job_.steps).includes(job_.steps, start)) return 1;
+    runConstrained(start);
+    offerState(Lead::kClosedStart, start, ends_[start]);
+    return 1;
+  }
+
+  // Start states are independent, so the most promising fill the lanes.
+  size_t closeInLanes() {
     const Kernel* const lanes = plan_.framePerLane.get();
     const bool together = lanes && job_.steps <= stepsPerPass(*lanes, 1 << 20);
     const Kernel& kernel = together ? *lanes : plan_.kernelForOne(job_.steps);
@@ -145,9 +170,7 @@ class PathSearch {
       if (!Reach(plan_.code, starts[i]).includes(job_.steps, starts[i])) continue;
       offerState(Lead::kClosedStart, starts[i], pass.metric(i, starts[i]));
     }
-    unclosed_.resize(unclosed_.size() - count);
-    if (!unclosed_.empty())
-      offerState(Lead::kUnclosedStart, unclosed_.back(), bounds_[unclosed_.back()]);
+    return count;
   }
 
   void offerTrunkDetour(Lead lead) {
@@ -186,6 +209,7 @@ class PathSearch {
     const auto entry = static_cast<uint32_t>(
         job_.termination == Termination::kContinuous ? *seen_.insert(found_).first : found_);
     if (entry == found_) job_.metrics[found_++] = static_cast<double>(lead.metric);
+    ended_ = job_.isLast && job_.isLast(bits);
     for (const Detour& detour : detours_) {
       offer({lead.metric + detour.extra, made_++, lead.tree, detour, entry, 0, 0, Lead::kDetour});
     }
@@ -209,10 +233,11 @@ class PathSearch {
   const ListJob& job_;
   const Context& context_;
   const CodeIo io_;
-  const size_t treeBytes_ = SurvivorTree::bytesFor(plan_, job_.steps);
+  const size_t treeBytes_ = SurvivorTree::bytesFor(plan_, job_.steps, job_.known != nullptr);
   std::vector<int8_t> symbols_;
   std::vector<Metric> ends_, bounds_;
   std::vector<uint32_t> unclosed_;  // The most promising last.
+  Buffer trial_;
   std::list<Buffer> memories_;
   std::list<SurvivorTree> trees_;
   std::vector<Lead> leads_;  // A heap.
@@ -220,6 +245,7 @@ class PathSearch {
   std::set<size_t, ByMessage> seen_;
   size_t found_ = 0, mostLeads_ = 2 * job_.size + 1024;
   int64_t made_ = 0;
+  bool ended_ = false;
 };
 
 }  // namespace

@@ -8,39 +8,56 @@
 namespace viterbi {
 namespace {
 
-size_t rowBytes(const Layout& layout, size_t steps) {
-  return roundUp((steps + 1) * layout.sizes.vectors * layout.sizes.vectorBytes() + kSlack, 64);
+size_t rowBytes(const Layout& layout, size_t steps, bool constrained) {
+  const Sizes& sizes = layout.sizes;
+  const size_t each = constrained ? size_t{4} * sizes.states : sizes.vectors * sizes.vectorBytes();
+  return roundUp((steps + 1) * each + kSlack, 64);
 }
 
 }  // namespace
 
-Reach::Reach(const Code& code, uint32_t start) {
-  for (uint32_t mask = code.states() - 1; start != Search::kAnyState && mask != 0; ++steps_) {
-    masks_[steps_] = mask;
-    bits_[steps_] = start;
-    mask = code.drift(mask);
-    start = code.drift(start);
+Reach::Reach(const Code& code, uint32_t start, const int8_t* known, size_t steps) {
+  if (known) {
+    many_.resize(steps + 1);
+    pins_ = many_.data();
+  }
+  Pin pin = start == Search::kAnyState ? Pin{0, 0} : Pin{code.states() - 1, start};
+  for (; known ? steps_ <= steps : pin.mask != 0; ++steps_) {
+    pins_[steps_] = pin;
+    pin = {code.drift(pin.mask), code.drift(pin.bits)};
+    for (int j = 0; known && steps_ < steps && j < code.inputs(); ++j) {
+      const int8_t bit = known[steps_ * code.inputs() + j];
+      const uint32_t newest = 1u << code[j].memory >> 1 << code.offset(j);
+      pin.mask |= bit >= 0 ? newest : 0;
+      pin.bits |= bit > 0 ? newest : 0;
+    }
   }
 }
 
-size_t SurvivorTree::bytesFor(const CodePlan& plan, size_t steps) {
+size_t SurvivorTree::bytesFor(const CodePlan& plan, size_t steps, bool constrained) {
   const int inputs = plan.code.inputs();
-  return rowBytes(plan.historyKernel().layout, steps) +
+  return rowBytes(plan.historyKernel().layout, steps, constrained) +
          (steps + 1) * (4 + (size_t{4} << inputs) + inputs);
 }
 
 SurvivorTree::SurvivorTree(const CodePlan& plan, const int8_t* symbols, size_t steps,
-                           uint32_t start, Buffer& memory, Metric* ends, const Context& context)
+                           uint32_t start, const int8_t* known, Buffer& memory, Metric* ends,
+                           const Context& context)
     : code_(plan.code),
       layout_(plan.historyKernel().layout),
-      rotated_(std::holds_alternative<RotationTables>(layout_.tables)),
+      constrained_(known != nullptr),
+      rotated_(!constrained_ && std::holds_alternative<RotationTables>(layout_.tables)),
       symbols_(symbols),
       steps_(steps),
-      reach_(code_, start) {
-  rows_ = memory.reserve(bytesFor(plan, steps));
-  trunk_ = reinterpret_cast<uint32_t*>(rows_ + rowBytes(layout_, steps));
+      reach_(code_, start, known, steps) {
+  rows_ = memory.reserve(bytesFor(plan, steps, constrained_));
+  trunk_ = reinterpret_cast<uint32_t*>(rows_ + rowBytes(layout_, steps, constrained_));
   extras_ = reinterpret_cast<int32_t*>(trunk_ + steps + 1);
   trunkBits_ = reinterpret_cast<uint8_t*>(extras_ + (steps << code_.inputs()));
+  if (constrained_) {
+    forwardConstrained(ends);
+    return;
+  }
 
   Pass pass(plan.historyKernel(), context, 1, steps, 0, 0);
   std::copy_n(symbols, steps * code_.outputs(), pass.symbols(0));
@@ -51,6 +68,40 @@ SurvivorTree::SurvivorTree(const CodePlan& plan, const int8_t* symbols, size_t s
   pass.keepHistory(rows_);
   pass.warmUp(steps);
   pass.readMetrics(0, ends);
+}
+
+void SurvivorTree::forwardConstrained(Metric* ends) {
+  const Code& code = code_;
+  const uint32_t states = code.states(), fanIn = 1u << code.inputs();
+  auto* row = reinterpret_cast<int32_t*>(rows_);
+  for (uint32_t state = 0; state < states; ++state)
+    row[state] = reach_.includes(0, state) ? 0 : kForbidden;
+  Metric removed = 0;
+  for (size_t step = 0; step < steps_; ++step, row += states) {
+    // A label's cost, by its low and its high byte.
+    int32_t costs[2][256];
+    costs[0][0] = -*std::min_element(row, row + states);
+    costs[1][0] = 0;
+    removed -= costs[0][0];
+    for (int i = 0; i < code.outputs(); ++i) {
+      const int symbol = symbols_[step * code.outputs() + i];
+      int32_t* const table = costs[i / 8];
+      for (int label = 0, bit = 1 << i % 8; label < bit; ++label) {
+        table[bit + label] = table[label] + std::max(symbol, 0);
+        table[label] -= std::min(symbol, 0);
+      }
+    }
+    for (uint32_t state = 0; state < states; ++state) {
+      int32_t best = kForbidden;
+      for (uint32_t d = reach_.includes(step + 1, state) ? 0 : fanIn; d < fanIn; ++d) {
+        const uint32_t label = code.label(state, d) ^ code.inverted();
+        best = std::min(
+            best, row[code.predecessor(state, d)] + costs[0][label & 255] + costs[1][label >> 8]);
+      }
+      row[states + state] = best;
+    }
+  }
+  for (uint32_t state = 0; state < states; ++state) ends[state] = removed + row[state];
 }
 
 uint32_t SurvivorTree::take(uint8_t* bits, size_t step, uint32_t state, uint32_t decision) const {
@@ -65,10 +116,10 @@ template <class Lane, int Inputs, int Outputs, class Visit>
 size_t SurvivorTree::walk(uint8_t* bits, size_t end, uint32_t state, const Visit& visit) const {
   const Code& code = code_;
   const int inputs = Inputs ? Inputs : code.inputs(), outputs = Outputs ? Outputs : code.outputs();
-  const int tagBits = layout_.sizes.tagBits(), memory = code.memory();
+  const int tagBits = constrained_ ? 0 : layout_.sizes.tagBits(), memory = code.memory();
   const uint32_t fanIn = 1u << inputs;
-  const size_t stride = layout_.addresses();
-  const bool inOrder = layout_.inStateOrder(), rotated = rotated_;
+  const size_t stride = constrained_ ? code.states() : layout_.addresses();
+  const bool inOrder = constrained_ || layout_.inStateOrder(), rotated = rotated_;
   const auto* const rows = reinterpret_cast<const Lane*>(rows_);
   const int8_t* const symbols = symbols_;
   uint32_t labelOf[Inputs ? 1 << Inputs : 256], fromOf[Inputs ? 1 << Inputs : 256];
@@ -113,7 +164,8 @@ size_t SurvivorTree::walk(uint8_t* bits, size_t end, uint32_t state, const Visit
 
 template <class Visit>
 size_t SurvivorTree::walk(uint8_t* bits, size_t end, uint32_t state, const Visit& visit) const {
-  if (layout_.sizes.laneBytes == 4) return walk<uint32_t, 0, 0>(bits, end, state, visit);
+  if (constrained_ || layout_.sizes.laneBytes == 4)
+    return walk<uint32_t, 0, 0>(bits, end, state, visit);
   if (code_.inputs() > 1) return walk<uint16_t, 0, 0>(bits, end, state, visit);
   if (code_.outputs() == 2) return walk<uint16_t, 1, 2>(bits, end, state, visit);
   return walk<uint16_t, 1, 0>(bits, end, state, visit);

@@ -13,30 +13,39 @@ struct Detour {
   int32_t extra;
 };
 
-// Which states a path from `start` can be in. Its first few steps still hold bits of the start.
+// Which states a path from `start` can be in. Its first few steps still hold bits of the start,
+// and so do the steps after a known message bit.
 class Reach {
  public:
   // `start` may be Search::kAnyState.
-  Reach(const Code& code, uint32_t start);
+  Reach(const Code& code, uint32_t start, const int8_t* known = nullptr, size_t steps = 0);
+  Reach(const Reach&) = delete;
 
   bool includes(size_t step, uint32_t state) const {
-    return step >= steps_ || (state & masks_[step]) == bits_[step];
+    return step >= steps_ || (state & pins_[step].mask) == pins_[step].bits;
   }
 
  private:
+  struct Pin {
+    uint32_t mask, bits;
+  };
+
   size_t steps_ = 0;
-  uint32_t masks_[Code::kMaxMemory], bits_[Code::kMaxMemory];
+  Pin few_[Code::kMaxMemory];
+  std::vector<Pin> many_;
+  Pin* pins_ = few_;
 };
 
 class SurvivorTree {
  public:
   // What a tree keeps, in its `memory` and beside it.
-  static size_t bytesFor(const CodePlan& plan, size_t steps);
+  static size_t bytesFor(const CodePlan& plan, size_t steps, bool constrained);
 
   // `symbols` and `memory` must outlive the tree. Writes every state's last metric to `ends`.
   SurvivorTree(const CodePlan& plan, const int8_t* symbols, size_t steps, uint32_t start,
-               Buffer& memory, Metric* ends, const Context& context);
+               const int8_t* known, Buffer& memory, Metric* ends, const Context& context);
 
+  const Reach& reach() const { return reach_; }
   void growTrunk(uint32_t end);
   // The trunk's detours from the cheapest up. False if there are no more.
   bool trunkDetour(size_t rank, Detour& detour);
@@ -50,6 +59,7 @@ class SurvivorTree {
  private:
   static constexpr int32_t kForbidden = 1 << 30;
 
+  void forwardConstrained(Metric* ends);
   template <class Lane, int Inputs, int Outputs, class Visit>
   size_t walk(uint8_t* bits, size_t end, uint32_t state, const Visit& visit) const;
   template <class Visit>
@@ -57,7 +67,8 @@ class SurvivorTree {
 
   const Code& code_;
   const Layout& layout_;
-  const bool rotated_;
+  // A constrained tree's history is plain: 32 bits per state, in order.
+  const bool constrained_, rotated_;
   const int8_t* const symbols_;
   const size_t steps_;
   const Reach reach_;

@@ -10,7 +10,7 @@ import { packBits } from '../../symbols/pack.js';
 import type { ListJob } from '../engine.js';
 import { addTailCosts } from './costs.js';
 import { ForwardPass } from './forward.js';
-import { type Detour, SurvivorTree } from './survivor-tree.js';
+import { constrainedHistory, type Detour, Reach, SurvivorTree } from './survivor-tree.js';
 
 interface Path {
   bits: Uint8Array;
@@ -41,6 +41,7 @@ class PathSearch {
     private readonly registers: Registers,
     private readonly symbols: Int8Array,
     private readonly job: ListJob,
+    private readonly known?: Int8Array,
   ) {
     const { termination, messageSteps: steps } = job;
     const { states, outputs } = registers;
@@ -108,13 +109,18 @@ class PathSearch {
     const { registers, symbols } = this;
     const steps = this.job.messageSteps;
     const history = allocate(Int32Array, (steps + 1) * registers.states);
-    const pass = new ForwardPass(registers, steps);
-    pass.restart(start);
-    for (let step = 0; step <= steps; step++) {
-      history.set(pass.metrics, step * registers.states);
-      if (step < steps) finish(pass.advance(symbols, step, 1));
+    const reach = new Reach(registers, start, this.known);
+    if (this.known) {
+      constrainedHistory(registers, symbols, reach, history);
+    } else {
+      const pass = new ForwardPass(registers, steps);
+      pass.restart(start);
+      for (let step = 0; step <= steps; step++) {
+        history.set(pass.metrics, step * registers.states);
+        if (step < steps) finish(pass.advance(symbols, step, 1));
+      }
     }
-    return new SurvivorTree(registers, history, symbols, steps, start);
+    return new SurvivorTree(registers, history, symbols, steps, reach);
   }
 
   private closeAt(state: number): undefined {
@@ -163,14 +169,22 @@ class PathSearch {
   }
 }
 
+interface Limits {
+  /** As in a `ChannelJob`. */
+  known?: Int8Array;
+  /** Sees each message, and can end the list with it. */
+  isLast?(bits: Uint8Array): boolean;
+}
+
 /** `symbols` include the tail's. Returns how many messages there are, or nothing past the memory limit. */
 export function bestMessages(
   registers: Registers,
   symbols: Int8Array,
   job: ListJob,
+  { known, isLast }: Limits = {},
 ): number | undefined {
   const length = job.messageSteps * registers.inputs;
-  const search = new PathSearch(registers, symbols, job);
+  const search = new PathSearch(registers, symbols, job, known);
   // With an unknown start, several paths can carry one message.
   const seen = job.termination === 'continuous' ? new Set<string>() : undefined;
   let found = 0;
@@ -182,6 +196,7 @@ export function bestMessages(
     job.messages.set(path.bits, found * length);
     path.bits = job.messages.subarray(found * length, (found + 1) * length);
     job.metrics[found++] = path.metric;
+    if (isLast?.(path.bits)) break;
   }
   return found;
 }

@@ -18,6 +18,62 @@ function nextBelow(values: Int32Array, from: number, bar: number): number {
   return i;
 }
 
+/** Which states a path can be in. They still hold bits of the start, or of known message bits. */
+export class Reach {
+  /** Per step: which bits of a state those are, and their values. */
+  private readonly pinned: { mask: number; bits: number }[] = [];
+
+  constructor(registers: Registers, start: number | undefined, known?: Int8Array) {
+    const { inputs } = registers;
+    let [mask, bits] = start === undefined ? [0, 0] : [registers.states - 1, start];
+    for (let at = 0; known ? at <= known.length : mask !== 0; at += inputs) {
+      this.pinned.push({ mask, bits });
+      let [entryMask, entryBits] = [0, 0];
+      for (let j = 0; known && j < inputs; j++) {
+        entryMask |= +(known[at + j] >= 0) << j;
+        entryBits |= +(known[at + j] > 0) << j;
+      }
+      mask = registers.next(mask, entryMask);
+      bits = registers.next(bits, entryBits);
+    }
+  }
+
+  includes(step: number, state: number): boolean {
+    return (
+      step >= this.pinned.length || (state & this.pinned[step].mask) === this.pinned[step].bits
+    );
+  }
+}
+
+/** Every step's metrics, each less a constant, over the paths that stay within `reach`. */
+export function constrainedHistory(
+  registers: Registers,
+  symbols: Int8Array,
+  reach: Reach,
+  history: Int32Array,
+): void {
+  const { states, decisionLabel } = registers;
+  const costs = new LabelCosts(registers.outputs, registers.inverted);
+  for (let state = 0; state < states; state++)
+    history[state] = reach.includes(0, state) ? 0 : FORBIDDEN;
+  for (let step = 0, row = 0; row + states < history.length; step++, row += states) {
+    const lowest = history.subarray(row, row + states).reduce((a, b) => Math.min(a, b));
+    costs.load(symbols, step * registers.outputs);
+    for (let state = 0; state < states; state++) {
+      const label = registers.arrivingLabel.at(state);
+      let best = FORBIDDEN;
+      for (let d = 0; d < 1 << registers.inputs && reach.includes(step + 1, state); d++)
+        best = Math.min(
+          best,
+          history[row + registers.predecessor(state, d)] -
+            lowest +
+            costs.of(label ^ decisionLabel[d]),
+        );
+      history[row + states + state] = best;
+    }
+  }
+}
+
 /** The survivors of one forward pass, and its trunk: the survivor into one chosen end state. */
 export class SurvivorTree {
   readonly trunkBits: Uint8Array;
@@ -30,8 +86,6 @@ export class SurvivorTree {
   private readonly costs: LabelCosts;
   private readonly fanIn: number;
   private readonly totals: Int32Array;
-  /** For each early step, the state bits that still come from the start, and their values. */
-  private readonly pinned: { mask: number; bits: number }[] = [];
 
   constructor(
     private readonly registers: Registers,
@@ -39,7 +93,7 @@ export class SurvivorTree {
     private readonly history: Int32Array,
     private readonly symbols: Int8Array,
     private readonly steps: number,
-    start: number | undefined,
+    private readonly reach: Reach,
   ) {
     this.fanIn = 1 << registers.inputs;
     this.totals = new Int32Array(this.fanIn);
@@ -47,17 +101,10 @@ export class SurvivorTree {
     this.trunk = new Int32Array(steps + 1);
     this.trunkBits = new Uint8Array(steps * registers.inputs);
     this.extras = new Int32Array(steps * this.fanIn);
-    for (let mask = registers.states - 1, bits = start ?? 0; start !== undefined && mask !== 0; ) {
-      this.pinned.push({ mask, bits });
-      mask = registers.next(mask, 0);
-      bits = registers.next(bits, 0);
-    }
   }
 
   reachable(step: number, state: number): boolean {
-    return (
-      step >= this.pinned.length || (state & this.pinned[step].mask) === this.pinned[step].bits
-    );
+    return this.reach.includes(step, state);
   }
 
   /** Up to a constant that is the same for all states at that step. */
