@@ -45,7 +45,7 @@ struct Array {
 };
 
 struct Arguments {
-  static constexpr size_t kMostArrays = 8;
+  static constexpr size_t kMostArrays = 14;
 
   View<double> numbers;  // The first names the call.
   View<Array> arrays;

@@ -12,6 +12,11 @@ struct Level {
   int32_t even = 0, odd = 0, magnitude = 0;
 };
 
+struct Weight {
+  uint32_t present = 0;
+  double magnitude = 0;
+};
+
 struct Tally {
   uint64_t wrong = 0, present = 0, cost = 0, magnitude = 0, energy = 0;
 };
@@ -81,6 +86,7 @@ struct FrameLoops {
   void (*findPeaks)(const Correlator& correlator, const int8_t* symbols, size_t positions,
                     int32_t firstPlace, uint8_t* scratch, PeakList& peaks);
   void (*compareSigns)(const int8_t* symbols, const uint8_t* signs, size_t count, Tally& tally);
+  Weight (*weigh)(const int8_t* symbols, size_t count);
   void (*combineRows)(const Multiplier* multipliers, const uint8_t* factors, size_t stride,
                       size_t count, NibbleMatrix matrix, uint8_t* out);
   void (*addMultiple)(const uint8_t* base, const Multiplier& factor, const uint8_t* added,

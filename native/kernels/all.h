@@ -82,7 +82,7 @@ Isa describeIsa(IsaName name) {
           markSigns,
           countCheck,
           {measureLevel, turn<Bytes>, mapLanes<Bytes>, findPeaks<Sums>, compareSigns<Bytes>,
-           combineRows<Bytes>, addMultiple<Bytes>}};
+           weigh<Bytes>, combineRows<Bytes>, addMultiple<Bytes>}};
 }
 
 }  // namespace

@@ -234,6 +234,31 @@ function outerCodes() {
   }
 }
 
+function channels() {
+  const pdcch = viterbi.channels.ltePdcch({ bits: 15, level: 2 });
+  const bounded = new viterbi.ChannelDecoder(pdcch, {
+    ...NATIVE,
+    listSize: 3,
+    tailBitingCandidates: 2,
+  });
+  bounded.decode(
+    filled(Float32Array, 150, () => below(99) - 49),
+    {
+      offsets: [6, 0, 3],
+      flips: filled(Uint8Array, 144, () => below(2)),
+      knownBits: '1??????00??????',
+    },
+  );
+  new viterbi.ChannelDecoder(pdcch, NATIVE).decode(noise(20 * 144), { crcMasks: 'any' });
+  new viterbi.ChannelDecoder('p25-tsbk', { ...NATIVE, listSize: 4 }).decode(noise(2 * 196), {
+    knownBits: '0'.padEnd(80, '?'),
+  });
+  new viterbi.ChannelDecoder('nxdn-sacch', { ...NATIVE, listSize: 9, format: 'packed' }).decode(
+    filled(Uint8Array, 30),
+  );
+  new viterbi.ChannelDecoder('gsm-xcch', { ...NATIVE, threads: 2 }).decode(noise(1500 * 592));
+}
+
 /** What only the search, WebAssembly and the garbage collector call. */
 function rareCalls() {
   const { handle } = engineOf(K7).plan;
@@ -266,7 +291,7 @@ function rareCalls() {
   calls.dropPlan.run(addon, { handle });
 }
 
-for (const work of [decoders, highRates, rows, outerCodes, rareCalls]) work();
+for (const work of [decoders, highRates, rows, outerCodes, channels, rareCalls]) work();
 if (recorded.size !== Object.values(calls).filter(({ run }) => run).length)
   throw new Error(
     `Some call is never made here. These are: ${[...recorded].sort((a, b) => a - b)}.`,

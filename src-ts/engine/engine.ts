@@ -2,6 +2,7 @@ import type { Termination } from '../code/spec.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Values } from '../symbols/format.js';
 import type { SymbolInput } from '../symbols/quantise.js';
+import type { ChannelJob } from './channel.js';
 
 export const ISAS = ['avx512', 'avx2', 'sse41', 'neon', 'scalar'] as const;
 export type Isa = (typeof ISAS)[number];
@@ -110,6 +111,9 @@ export interface Engine {
   decodeMany(job: ManyJob): void;
   /** Is done with the job's input by the time it returns. Gives its bits and first metric. */
   decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult>;
+  /** These two throw if a level is too large. The second is done with the input by the time it returns. */
+  decodeChannel(job: ChannelJob): void;
+  decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void>;
   /** The methods below trust that this holds. */
   levelsFit(values: Values): boolean;
   /** Takes one frame of a code without puncturing to `symbols`. */
@@ -122,11 +126,12 @@ export interface Engine {
   decodeList(job: ListJob): number | undefined;
 }
 
+/** A Buffer's own slice would not copy. */
+export const copyOf = <A extends Values>(array: A): A => Int8Array.prototype.slice.call(array) as A;
+
 /** The job with its own copy of the input. */
 export function snapshot<T extends SymbolInput>(job: T): T {
-  // A Buffer's own slice would not copy.
-  const copy = <A extends Values>(array: A): A => Int8Array.prototype.slice.call(array) as A;
-  return { ...job, values: copy(job.values), erasures: job.erasures && copy(job.erasures) };
+  return { ...job, values: copyOf(job.values), erasures: job.erasures && copyOf(job.erasures) };
 }
 
 export const lostOutput = (): ViterbiError =>

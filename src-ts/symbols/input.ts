@@ -115,6 +115,11 @@ export function levelsFit(values: Values, softBits: number): boolean {
   return seen >> softBits === 0;
 }
 
+export function checkLevels(values: Values, quantiser: Quantiser): void {
+  if (hasLevels(quantiser) && !levelsFit(values, quantiser.softBits))
+    throw levelError(values, quantiser);
+}
+
 /** The error for input that failed `levelsFit`. `before` symbols came earlier in the stream. */
 export function levelError(values: Values, quantiser: Quantiser, before = 0): ViterbiError {
   const { format, softBits } = quantiser;

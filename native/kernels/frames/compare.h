@@ -68,5 +68,40 @@ void compareSigns(const int8_t* symbols, const uint8_t* signs, size_t count, Tal
   }
 }
 
+// How many symbols are not 0, and the sum of their sizes. `count` is whole vectors.
+template <class V>
+Weight weigh(const int8_t* symbols, size_t count) {
+  Weight weight;
+  if constexpr (kHasLanes<V>) {
+    using W = Relaned<V, uint16_t>;
+    using D = Relaned<V, uint32_t>;
+    // Few enough for a count to lie above a sum in 32 bits.
+    constexpr size_t kRun = 2048, kSumBits = 19;
+    const W low = splat<W>(255), ones = splat<W>(1);
+    for (size_t first = 0; first < count; first += kRun) {
+      V present = splat<V>(0);
+      W magnitude = splat<W>(0);
+      for (size_t i = first, end = std::min(count, first + kRun); i < end; i += V::kBytes) {
+        const V symbol = V::load(symbols + i), size = symbol.min(splat<V>(0) - symbol);
+        present = present + size.min(splat<V>(1));
+        magnitude = magnitude + (W{size.raw} & low) + W{size.raw}.shiftRightSigned(8);
+      }
+      const W counts = (W{present.raw} & low) + (W{present.raw}.shiftRightSigned(8) & low);
+      const uint32_t both =
+          sumOfLanes((D{counts.dotPairs(ones).raw} << kSumBits) + D{magnitude.dotPairs(ones).raw});
+      weight.present += both >> kSumBits;
+      weight.magnitude += both & lowBits(kSumBits);
+    }
+  } else {
+    int64_t magnitude = 0;
+    for (size_t i = 0; i < count; ++i) {
+      weight.present += symbols[i] != 0;
+      magnitude += symbols[i] < 0 ? -symbols[i] : symbols[i];
+    }
+    weight.magnitude = static_cast<double>(magnitude);
+  }
+  return weight;
+}
+
 }  // namespace
 }  // namespace viterbi

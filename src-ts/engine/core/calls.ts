@@ -45,7 +45,7 @@ export const TERMINATION_CHOICES = ['zero-tail', 'truncated', 'tail-biting', 'co
 export const EVIDENCE_CHOICES = ['soft-bits', 'costs', 'real-samples', 'complex-samples'] as const;
 
 // One buffer crosses the boundary faster than ten numbers do, or a Float64Array.
-const buffer = new ArrayBuffer(8 * 15);
+const buffer = new ArrayBuffer(8 * 17);
 const numbers = new Float64Array(buffer);
 
 export interface ListIsasFields {
@@ -751,6 +751,93 @@ export const checkCrcs = {
     numbers[at++] = fields.stride;
     numbers[at++] = fields.dataBits;
     const status = host.call(buffer, fields.crc, fields.bytes, fields.masks);
+    return status;
+  },
+};
+
+export interface DecodeChannelFields {
+  format: (typeof FORMAT_CHOICES)[number];
+  softBits: number;
+  clip: number;
+  negate: boolean;
+  values: Values;
+  scale: number;
+  gain: number;
+  threads: number;
+  offsets: Int32Array;
+  to: Int32Array;
+  mapFlips: Uint8Array;
+  messageSteps: number;
+  termination: (typeof TERMINATION_CHOICES)[number];
+  candidates: number;
+  listSize: number;
+  memoryLimit: number;
+  payloadBits: number;
+  leastPresent: number;
+  lowBitFirst: boolean;
+  payloads: Uint8Array;
+  passed: Uint8Array;
+  ranks: Int32Array;
+  foundMasks: Float64Array;
+  fits: Float32Array;
+  crc?: Uint32Array;
+  masks?: Float64Array;
+  known?: Int8Array;
+  flips?: Uint8Array;
+  flipOffsets?: Int32Array;
+}
+
+export const decodeChannel = {
+  run(host: Caller, plan: number, fields: DecodeChannelFields): Status {
+    let at = 0;
+    numbers[at++] = 20;
+    numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
+    numbers[at++] = fields.softBits;
+    numbers[at++] = fields.clip;
+    numbers[at++] = fields.negate ? 1 : 0;
+    numbers[at++] = plan;
+    numbers[at++] = fields.scale;
+    numbers[at++] = fields.gain;
+    numbers[at++] = fields.threads;
+    numbers[at++] = fields.messageSteps;
+    numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
+    numbers[at++] = fields.candidates;
+    numbers[at++] = fields.listSize;
+    numbers[at++] = fields.memoryLimit;
+    numbers[at++] = fields.payloadBits;
+    numbers[at++] = fields.leastPresent;
+    numbers[at++] = fields.lowBitFirst ? 1 : 0;
+    const status =
+      fields.crc || fields.masks || fields.known || fields.flips || fields.flipOffsets
+        ? host.call(
+            buffer,
+            fields.values,
+            fields.offsets,
+            fields.to,
+            fields.mapFlips,
+            fields.payloads,
+            fields.passed,
+            fields.ranks,
+            fields.foundMasks,
+            fields.fits,
+            fields.crc,
+            fields.masks,
+            fields.known,
+            fields.flips,
+            fields.flipOffsets,
+          )
+        : host.call(
+            buffer,
+            fields.values,
+            fields.offsets,
+            fields.to,
+            fields.mapFlips,
+            fields.payloads,
+            fields.passed,
+            fields.ranks,
+            fields.foundMasks,
+            fields.fits,
+          );
     return status;
   },
 };

@@ -3,6 +3,7 @@ import { minimalTrellisOf } from '../../code/minimal-trellis.js';
 import type { Registers } from '../../code/registers.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
+import { type ChannelJob, listTooLarge } from '../channel.js';
 import type {
   BlockJob,
   CheckJob,
@@ -16,6 +17,7 @@ import type {
 import type { FrameEngine } from '../frames.js';
 import type { TaskQueue } from '../queue.js';
 import * as calls from './calls.js';
+import { channelFields } from './channel.js';
 import { type CoreIsa, check, type Host, Plan, quantiserFields } from './host.js';
 import { SharedCalls } from './shared-calls.js';
 
@@ -69,6 +71,15 @@ export abstract class CoreEngine implements Engine {
   protected abstract decodeManyAsync(job: ManyJob): Promise<void>;
   /** Is done with the job's input by the time it returns. Gives the first metric. */
   protected abstract decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number>;
+
+  abstract decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void>;
+
+  decodeChannel(job: ChannelJob): void {
+    const status = calls.decodeChannel.run(this.host, this.plan.handle, channelFields(job));
+    if (status === STATUS.levelTooLarge) throw levelError(job.values, job.quantiser);
+    if (status === STATUS.memoryLimit) throw listTooLarge(job);
+    check(this.host, status);
+  }
 
   decode(job: BlockJob): number {
     const { bits } = job;

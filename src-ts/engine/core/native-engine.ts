@@ -1,8 +1,18 @@
 // The core in the addon, whose async calls run on its own threads.
+import { checkLevels } from '../../symbols/input.js';
+import { type ChannelJob, heldChannelJob, listTooLarge } from '../channel.js';
 import { type BlockJob, type ManyJob, snapshot } from '../engine.js';
 import { onAbort, TaskQueue } from '../queue.js';
 import { type Addon, loadAddon } from './addon.js';
-import { type Caller, decodeBlocks, decodeMany, STATUS, type Status } from './calls.js';
+import {
+  type Caller,
+  decodeBlocks,
+  decodeChannel,
+  decodeMany,
+  STATUS,
+  type Status,
+} from './calls.js';
+import { channelFields } from './channel.js';
 import { CoreEngine } from './engine.js';
 import { CoreFrameEngine } from './frames.js';
 import { check, errorOf } from './host.js';
@@ -28,6 +38,15 @@ export class NativeEngine extends CoreEngine {
     const run = (caller: Caller): Status => decodeBlocks.run(caller, this.plan.handle, held);
     await this.queue.run(() => startCall(this.host, run, signal), signal);
     return metrics[0];
+  }
+
+  async decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void> {
+    checkLevels(job.values, job.quantiser);
+    const fields = channelFields(this.queue.hasRoom ? job : heldChannelJob(job));
+    const run = (caller: Caller): Status => decodeChannel.run(caller, this.plan.handle, fields);
+    const explain: typeof errorOf = (status, reason) =>
+      status === STATUS.memoryLimit ? listTooLarge(job) : errorOf(status, reason);
+    await this.queue.run(() => startCall(this.host, run, signal, explain), signal);
   }
 }
 
@@ -55,6 +74,7 @@ function startCall(
   addon: Addon,
   run: (caller: Caller) => Status,
   signal?: AbortSignal,
+  explain = errorOf,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
     let forget = (): void => {};
@@ -62,7 +82,7 @@ function startCall(
       forget();
       if (signal?.aborted) reject(signal.reason);
       else if (status === STATUS.ok) resolve();
-      else reject(errorOf(status, reason));
+      else reject(explain(status, reason));
     };
     const call: Caller['call'] = (...values) => {
       const started = addon.start((...result) => fairly(() => done(...result)), ...values);

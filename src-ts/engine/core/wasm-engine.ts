@@ -1,9 +1,10 @@
 // The core as WebAssembly. It works on copies and has no threads, so large calls go in pieces, and
 // async ones in slices on the event loop.
 import { allocateUncleared } from '../../support/allocate.js';
-import { finish, finishInTurns, nextTurn } from '../../support/sliced.js';
+import { finish, finishInTurns, nextTurn, type Sliced } from '../../support/sliced.js';
 import type { Values } from '../../symbols/format.js';
-import { hasLevels, levelError } from '../../symbols/input.js';
+import { checkLevels, hasLevels, levelError } from '../../symbols/input.js';
+import { type ChannelJob, heldChannelJob } from '../channel.js';
 import {
   type BlockJob,
   type CheckJob,
@@ -16,6 +17,7 @@ import {
 import { decodeEach } from '../many.js';
 import { eventLoop, type TaskQueue } from '../queue.js';
 import { decodePiece, type QuantiseFields } from './calls.js';
+import { channelPieces } from './channel.js';
 import { CoreEngine } from './engine.js';
 import { WasmFrameEngine } from './frames.js';
 import { check } from './host.js';
@@ -73,6 +75,32 @@ export class WasmEngine extends CoreEngine {
       decodeEach(this.registers, job, (frame) =>
         this.decode(trimmed(frame, this.quantiser.format)),
       );
+  }
+
+  override decodeChannel(job: ChannelJob): void {
+    checkLevels(job.values, job.quantiser);
+    finish(this.channelInPieces(job, PIECE_POSITIONS / job.to.length));
+  }
+
+  async decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void> {
+    checkLevels(job.values, job.quantiser);
+    const { states, inputs } = this.registers;
+    // A list, or a tail-biting search on noise, takes a frame some sixteen times as long.
+    const passes = job.listSize > 1 || job.known || job.termination === 'tail-biting' ? 16 : 1;
+    const frames = Math.min(
+      SLICE_BRANCHES / (passes * job.messageSteps * states * 2 ** inputs),
+      SLICE_POSITIONS / job.to.length,
+    );
+    const pieces = this.channelInPieces(heldChannelJob(job), frames);
+    await eventLoop.run(() => finishInTurns(pieces, signal), signal);
+  }
+
+  private *channelInPieces(job: ChannelJob, frames: number): Sliced {
+    for (const piece of channelPieces(job, Math.ceil(frames))) {
+      super.decodeChannel(piece);
+      yield;
+    }
+    this.host.trim?.();
   }
 
   override quantise(job: QuantiseFields): void {

@@ -2,9 +2,10 @@ import type { Registers } from '../../code/registers.js';
 import { allocate } from '../../support/allocate.js';
 import { finish, finishInTurns, type Sliced } from '../../support/sliced.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
-import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
+import { checkLevels, levelsFit } from '../../symbols/input.js';
 import { packBits } from '../../symbols/pack.js';
 import { readFrame, type SymbolInput } from '../../symbols/quantise.js';
+import { type ChannelJob, heldChannelJob } from '../channel.js';
 import {
   type BlockJob,
   type CheckJob,
@@ -19,6 +20,7 @@ import {
 } from '../engine.js';
 import { decodeEach } from '../many.js';
 import { eventLoop } from '../queue.js';
+import { decodeChannel } from './channel.js';
 import { countOddChecks } from './checks.js';
 import { addTailCosts } from './costs.js';
 import { ForwardPass } from './forward.js';
@@ -33,12 +35,12 @@ export class TypeScriptEngine implements Engine {
   ) {}
 
   decode(job: BlockJob): number {
-    this.checkLevels(job.values);
+    checkLevels(job.values, this.quantiser);
     return finish(this.blocks(job.values.buffer === job.bits.buffer ? snapshot(job) : job));
   }
 
   async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
-    this.checkLevels(job.values);
+    checkLevels(job.values, this.quantiser);
     const held = snapshot(job);
     const metric = await eventLoop.run(() => finishInTurns(this.blocks(held), signal), signal);
     return { bits: job.bits, metric };
@@ -48,10 +50,17 @@ export class TypeScriptEngine implements Engine {
     return levelsFit(values, this.quantiser.softBits);
   }
 
-  private checkLevels(values: Values): void {
-    if (hasLevels(this.quantiser) && !this.levelsFit(values)) {
-      throw levelError(values, this.quantiser);
-    }
+  decodeChannel(job: ChannelJob): void {
+    checkLevels(job.values, job.quantiser);
+    finish(decodeChannel(this.registers, job, (block) => this.blocks(block)));
+  }
+
+  async decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void> {
+    checkLevels(job.values, job.quantiser);
+    const frames = decodeChannel(this.registers, heldChannelJob(job), (block) =>
+      this.blocks(block),
+    );
+    await eventLoop.run(() => finishInTurns(frames, signal), signal);
   }
 
   private *blocks(job: BlockJob): Sliced<number> {
@@ -131,7 +140,7 @@ export class TypeScriptEngine implements Engine {
   }
 
   decodeMany(job: ManyJob): void {
-    this.checkLevels(job.values);
+    checkLevels(job.values, this.quantiser);
     decodeEach(this.registers, job, (frame) => finish(this.blocks(frame)));
   }
 
