@@ -7,6 +7,13 @@ export {
   freeDistance,
   isCatastrophic,
 } from './analysis/spectrum.js';
+export {
+  ChannelDecoder,
+  type ChannelDecoderOptions,
+  type ChannelOptions,
+  type ChannelResult,
+} from './channel/decoder.js';
+export { channels } from './channel/presets.js';
 export type { Code } from './code/code.js';
 export { type CodeLike, defineCode, fromReversedPolynomials } from './code/define.js';
 export { fromParityChecks } from './code/dual.js';
@@ -45,6 +52,8 @@ export {
   type TrellisBatchResult,
   TrellisDecoder,
   type TrellisDecoderOptions,
+  type TrellisListEntry,
+  type TrellisListOptions,
   type TrellisResult,
 } from './trellis/decoder.js';
 export { squaredFreeDistance } from './trellis/distance.js';

@@ -1,5 +1,6 @@
 import type { CodeLike } from '../code/define.js';
 import { CCSDS_MARKER } from '../receiver/frames/marker.js';
+import { channelPresets } from './channel-presets.js';
 import type { LayerAfterDecoder, LinkSpec } from './spec.js';
 
 interface LinkPreset {
@@ -123,6 +124,11 @@ export const linkPresets = {
     },
   },
 } satisfies Record<string, LinkPreset>;
+
+// Channels answer to their names too. They have no marker to search for, so they are not among the
+// keys that `auto` goes through.
+for (const [name, value] of Object.entries(channelPresets))
+  Object.defineProperty(linkPresets, name, { value, enumerable: false });
 
 export type LinkName = keyof typeof linkPresets;
 

@@ -65,6 +65,10 @@ describe.each(pages)('$path', ({ path, text }) => {
 
 it('the manual names every export and preset', () => {
   const manual = pages.map(({ text }) => text).join();
-  const names = [...Object.keys(library), ...Object.keys(presets), ...Object.keys(linkPresets)];
+  const names = [
+    ...Object.keys(library),
+    ...Object.keys(presets),
+    ...Object.getOwnPropertyNames(linkPresets),
+  ];
   expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

@@ -11,7 +11,7 @@ it('exports these names and no others', () => {
       createDecodeStream createEncodeStream crossCheck decodeFile defineCode defineTrellis detect
       distanceSpectrum encode encodeTrellis freeDistance fromReversedPolynomials isCatastrophic
       partialResponse simulate spectralNull squaredFreeDistance ungerboeck8psk unionBound
-      LinkDecoder decodeLink encodeLink fromParityChecks`),
+      ChannelDecoder channels LinkDecoder decodeLink encodeLink fromParityChecks`),
   );
 });
 
@@ -22,10 +22,11 @@ it.each([
   ],
   [library.StreamDecoder, 'backend isa tracebackDepth delay symbolErrorRate push flush'],
   [library.LinkDecoder, 'backend report push flush'],
+  [library.ChannelDecoder, 'backend isa decode decodeAsync'],
   [library.StreamEncoder, 'push flush'],
   [
     library.TrellisDecoder,
-    'backend isa decode decodeCosts decodeSamples decodeBatch decodeCostsBatch decodeSamplesBatch',
+    'backend isa decode decodeCosts decodeSamples decodeBatch decodeCostsBatch decodeSamplesBatch decodeList',
   ],
 ])('%o has these members', (Class, members) => {
   const actual = Object.getOwnPropertyNames(Class.prototype);
@@ -39,6 +40,8 @@ const FRAME = 'messageBits erasures';
 const decoder = new library.Decoder('ccsds');
 const none = new Int8Array(0);
 const method = (name) => (options) => decoder[name](none, options);
+const channel = new library.ChannelDecoder('gsm-sch');
+const CHANNEL = 'crcMasks offsets flips flipOffsets knownBits into';
 const tables = library.spectralNull();
 
 it.each([
@@ -95,6 +98,26 @@ it.each([
     (options) => new library.TrellisDecoder(tables, options),
     `start end ${SYMBOLS} ${ENGINE}`,
   ],
+  [
+    'decodeList of a trellis',
+    (options) => new library.TrellisDecoder(tables).decodeList(none, options),
+    'from listSize accept',
+  ],
+  [
+    'ChannelDecoder',
+    (options) => new library.ChannelDecoder('gsm-sch', options),
+    `listSize tailBitingCandidates bitOrder ${SYMBOLS} ${ENGINE}`,
+  ],
+  ['decode of a channel', (options) => channel.decode(none, options), CHANNEL],
+  [
+    'decodeAsync of a channel',
+    (options) => channel.decodeAsync(none, options),
+    `${CHANNEL} signal`,
+  ],
+  ['ltePbch', library.channels.ltePbch, 'cell quarter ports extendedPrefix'],
+  ['ltePdcch', library.channels.ltePdcch, 'bits level rnti'],
+  ['ltePdcchFlips', library.channels.ltePdcchFlips, 'cell subframe cces'],
+  ['tetraBnch', library.channels.tetraBnch, 'colour'],
   ['unionBound', (options) => library.unionBound('lte', [1], options), 'channel terms'],
   [
     'simulate',

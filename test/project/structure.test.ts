@@ -18,7 +18,7 @@ function expectOneWay(order, uses) {
 
 it('imports run one way', () => {
   expectOneWay(
-    'support code outer symbols engine decode trellis analysis receiver link plan capture cli',
+    'support code outer symbols engine decode trellis analysis receiver link channel plan capture cli',
     sources('src-ts')
       .filter(({ file }) => file.includes(sep))
       .flatMap(({ file, text }) =>
