@@ -1,10 +1,12 @@
 // The distinct ways in which a code can lie in a stream of symbols.
+
 import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
 import { leastCommonMultiple, parity } from '../../code/linear.js';
 import { type PresetName, presets } from '../../code/presets.js';
 import { keyOf, registersOf } from '../../code/registers.js';
 import { ALIGNED, type Alignment, pairMap } from './alignment.js';
+import { USUAL_CELL } from './cells.js';
 
 export interface Hypothesis {
   code: Code;
@@ -174,7 +176,12 @@ export function presetFamilies(): Family[] {
   const byKind = new Map<string, Named[]>();
   for (const preset of Object.keys(presets) as PresetName[]) {
     const code = defineCode(preset);
-    if ((code.puncture?.length ?? 0) > LONGEST_SEARCHED_PATTERN) continue;
+    // A period that the usual cell does not hold would lengthen the cells of all.
+    if (
+      (code.puncture?.length ?? 0) > LONGEST_SEARCHED_PATTERN ||
+      USUAL_CELL % periodOf(code).symbols
+    )
+      continue;
     const kind = `${code.generators[0].toSorted()} ${code.rate}`;
     const kin = byKind.get(kind) ?? [];
     const known = kin.some((other) => keyOf(other.code) === keyOf(code));
