@@ -1,6 +1,5 @@
 // Times the decoders that Debian ships, for peers.mjs. Its header describes the protocol.
 #include <algorithm>
-#include <chrono>
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
@@ -11,8 +10,7 @@
 #include <string>
 #include <vector>
 
-#include <volk/volk.h>
-#include <volk/volk_alloc.hh>
+#include "support/peer.h"
 extern "C" {
 #include <fec.h>
 #include <osmocom/core/conv.h>
@@ -89,43 +87,13 @@ DecodeFrame libfec(Work& work) {
   return {};
 }
 
-// VOLK has only the forward pass, so the traceback is ours.
 DecodeFrame volkKernel(Work& work) {
   if (work.constraintLength != 7 || work.reversed.size() != 2 || work.tailBiting) return {};
-  volk::vector<uint8_t> branches(64), metrics(64), spare(64);
-  volk::vector<uint64_t> decisions(work.frameBits + 8);
-  for (int i = 0; i < 64; ++i) {
-    branches[i] = __builtin_parity(i % 32 * 2 & work.reversed[i / 32]) ? 255 : 0;
-  }
-  return [=, &work](size_t frame) mutable {
-    std::fill(metrics.begin(), metrics.end(), 63);
-    metrics[0] = 0;
-    std::fill(decisions.begin(), decisions.end(), 0);
-    volk_8u_x4_conv_k7_r2_8u(
-        spare.data(), metrics.data(), &work.offsetBinary[frame * work.frameSymbols()],
-        reinterpret_cast<uint8_t*>(decisions.data()), work.frameBits, 6, branches.data());
-    uint8_t* const out = &work.bits[frame * work.frameBits];
-    const uint64_t* const columns = decisions.data() + 6;
-    for (int t = work.frameBits - 1, state = 0; t >= 0; --t) {
-      const int oldest = columns[t] >> state & 1;
-      out[t] = oldest;
-      state = state >> 1 | oldest << 5;
-    }
+  return [&work, decoder = VolkDecoder(work.reversed[0], work.reversed[1], work.frameBits)](
+             size_t frame) mutable {
+    decoder.decode(&work.offsetBinary[frame * work.frameSymbols()], true,
+                   &work.bits[frame * work.frameBits]);
   };
-}
-
-double bestSeconds(const Work& work, const DecodeFrame& decode, double seconds) {
-  using Clock = std::chrono::steady_clock;
-  const auto since = [](auto start) {
-    return std::chrono::duration<double>(Clock::now() - start).count();
-  };
-  std::vector<double> times;
-  for (const auto begin = Clock::now(); times.size() < 2 || since(begin) < seconds;) {
-    const auto start = Clock::now();
-    for (size_t frame = 0, frames = work.frames(); frame < frames; ++frame) decode(frame);
-    times.push_back(since(start));
-  }
-  return *std::min_element(times.begin(), times.end());
 }
 
 }  // namespace
@@ -153,7 +121,10 @@ int main(int argc, char** argv) {
                               : peer == "libfec"    ? libfec
                                                     : volkKernel)(work);
   if (!decode) return 0;
-  std::printf("%g\n", bestSeconds(work, decode, std::stod(argv[4])));
+  const auto pass = [&] {
+    for (size_t frame = 0, frames = work.frames(); frame < frames; ++frame) decode(frame);
+  };
+  std::printf("%g\n", bestSeconds(pass, std::stod(argv[4])));
   std::ofstream output(argv[3], std::ios::binary);
   for (size_t i = 0; i < work.bits.size(); ++i) {
     output.put(work.packedOutput ? work.bits[i / 8] >> (7 - i % 8) & 1 : work.bits[i]);
