@@ -99,13 +99,15 @@ export class Body {
       return body;
     };
     const failure = { ...evidence, bytes: inward(received), inward, outward, engine };
-    const others = this.layers[first].check?.secondTries(failure, budget) ?? [];
-    if (others.length === 0) return undefined;
-    const all = new Uint8Array(others.length * this.stride);
-    for (const [i, other] of others.entries()) all.set(other, i * this.stride);
-    const bodies = this.receive(all, new Int32Array(others.length).fill(turn), engine);
-    const index = bodies.failed.indexOf(0);
-    return index < 0 ? undefined : { bodies, index };
+    for (const others of this.layers[first].check?.secondTries(failure, budget) ?? []) {
+      if (others.length === 0) continue;
+      const all = new Uint8Array(others.length * this.stride);
+      for (const [i, other] of others.entries()) all.set(other, i * this.stride);
+      const bodies = this.receive(all, new Int32Array(others.length).fill(turn), engine);
+      const index = bodies.failed.indexOf(0);
+      if (index >= 0) return { bodies, index };
+    }
+    return undefined;
   }
 
   private through(

@@ -64,8 +64,10 @@ export class LinkTally {
       this.bodyBits += shape.body.bits;
       this.end = end;
       // A frame that was placed in a fade says nothing of the signal.
-      if (good || cut.fit >= FIT_SCORE)
-        [this.wrong, this.present] = [this.wrong + cut.wrong, this.present + cut.present];
+      if (good || cut.fit >= FIT_SCORE) {
+        this.wrong += cut.wrong;
+        this.present += cut.present;
+      }
       if (!good) continue;
       if (used.length < MOST_LINKS && used.at(-1)?.link !== link)
         used.push({ link, symbol: frame.symbol });

@@ -27,8 +27,6 @@ export const HISTORY = 3 << 21;
 const HELD_BACK = 1 << 17;
 /** No frame is shorter, so a shorter rest of the input is not searched. */
 const SHORTEST_REST = 400;
-/** Long input goes through in pieces, so that its copy stays in cache. */
-const PIECE_VALUES = 1 << 20;
 
 /** Outer codes pass frames with twice as many wrong symbols. */
 const isStrong = ({ frame, shape }: Frame): boolean =>
@@ -58,16 +56,29 @@ export class LinkStage implements Stage<Values, Frame[]> {
     if (link) this.takeUp(link, from);
   }
 
+  /** A short first piece finishes the frames that earlier pushes began. The rest then needs no copy. */
   *push(values: Values): Generator<Frame[]> {
     const { backlog } = this;
-    const piece = PIECE_VALUES * this.context.threads;
-    for (let at = 0; at < values.length; at += piece) {
-      backlog.append(values.subarray(at, at + piece));
-      yield this.advance(false);
-      const sought = this.seeker
-        ? Math.max(this.given, (this.search?.seen.end ?? 0) - HISTORY) - STEP
-        : Infinity;
-      backlog.dropBefore(Math.min(sought, this.reception?.oldest ?? Infinity));
+    const position = backlog.end;
+    try {
+      for (let at = 0, end = 0; at < values.length; at = end) {
+        const inPlace = backlog.start >= position;
+        const { batch = 1 << 20, overhang = 0 } = this.reception ?? {};
+        const joining = overhang + (this.seeker ? STEP : 0);
+        end = Math.min(
+          values.length,
+          at + (at === 0 && !inPlace && 4 * joining < values.length ? joining || batch : batch),
+        );
+        if (inPlace) backlog.borrow(values.subarray(0, end), position);
+        else backlog.append(values.subarray(at, end));
+        yield this.advance(false);
+        const sought = this.seeker
+          ? Math.max(this.given, (this.search?.seen.end ?? 0) - HISTORY) - STEP
+          : Infinity;
+        backlog.dropBefore(Math.min(sought, this.reception?.oldest ?? Infinity));
+      }
+    } finally {
+      backlog.release();
     }
   }
 

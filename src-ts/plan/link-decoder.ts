@@ -32,7 +32,7 @@ export interface LinkResult extends LinkReport {
 
 const KNOWN = ['feedback', 'format', 'softBits', 'clip', 'backend', 'isa'];
 /** Long input goes through in pieces, so that the stages' copies stay small. */
-const PIECE_VALUES = 1 << 20;
+const PIECE_VALUES = 1 << 22;
 
 function collect(output: Iterable<unknown>, frames: LinkFrame[] = []): LinkFrame[] {
   for (const batch of output) for (const { frame } of batch as Frame[]) frames.push(frame);

@@ -27,6 +27,7 @@ export class Backlog<T extends Values> implements Held {
   private store?: T;
   /** The store, while borrowed values take its place. */
   private own?: T;
+  private borrowed = false;
   /** Where `start` lies in the store. */
   private first = 0;
   start = 0;
@@ -55,14 +56,17 @@ export class Backlog<T extends Values> implements Held {
    * their first.
    */
   borrow(values: T, position: number): void {
-    this.own = this.store;
+    if (!this.borrowed) this.own = this.store;
+    this.borrowed = true;
     this.store = values;
     this.first = this.start - position;
     this.end = position + values.length;
   }
 
-  /** Copies what is still held of borrowed values. */
+  /** Copies what is still held of borrowed values, if there are any. */
   release(): void {
+    if (!this.borrowed) return;
+    this.borrowed = false;
     const { values } = this;
     [this.store, this.own, this.first, this.end] = [this.own, undefined, 0, this.start];
     this.append(values);

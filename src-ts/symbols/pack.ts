@@ -3,12 +3,14 @@ export function packBits(
   bits: Uint8Array,
   packed: Uint8Array = new Uint8Array(Math.ceil(bits.length / 8)),
 ): Uint8Array {
-  for (let first = 0, byte = 0; first < bits.length; first += 8, byte++) {
-    const count = Math.min(8, bits.length - first);
-    let value = 0;
-    for (let i = 0; i < count; i++) value |= bits[first + i] << (7 - i);
-    packed[byte] = value;
+  const whole = bits.length >>> 3;
+  for (let byte = 0, i = 0; byte < whole; byte++, i += 8) {
+    const high = (bits[i] << 3) | (bits[i + 1] << 2) | (bits[i + 2] << 1) | bits[i + 3];
+    packed[byte] =
+      (high << 4) | (bits[i + 4] << 3) | (bits[i + 5] << 2) | (bits[i + 6] << 1) | bits[i + 7];
   }
+  if (8 * whole < bits.length) packed[whole] = 0;
+  for (let i = 8 * whole; i < bits.length; i++) packed[whole] |= bits[i] << (7 - (i & 7));
   return packed;
 }
 

@@ -3,8 +3,8 @@ import { type CrcCode, crcOf } from '../../outer/crc.js';
 import type { Fields } from '../fields.js';
 import type { BodyLayer, Layer } from './layer.js';
 
-/** A CRC of 16 bits or more gets the least, also where that passes the budget; a shorter one gets no list. */
-const LIST = { width: 16, least: 8, most: 256 };
+/** A CRC of 16 bits or more gets the least, also where that passes the budget; a shorter one gets no list. The first few mostly do. */
+const LIST = { width: 16, first: 3, least: 8, most: 256 };
 
 export class CrcLayer implements BodyLayer {
   readonly check: BodyLayer['check'];
@@ -18,10 +18,11 @@ export class CrcLayer implements BodyLayer {
       chance,
       reach: 0,
       cyclic: false,
-      secondTries: ({ list }, budget) =>
-        code.width < LIST.width
-          ? []
-          : list(Math.min(LIST.most, Math.max(LIST.least, Math.floor(budget / chance)))),
+      *secondTries({ list }, budget) {
+        if (code.width < LIST.width) return;
+        yield list(LIST.first);
+        yield list(Math.min(LIST.most, Math.max(LIST.least, Math.floor(budget / chance))));
+      },
     };
   }
 

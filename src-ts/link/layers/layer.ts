@@ -98,8 +98,8 @@ export interface Check {
   reach: number;
   /** Whether a body that passes also does so rotated by whole bytes, or inverted. */
   cyclic: boolean;
-  /** Other bodies, as sent, that may pass. Together they do so wrongly with a chance of at most `budget`. */
-  secondTries(failure: Failure, budget: number): Uint8Array[];
+  /** Rounds of other bodies, as sent, that may pass. Together they do so wrongly with a chance of at most `budget`. */
+  secondTries(failure: Failure, budget: number): Iterable<Uint8Array[]>;
 }
 
 /** A body that failed. Its bytes are as the check sees them, and `inward` and `outward` copy between that and the air. */
@@ -118,8 +118,8 @@ export interface Evidence {
   list(size: number): Uint8Array[];
 }
 
-/** A byte's strength is the least magnitude of its bits' likelihood ratios. */
+/** A byte's strength is the least magnitude of its bits' likelihood ratios, up to 2^22. Sure bytes are left out. */
 export interface Softened {
   body: Uint8Array;
-  strengths: Float32Array;
+  strengths: Int32Array;
 }

@@ -23,6 +23,21 @@ export const ccsdsCode = (
   basis,
 });
 
+/** Fills `weakest` with the places of one word's weakest bytes, the weakest first. */
+function findWeakest(
+  strengths: Int32Array,
+  word: number,
+  depth: number,
+  weakest: Uint8Array,
+): void {
+  for (let i = 0, at = word; at < strengths.length; i++, at += depth) {
+    let place = Math.min(i, weakest.length);
+    for (; place > 0 && strengths[word + weakest[place - 1] * depth] > strengths[at]; place--)
+      if (place < weakest.length) weakest[place] = weakest[place - 1];
+    if (place < weakest.length) weakest[place] = i;
+  }
+}
+
 class Words implements BodyLayer {
   readonly innerBits: number;
   readonly check: Check;
@@ -41,7 +56,7 @@ class Words implements BodyLayer {
       chance: Math.max(2 ** -200, falseAccept(code, wordBytes, 0, errors) ** depth),
       reach: depth * errors,
       cyclic: wordBytes === 255,
-      secondTries: (failure, budget) => this.pinAndErase(failure, budget),
+      secondTries: (failure, budget) => [this.pinAndErase(failure, budget)],
     };
   }
 
@@ -116,25 +131,26 @@ class Words implements BodyLayer {
     const tries = this.ladders.get(budget) ?? this.ladderFor(budget);
     this.ladders.set(budget, tries);
     const frame = { bytes, stride: bytes.length, frames: 1 };
-    const failures = (changed: Int16Array): number[] =>
-      [...changed.keys()].filter((word) => changed[word] < 0);
+    const words = Array.from({ length: depth }, (_, word) => word);
+    const failures = (changed: Int16Array): number[] => words.filter((word) => changed[word] < 0);
     let failed = failures(this.correct(engine, { ...frame, tries: this.plain }));
     if (soften === undefined || failed.length === 0 || tries.length === 0) return [];
 
-    const weakest = new Uint8Array(depth * parityBytes).map((_, i) => i % parityBytes);
-    const keys = new Float64Array(wordBytes);
+    const weakest = new Uint8Array(depth * parityBytes);
+    for (let i = 0; i < weakest.length; i++) weakest[i] = i % parityBytes;
     for (;;) {
       const sure = new Uint8Array(depth * wordBytes).fill(1);
       for (const word of failed) for (let i = word; i < sure.length; i += depth) sure[i] = 0;
       const { body, strengths } = soften(outward(bytes), sure);
       const fresh = inward(body);
       for (const word of failed) {
-        for (let i = 0, at = word; i < wordBytes; i++, at += depth) {
-          bytes[at] = fresh[at];
-          keys[i] = 256 * Math.min(strengths[at], 2 ** 22) + i;
-        }
-        keys.sort();
-        for (let i = 0; i < parityBytes; i++) weakest[word * parityBytes + i] = keys[i] & 255;
+        for (let at = word; at < sure.length; at += depth) bytes[at] = fresh[at];
+        findWeakest(
+          strengths,
+          word,
+          depth,
+          weakest.subarray(word * parityBytes, (word + 1) * parityBytes),
+        );
       }
       const left = failures(this.correct(engine, { ...frame, tries, weakest }));
       if (left.length === 0) return [outward(bytes)];

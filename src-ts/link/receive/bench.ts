@@ -7,8 +7,18 @@ import type { Candidate, Context, Source } from '../sources/source.js';
 import { Judge } from './judge.js';
 import type { CandidateQueue } from './queue.js';
 
-/** Per thread: enough to fill the vectors, and little enough to stay in cache. */
-const BATCH = { symbols: 1 << 18, least: 32, most: 1024 };
+/** Per thread: whole vectors of frames, and few enough for their symbols to stay in cache and their objects to die young. */
+const BATCH = { symbols: 1 << 18, least: 32, most: 256 };
+const MOST_LOOKED_AHEAD = 1024;
+
+export function batchOf({ frameSymbols }: Source, threads: number): number {
+  const frames = Math.min(
+    BATCH.most,
+    BATCH.least * Math.ceil(BATCH.symbols / frameSymbols / BATCH.least),
+  );
+  // Starting a thread takes as long as a small batch does.
+  return threads > 1 ? 4 * threads * frames : frames;
+}
 
 export function nextOf(one: Candidate): Candidate {
   one.next ??= one.source.after(one, 1);
@@ -46,7 +56,7 @@ export class Bench {
 
   /** Tries `first` and the frames after it: more of them, the longer the row has been. */
   tryRow(first: Candidate, row: number): void {
-    const most = row < 2 ? 1 : Math.min(8 * row, this.batchOf(first.source));
+    const most = row < 2 ? 1 : Math.min(8 * row, batchOf(first.source, this.threads));
     const batch = [first];
     while (batch.length < most && this.isAtHand(nextOf(batch[batch.length - 1])))
       batch.push(nextOf(batch[batch.length - 1]));
@@ -58,7 +68,7 @@ export class Bench {
     const ready = [first];
     for (
       let i = 0, one = queue.peek();
-      one && i < BATCH.most && this.isAtHand(one);
+      one && i < MOST_LOOKED_AHEAD && this.isAtHand(one);
       one = queue.peek(++i)
     )
       if ((one.due === one.symbol) === (first.due === first.symbol)) ready.push(one);
@@ -66,7 +76,7 @@ export class Bench {
     const isStrong = ({ seen }: Candidate): boolean => seen >= MARKER_BITS.sure;
     const strong = ready
       .filter((one) => isStrong(one) && open(one))
-      .slice(0, this.batchOf(first.source));
+      .slice(0, batchOf(first.source, this.threads));
     this.probe(strong);
     this.try(strong.filter(open));
 
@@ -82,7 +92,7 @@ export class Bench {
       covered = one.end;
     }
     this.probe(rest);
-    const most = 4 * this.batchOf(first.source);
+    const most = 4 * batchOf(first.source, this.threads);
     this.try(rest.filter(open).slice(0, most));
   }
 
@@ -100,10 +110,5 @@ export class Bench {
   private try(candidates: Candidate[]): void {
     for (const [source, judge] of this.judges)
       judge.try(candidates.filter((one) => one.source === source && !one.cut));
-  }
-
-  private batchOf({ frameSymbols }: Source): number {
-    const frames = BATCH.least * Math.ceil(BATCH.symbols / frameSymbols / BATCH.least);
-    return this.threads * Math.min(BATCH.most, frames);
   }
 }

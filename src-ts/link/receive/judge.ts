@@ -103,7 +103,7 @@ export class Judge {
         evidence >= Math.log2(distance) + this.passMargin &&
         this.beatsNoise(one, checkBits, MISPLACED.usual)
       );
-    const doubts = MARKER_BITS.hint * (Number(contested) + one.reading);
+    const doubts = MARKER_BITS.hint * (Number(contested) + Number(one.unstated));
     const fit = source.fitShows === 'place' ? bitsOfScore(one.cut.fit) : 0;
     return (
       evidence + fit >= Math.log2(source.places) + this.passMargin + doubts &&
@@ -129,12 +129,11 @@ export class Judge {
     }
     if (backward || (fitShows === 'code' && !marked)) return false;
     const chance = markerBits > SHORT_MARKER ? UNCONFIRMED.usual : UNCONFIRMED.withShortMarker;
-    let needed = bitsOf(chance / places / Math.max(1, searched)) + MARKER_BITS.hint * one.reading;
+    let needed =
+      bitsOf(chance / places / Math.max(1, searched)) + MARKER_BITS.hint * Number(one.unstated);
     // Frames need not come in rows. Until one has, an exact marker may stand alone if it is long or follows idling.
-    const standsAlone =
-      markerBits >= SHORT_MARKER ||
-      (one.afterIdling && this.source.shape.byteInterleaver === undefined);
-    if (standsAlone && !this.checked && !this.rowSeen && one.reading === 0)
+    const standsAlone = markerBits >= SHORT_MARKER || (one.afterIdling && !this.source.anyTurn);
+    if (standsAlone && !this.checked && !this.rowSeen && !one.unstated)
       needed = Math.min(needed, markerBits);
     return (fitShows !== 'code' || evidence >= needed) && this.beatsNoise(one, 0, FROM_NOISE, sure);
   }
@@ -145,7 +144,12 @@ export class Judge {
     const framed =
       cut.shows &&
       cut.evidence + cut.nextEvidence >= Math.min(MARKER_BITS.sure, 2 * this.source.markerBits - 2);
-    if (!this.checked) return framed && this.fits(one);
+    const { markerBits, anyTurn } = this.source;
+    // The row fixes its start and the next marker its end. A part of a body needs no end, as its check comes later.
+    const bounded =
+      setting.row > 1 &&
+      (cut.nextEvidence >= Math.min(markerBits, MARKER_BITS.sure) || (anyTurn && cut.shows));
+    if (!this.checked) return (framed || bounded) && this.fits(one);
     if (!cut.holds && this.believes(one, setting, true)) this.retry(one);
     // A short marker can show by chance a few bytes from a frame, whose rotation then passes.
     const twinless = framed || cut.correctedBytes === 0 || !this.source.shape.body.cyclic;
@@ -219,7 +223,8 @@ export class Judge {
   /** Without a check, surroundings are left out if they overrule as much as one whole symbol of the frame. */
   trim(one: Tried, before: boolean): void {
     const after = one.cut.nextEvidence === 0;
-    const other = before || after ? this.alone(one, before, after) : undefined;
+    const other =
+      (before || after) && !this.source.anyTurn ? this.alone(one, before, after) : undefined;
     if (other === undefined) return;
     const overruled =
       (one.cut.cost / one.cut.magnitude - other.cost / other.magnitude) * other.present;

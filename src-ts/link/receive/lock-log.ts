@@ -34,11 +34,11 @@ export class LockLog {
     const { last } = this;
     const { candidate: one } = found;
     this.last = found;
-    if (last === undefined || last.candidate.next === one || one.source.fitShows !== 'code') return;
+    if (last === undefined || found.expected || one.source.fitShows !== 'code') return;
     const { candidate: before } = last;
     const gap = one.symbol - before.end;
     const aligned = alignmentOf(one) === alignmentOf(before);
-    const faded = gap > FADE_SYMBOLS && !this.goesOn(last);
+    const faded = gap > FADE_SYMBOLS && found.expectedFit <= GOES_ON * last.cut.fit;
     if (faded) this.report('lost', before.end);
     if (!aligned || faded) this.report(aligned ? 'regained' : 'realigned', one.symbol);
     if (!aligned) return;
@@ -50,18 +50,11 @@ export class LockLog {
       this.report('realigned', one.symbol, true);
   }
 
-  end(): void {
+  /** `nextFit` is that of the place after the last frame. */
+  end(nextFit: number): void {
     const { last } = this;
-    if (
-      last?.candidate.source.fitShows === 'code' &&
-      last.candidate.next?.cut &&
-      !this.goesOn(last)
-    )
+    if (last?.candidate.source.fitShows === 'code' && nextFit <= GOES_ON * last.cut.fit)
       this.report('lost', last.candidate.end);
-  }
-
-  private goesOn({ candidate, cut }: Found): boolean {
-    return (candidate.next?.cut?.fit ?? Infinity) > GOES_ON * cut.fit;
   }
 
   private report(kind: LockEvent['kind'], symbol: number, inFrames = false): void {

@@ -15,6 +15,8 @@ interface Scan {
 }
 
 export class CandidateQueue {
+  /** Once frames have come as the link states, other readings are no longer wanted. */
+  stated = false;
   private list: Candidate[] = [];
   private head = 0;
   private readonly scans: Scan[];
@@ -61,7 +63,7 @@ export class CandidateQueue {
       : Math.floor((held.end - finder.after - position) / cell);
     const cells = Math.min(scan.cells, atHand);
     if (cells < 1) return false;
-    const found = finder.find(held, position, cells);
+    const found = finder.find(held, position, cells, this.stated);
     scan.position += cells * cell;
     const most = Math.ceil((finder.cheap ? MOST_SYMBOLS.cheap : MOST_SYMBOLS.costly) / cell);
     scan.cells =

@@ -15,6 +15,9 @@ export interface Found {
   good: boolean;
   /** Whether it begins where the one before it ended. */
   adjacent: boolean;
+  /** Whether it lies exactly where that one said, and how well that place fitted the code. */
+  expected: boolean;
+  expectedFit: number;
 }
 
 /** Without a check, no more frames than this are taken on trust between two markers. */
@@ -24,6 +27,8 @@ export class Receiver {
   private readonly bench: Bench;
   private readonly queue: CandidateQueue;
   private readonly work: Waiting<void>;
+  /** How far before a place its symbols are read, and how far back a search may still place frames. */
+  readonly margin: number;
   private readonly reach: number;
   private readonly found: Found[] = [];
   private search?: Search;
@@ -40,12 +45,10 @@ export class Receiver {
   ) {
     this.bench = new Bench(sources, context, held);
     this.queue = new CandidateQueue(sources.flatMap(({ finder }) => finder ?? []));
-    this.reach = Math.max(
-      ...sources.map(
-        ({ frameSymbols, margin, finder }) =>
-          (MOST_PLACED + 2) * frameSymbols + margin + (finder?.before ?? 0),
-      ),
+    this.margin = Math.max(
+      ...sources.map(({ margin, finder }) => margin + (finder ? finder.before + finder.cell : 0)),
     );
+    this.reach = (MOST_PLACED + 2) * Math.max(...sources.map(({ frameSymbols }) => frameSymbols));
     this.work = sources[0].finder
       ? this.run()
       : this.takeAll(new Candidate(sources[0], free, 0, 0));
@@ -53,13 +56,18 @@ export class Receiver {
 
   /** No frame that is still to come begins before this. */
   get oldest(): number {
-    return Math.floor(Math.max(this.free, this.search?.position ?? 0) - this.reach);
+    return Math.floor(Math.max(this.free, (this.search?.position ?? 0) - this.reach) - this.margin);
   }
 
   /** Until a search has gone a frame's length past the last frame. */
   get locked(): boolean {
     const { last, search } = this;
     return last !== undefined && (search?.position ?? 0) < last.end + last.source.frameSymbols;
+  }
+
+  /** That of the place after the last frame, if it has been tried. */
+  get nextFit(): number {
+    return this.last?.next?.cut?.fit ?? Infinity;
   }
 
   get sawCode(): boolean {
@@ -165,9 +173,19 @@ export class Receiver {
     this.row = adjacent
       ? this.row + Number((one.cut.shows && last.cut.shows) || (good && judge.checked))
       : 1;
+    this.queue.stated ||= good && !one.unstated && (judge.checked || this.row > 2);
     judge.accepted(one, this.row);
-    this.found.push({ candidate: one, cut: one.cut, good, adjacent });
+    this.found.push({
+      candidate: one,
+      cut: one.cut,
+      good,
+      adjacent,
+      expected: last?.next?.sameAs(one) === true,
+      expectedFit: this.nextFit,
+    });
     this.last = one;
+    // Whoever keeps one frame must not keep all that follow.
+    if (last) last.next = undefined;
     one.previous = undefined;
     // Its last bytes may have been corrected because the next frame had begun.
     const overlap = overlapOf(one, good ? one.cut.correctedBytes : 0);

@@ -1,4 +1,5 @@
 // One link's way from values to frames: its stream layers, its sources, and the receiver over them.
+
 import { registersOf } from '../../code/registers.js';
 import { Backlog, type Held } from '../../receiver/backlog.js';
 import { Chain } from '../../receiver/stage.js';
@@ -8,6 +9,7 @@ import { Packets } from '../sources/packets.js';
 import type { Candidate, Context, Cut, Source } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
 import { Deinterleaver, Unmarker } from '../sources/unmark.js';
+import { batchOf } from './bench.js';
 import { LockLog } from './lock-log.js';
 import { type Found, Receiver } from './receiver.js';
 import { needsWindow, Window } from './window.js';
@@ -82,6 +84,9 @@ export class Reception {
   readonly receiver: Receiver;
   private readonly layers?: StreamLayers;
   private readonly window?: Window;
+  /** How many symbols are best taken at a time, and about how many stay held while frames follow each other. */
+  readonly batch: number;
+  readonly overhang: number;
   private readonly behind: number;
 
   /** `held` grows, and keeps what lies from `oldest` on. */
@@ -101,6 +106,9 @@ export class Reception {
       : link.shapes.map((one) => sourceOf(one, context));
     this.receiver = new Receiver(sources, context, coded, this.layers ? 0 : from);
     this.behind = Math.ceil((this.window?.votes ?? 0) * sources[0].frameSymbols);
+    this.batch = Math.ceil(batchOf(sources[0], context.threads) * sources[0].frameSymbols);
+    this.overhang =
+      this.behind + this.receiver.margin + Math.ceil(sources[0].frameSymbols) + sources[0].margin;
   }
 
   get oldest(): number {
@@ -118,7 +126,7 @@ export class Reception {
     layers?.read(this.held, ended);
     const found = receiver.advance(ended);
     for (const one of found) log.add(one);
-    if (ended) log.end();
+    if (ended) log.end(receiver.nextFit);
     const frames = (window?.push(found, ended) ?? found).map((one) => this.frameOf(one));
     layers?.coded.dropBefore(receiver.oldest - this.behind);
     return frames;

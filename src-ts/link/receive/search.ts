@@ -207,7 +207,7 @@ export class Search {
       } else {
         queue.drop();
         this.distance = 0;
-        if (one.symbol >= this.free) return one;
+        if (one.symbol >= this.free && !(one.unstated && queue.stated)) return one;
       }
     }
   }

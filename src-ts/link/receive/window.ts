@@ -9,12 +9,12 @@ import type { Marked, Shape } from '../shape.js';
 import { FALSE_ACCEPT } from '../sources/odds.js';
 import { type Context, Cut } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
-import { nextOf } from './bench.js';
 import { Checker } from './checker.js';
 import type { Found } from './receiver.js';
 
 /** One frame as it was sent. */
-interface Part extends Found {
+interface Part {
+  frame: Found;
   /** Where its bits lie in the queue. */
   at: number;
   turn: number;
@@ -26,6 +26,16 @@ interface Part extends Found {
 export const needsWindow = ({ byteInterleaver, body, framing }: Shape<Marked>): boolean =>
   byteInterleaver !== undefined ||
   (body.countsTurns && framing.marker.choices < 2 * framing.marker.turns);
+
+function pick(
+  from: Uint8Array,
+  first: number,
+  places: Int32Array,
+  to: Uint8Array,
+  at: number,
+): void {
+  for (let i = 0; i < places.length; i++) to[(at + i) | 0] = from[(first + places[i]) | 0];
+}
 
 export class Window {
   /** Finds the frames. */
@@ -76,12 +86,11 @@ export class Window {
     const received = new Uint8Array(count * body.stride);
     const votes = Array.from({ length: count }, (_, first) => {
       for (let k = this.vote(first) || first === 0 ? 0 : span - 1; k < span; k++) load(first + k);
-      for (let i = 0, from = first * size, to = first * body.stride; i < size; i++)
-        received[to + i] = stream[from + places[i]];
+      pick(stream, first * size, places, received, first * body.stride);
       return parts[first].turn;
     });
     const cuts = votes.map((_, first) => {
-      const { cut } = parts[first];
+      const { cut } = parts[first].frame;
       const own = new Cut(received, first);
       own.shows = parts[first].errors <= framing.marker.allowedErrors;
       own.nextErrors = cut.nextErrors;
@@ -93,19 +102,27 @@ export class Window {
     this.checker.check(cuts, votes);
 
     const found = cuts.map((cut, first) => {
-      const { candidate, adjacent } = parts[first];
+      const { candidate, good, adjacent, expected, expectedFit } = parts[first].frame;
       this.checker.secondTry(cut, () => this.evidence(first), FALSE_ACCEPT);
       if (cut.holds) this.checker.passed();
-      if (!adjacent) this.earlier = [];
+      if (!expected) this.earlier = [];
       if (this.earlier.unshift(cut) >= span) this.earlier.pop();
-      return { candidate, cut, adjacent, good: cut.holds && (body.checked || parts[first].good) };
+      return {
+        candidate,
+        cut,
+        good: cut.holds && (body.checked || good),
+        adjacent,
+        expected,
+        expectedFit,
+      };
     });
     parts.splice(0, count);
     queue.dropBefore(parts[0]?.at ?? queue.end);
     return found;
   }
 
-  private add({ candidate, cut, good, adjacent }: Found): void {
+  private add(frame: Found): void {
+    const { cut } = frame;
     const { parts, queue } = this;
     const { stride } = this.source.shape.body;
     const at = queue.end;
@@ -113,7 +130,7 @@ export class Window {
       bytes: cut.received.subarray(cut.index * stride, (cut.index + 1) * stride),
       count: 8 * stride,
     });
-    parts.push({ candidate, cut, good, adjacent, at, turn: -1, inverted: false, errors: 0 });
+    parts.push({ frame, at, turn: -1, inverted: false, errors: 0 });
   }
 
   private wrongIn({ at }: Part, turn: number, inverted: boolean): number {
@@ -125,18 +142,21 @@ export class Window {
   /** Settles the turn and polarity of the frames from `first` on. Returns whether they are not simply as expected. */
   private vote(first: number): boolean {
     const { length, turns } = this.shape.framing.marker;
-    const voters = this.parts.slice(first, first + this.votes);
+    const { parts } = this;
+    const end = Math.min(parts.length, first + this.votes);
     let errors = 0;
-    voters.forEach((part, k) => {
+    for (let k = first; k < end; k++) {
+      const part = parts[k];
       if (part.turn < 0) {
-        part.turn = k && (voters[k - 1].turn + 1) % turns;
-        part.inverted = k > 0 && voters[k - 1].inverted;
+        part.turn = k && (parts[k - 1].turn + 1) % turns;
+        part.inverted = k > 0 && parts[k - 1].inverted;
         part.errors = this.wrongIn(part, part.turn, part.inverted);
       }
       errors += part.errors;
-    });
+    }
     if (errors < length / 2) return false;
 
+    const voters = parts.slice(first, end);
     // The best path through both polarities. A change must explain more than one marker, which errors can invert too.
     let best = { cost: Infinity, turn: 0, flips: [] as boolean[] };
     for (let i = 0; i < turns; i++) {
@@ -147,7 +167,7 @@ export class Window {
         flips: [] as boolean[],
       }));
       voters.forEach((part, k) => {
-        const change = k === 0 ? Infinity : part.adjacent ? length + 0.5 : 0.5;
+        const change = k === 0 ? Infinity : part.frame.expected ? length + 0.5 : 0.5;
         paths = paths.map((stay, flip, [upright, inverted]) => {
           const other = flip ? upright : inverted;
           const [cost, { flips }] =
@@ -173,13 +193,10 @@ export class Window {
   private evidence(first: number): Evidence | undefined {
     const { body, framing } = this.shape;
     const parts = this.parts.slice(first, first + this.span);
-    const [{ candidate, turn, inverted }] = parts;
-    const unbroken = parts.every(
-      (part, k) =>
-        k === 0 ||
-        (part.inverted === inverted && nextOf(parts[k - 1].candidate).sameAs(part.candidate)),
-    );
-    if (!unbroken) return undefined;
+    const [{ frame, turn, inverted }] = parts;
+    const { candidate } = frame;
+    if (parts.some((part, k) => k > 0 && (part.inverted !== inverted || !part.frame.expected)))
+      return undefined;
     return this.source.spreadEvidence(this.held, candidate, {
       frames: this.span,
       starts: this.places.map(
@@ -190,7 +207,7 @@ export class Window {
       ),
       turn,
       inverted: inverted !== candidate.inverted,
-      markers: this.span + Number(parts[this.span - 1].cut.nextEvidence > 0),
+      markers: this.span + Number(parts[this.span - 1].frame.cut.nextEvidence > 0),
       earlier: this.earlier.map(({ holds, bodies, at }) =>
         holds && bodies ? body.corrected(bodies, at) : undefined,
       ),

@@ -1,11 +1,13 @@
 // Finds a marker among the decoded bits. Each cell is decoded in every alignment, and searched in those
 // that the three cells after it, which any frame from there covers, do not rule out.
+
 import { type Registers, registersOf } from '../../code/registers.js';
 import { TALLY, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { chanceOf, type Marker } from '../../receiver/frames/marker.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
+import type { LineCode } from '../layers/layer.js';
 import { SIGNAL_SPREAD } from './fit.js';
 import { bitsOf, FIT_SCORE, MISPLACED, MISS_SCORE, WEAK_SHARE } from './odds.js';
 import { Candidate, type Context, CROSSINGS, type Finder, NEGATED, type Spot } from './source.js';
@@ -82,7 +84,8 @@ export class BitSearch implements Finder {
     this.sweptErrors = sweeps ? (body.cyclic ? Math.max(errors, length / 4) : length) : errors;
   }
 
-  find(held: Held, position: number, cells: number): Candidate[] {
+  find(held: Held, position: number, cells: number, stated: boolean): Candidate[] {
+    const readings = this.source.readings.slice(0, stated ? 1 : 2);
     const { cell, registers, alignments, source } = this;
     const period = registers.symbolsIn(registers.periodSteps);
     const rows = 1 + cells + COVERED_CELLS;
@@ -127,7 +130,7 @@ export class BitSearch implements Finder {
         );
         const end = position + (row % rows) * cell;
         const own = bits.subarray(row * stride, (row + 1) * stride);
-        this.search(own, spots[row], end, fit > 2 * FIT_SCORE ? errors : 0, found);
+        this.search(own, spots[row], end, readings, fit > 2 * FIT_SCORE ? errors : 0, found);
       }
     }
     return found;
@@ -138,6 +141,7 @@ export class BitSearch implements Finder {
     row: Uint8Array,
     spot: Spot,
     end: number,
+    readings: LineCode[][],
     lastErrors: number,
     found: Candidate[],
   ): void {
@@ -145,7 +149,7 @@ export class BitSearch implements Finder {
     const { inputs } = registers;
     const from = this.stretches.before * inputs;
     const to = from + this.steps * inputs;
-    source.readings.forEach((lineCodes, reading) => {
+    readings.forEach((lineCodes, reading) => {
       const bits = { bytes: row.slice(), count: 8 * row.length };
       for (const lineCode of lineCodes) lineCode.receive(bits);
       const queue = BitQueue.of(bits);
@@ -173,6 +177,7 @@ export class BitSearch implements Finder {
           );
           candidate.bit = (at - from) % inputs;
           candidate.reading = reading;
+          candidate.unstated = reading > 0;
           candidate.seen = source.evidenceOf(errors);
           if (errors > marker.allowedErrors) candidate.due = candidate.end;
           candidate.afterIdling = idles(queue, at);

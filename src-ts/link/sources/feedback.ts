@@ -1,9 +1,13 @@
 // Decodes a frame's symbols again, with what is known of it: to soft bits, or to a list of messages.
+
 import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
 import { registersOf } from '../../code/registers.js';
-import { Decoder } from '../../decode/decoder.js';
+import type { Termination } from '../../code/spec.js';
+import { readMemoryLimit } from '../../decode/settings.js';
 import { engineFor } from '../../engine/select.js';
+import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
+import { packBits } from '../../symbols/pack.js';
 import type { LineCode, Softened } from '../layers/layer.js';
 import { NRZ_M } from '../layers/nrz-m.js';
 import { type Blocks, SYMBOLS } from './rows.js';
@@ -12,10 +16,30 @@ import type { Context } from './source.js';
 /** A prior that no run of symbols outweighs. */
 const SURE = 4000;
 
-/** Sets the priors of `count` bits from `at` on to the highest of a byte. Those outside the priors are left out. */
-export function pin(priors: Int16Array, at: number, byte: number, count = 8): void {
-  if (at < 0) return;
-  for (let i = 0; i < count; i++) priors[at + i] = SURE - 2 * SURE * ((byte >> (7 - i)) & 1);
+/** Per byte, the priors of its bits, two to a word. */
+const PINS = new Int32Array(
+  new Int16Array(8 * 256).map((_, i) => ((i >> 3) & (128 >> (i & 7)) ? -SURE : SURE)).buffer,
+);
+
+/** What is known of a block's bits beforehand. */
+export class Priors {
+  readonly values: Int16Array;
+  private readonly view: DataView;
+
+  constructor(bits: number) {
+    this.values = new Int16Array(bits);
+    this.view = new DataView(this.values.buffer);
+  }
+
+  pinBit(at: number, bit: number): void {
+    this.values[at] = bit ? -SURE : SURE;
+  }
+
+  /** A byte that begins before the block is left out. */
+  pinByte(at: number, byte: number): void {
+    for (let i = 0; i < 4 && at >= 0; i++)
+      this.view.setInt32(2 * at + 4 * i, PINS[4 * byte + i], true);
+  }
 }
 
 /** Gives the likelihood ratios of a block's bits, with its line codes undone. */
@@ -49,15 +73,22 @@ export function softDecoderOf(
   };
 }
 
-/** `starts` says where each of the body's bytes begins among the ratios. */
-export function softenedOf(ratios: Float32Array, starts: Int32Array, flip: number): Softened {
+/** Each of the body's bytes begins at `first` + its start. Only those that are not `sure` are read. */
+export function softenedOf(
+  ratios: Float32Array,
+  first: number,
+  starts: Int32Array,
+  sure: Uint8Array,
+  flip: number,
+): Softened {
   const body = new Uint8Array(starts.length);
-  const strengths = new Float32Array(starts.length);
+  const strengths = new Int32Array(starts.length);
   for (let byte = 0; byte < starts.length; byte++) {
+    if (sure[byte]) continue;
     let value = 0;
-    let least = 2 ** 30;
-    for (let i = starts[byte], end = i + 8; i < end; i++) {
-      const ratio = Math.max(-(2 ** 30), Math.min(2 ** 30, ratios[i])) | 0;
+    let least = 2 ** 22;
+    for (let i = first + starts[byte], end = i + 8; i < end; i++) {
+      const ratio = ratios[i] | 0;
       value = 2 * value + (ratio >>> 31);
       least = Math.min(least, Math.abs(ratio));
     }
@@ -67,14 +98,40 @@ export function softenedOf(ratios: Float32Array, starts: Int32Array, flip: numbe
   return { body, strengths };
 }
 
-export const listDecoderOf = (
-  { backend }: Context,
-  { registers, termination }: Blocks,
-  given = termination,
-): Decoder =>
-  new Decoder(registers.code, {
-    backend: backend.name,
-    isa: backend.isa,
-    termination: given,
-    output: 'packed',
+/** A block's best messages, packed as `Decoded` has them, and their metrics. */
+export function listOf(
+  { engine, registers, messageSteps }: Blocks,
+  termination: Termination,
+  values: Int8Array,
+  size: number,
+): { bits: Uint8Array; metric: number }[] {
+  const length = messageSteps * registers.inputs;
+  const messages = new Uint8Array(size * length);
+  const bytes = Math.ceil(length / 8);
+  const packed = new Uint8Array(size * bytes + SLACK_BYTES);
+  const metrics = new Float64Array(size);
+  const job = {
+    values,
+    firstValue: 0,
+    frames: 1,
+    frameValues: values.length,
+    firstPosition: 0,
+    scale: 1,
+  };
+  const found = engine.decodeList({
+    ...job,
+    messageSteps,
+    termination,
+    size,
+    memoryLimit: readMemoryLimit(),
+    messages,
+    metrics,
   });
+  return Array.from({ length: found ?? 0 }, (_, i) => ({
+    bits: packBits(
+      messages.subarray(i * length, (i + 1) * length),
+      packed.subarray(i * bytes, (i + 1) * bytes),
+    ),
+    metric: metrics[i],
+  }));
+}

@@ -5,7 +5,7 @@ import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { joinBytes } from '../../support/allocate.js';
 import type { Evidence } from '../layers/layer.js';
 import type { Blocked, Shape } from '../shape.js';
-import { listDecoderOf, pin, softDecoderOf, softenedOf } from './feedback.js';
+import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
 import { bitsOfCorrelation, MARKER_BITS } from './odds.js';
 import { probeOf } from './probe.js';
@@ -22,6 +22,7 @@ export class Packets implements Source {
   readonly frameSymbols: number;
   readonly margin: number;
   readonly markerBits: number;
+  readonly anyTurn = false;
   readonly choices = 2;
   readonly places: number;
   readonly fitShows: keyof typeof SHOWS;
@@ -130,24 +131,25 @@ export class Packets implements Source {
     );
     const decode = softDecoderOf(context, blocks, lineCodes);
     const soften: Evidence['soften'] = (known, sure) => {
-      const priors = new Int16Array(count * messageBits);
-      const ratios = new Float32Array(priors.length);
-      for (let i = 0; i < sure.length; i++) if (sure[i]) pin(priors, 8 * i, known[i]);
+      const priors = new Priors(count * messageBits);
+      const ratios = new Float32Array(count * messageBits);
+      for (let i = 0; i < sure.length; i++) if (sure[i]) priors.pinByte(8 * i, known[i]);
       own.forEach((block, i) => {
         const [from, to] = [i * messageBits, (i + 1) * messageBits];
-        decode?.(block, priors.subarray(from, to), ratios.subarray(from, to));
+        decode?.(block, priors.values.subarray(from, to), ratios.subarray(from, to));
       });
       return softenedOf(
         ratios,
+        0,
         new Int32Array(body.bytes).map((_, byte) => 8 * byte),
+        sure,
         0,
       );
     };
     const list = (listSize: number): Uint8Array[] => {
-      const decoder = listDecoderOf(context, blocks);
       let best = [{ messages: [] as Uint8Array[], metric: 0 }];
       for (const block of own) {
-        const entries = decoder.decodeList(block, { messageBits, listSize });
+        const entries = listOf(blocks, blocks.termination, block, listSize);
         best = best
           .flatMap(({ messages, metric }, rank) =>
             // A later pair has `listSize` better ones before it.

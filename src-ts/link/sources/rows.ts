@@ -1,4 +1,5 @@
 // Rows of symbols from anywhere in the input, and their decoding in batches.
+
 import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
 import { type Registers, registersOf } from '../../code/registers.js';
@@ -7,6 +8,7 @@ import type { Engine } from '../../engine/engine.js';
 import { type FrameEngine, LEVEL, PLACE, TALLY, TURN } from '../../engine/frames.js';
 import { type Backend, engineFor, frameEngineFor } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
+import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { allocateUncleared } from '../../support/allocate.js';
 import type { Quantiser } from '../../symbols/format.js';
 import { type Context, shifted } from './source.js';
@@ -122,7 +124,7 @@ export class Rows {
   }
 }
 
-/** Per row: `stride` bytes of packed bits, and a tally. */
+/** Per row: `stride` bytes of packed bits, which a `BitQueue` may adopt, and a tally. */
 export interface Decoded {
   bits: Uint8Array;
   stride: number;
@@ -170,7 +172,7 @@ export class Blocks {
       threads: this.context.threads,
       packed: true,
       lead: 0,
-      bits: allocateUncleared(frames * size),
+      bits: allocateUncleared(frames * size + SLACK_BYTES).subarray(0, frames * size),
       messageSteps,
       termination,
       candidates: this.registers.states,

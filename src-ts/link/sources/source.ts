@@ -50,6 +50,8 @@ export class Candidate implements Spot {
   inverted = false;
   /** 0 for the link's line codes, and 1 for those with NRZ-M the other way. */
   reading = 0;
+  /** Whether it is read in a way that the link does not state. */
+  unstated = false;
   /** The evidence of its marker as a search saw it, and that of what came before it. */
   seen = 0;
   preceded = 0;
@@ -84,6 +86,7 @@ export class Candidate implements Spot {
     moved.turn = turn;
     moved.inverted = this.inverted;
     moved.reading = this.reading;
+    moved.unstated = this.unstated;
     return moved;
   }
 
@@ -153,6 +156,8 @@ export interface Source {
    * its neighbours in a block, and that it is right in an interleaved block.
    */
   readonly fitShows: 'code' | 'best place' | 'place';
+  /** Whether its frames are only parts of bodies, whose markers show in any turn and polarity. */
+  readonly anyTurn: boolean;
   /** Without one, frames lie end to end from the start. */
   readonly finder?: Finder;
   /** The place that many frames, and then that many bits, further on. */
@@ -172,7 +177,8 @@ export interface Finder {
   readonly after: number;
   /** Whether it is worth searching far ahead, through frames that may pass. */
   readonly cheap: boolean;
-  find(held: Held, position: number, cells: number): Candidate[];
+  /** With `stated`, it may leave out the readings that the link does not state. */
+  find(held: Held, position: number, cells: number, stated: boolean): Candidate[];
   /** Rules out, at less cost than cutting them, some of those that have a shortfall. */
   probe?(held: Held, candidates: readonly Candidate[]): void;
 }

@@ -17,6 +17,9 @@ export function stepped(
   { symbol, phase, orientation }: Spot,
   steps: number,
 ): Spot {
+  // Most codes have no puncturing, and a short frame would notice the divisions.
+  if (!registers.puncturing.any)
+    return { symbol: symbol + steps * registers.outputs, phase: 0, orientation };
   return {
     symbol: symbol + registers.symbolsIn(phase + steps) - registers.symbolsIn(phase),
     phase: modulo(phase + steps, registers.periodSteps),

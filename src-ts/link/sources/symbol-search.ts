@@ -64,6 +64,7 @@ export class SymbolSearch implements Finder {
   private readonly rows: Rows;
   private readonly taps: Int32Array;
   private readonly weights: Int8Array;
+  private readonly statedWeights: Int8Array;
   private readonly origins: Origin[][];
   private readonly least: { stated: number; unstated: number };
   private peaks = new Int32Array(PEAK.size << 10);
@@ -99,8 +100,14 @@ export class SymbolSearch implements Finder {
       patterns.set(`${weights}`, pattern);
     }
     this.taps = Int32Array.from(all);
-    this.weights = Int8Array.from([...patterns.values()].flatMap(({ weights }) => weights));
-    this.origins = [...patterns.values()].map(({ origins }) => origins);
+    const isStated = ({ origins }: { origins: Origin[] }): boolean =>
+      origins.some(({ sent }) => !sent.unstated);
+    const ordered = [...patterns.values()].sort(
+      (a, b) => Number(isStated(b)) - Number(isStated(a)),
+    );
+    this.weights = Int8Array.from(ordered.flatMap(({ weights }) => weights));
+    this.statedWeights = this.weights.subarray(0, ordered.filter(isStated).length * all.length);
+    this.origins = ordered.map(({ origins }) => origins);
     const count = received.reduce((least, { taps }) => Math.min(least, taps.length), Infinity);
     const [stated, unstated] = [
       context.hasty ? HASTY_MISS_SCORE : MISS_SCORE,
@@ -118,24 +125,31 @@ export class SymbolSearch implements Finder {
     this.engine = plainFrameEngine(context.backend);
   }
 
-  find(held: Held, position: number, cells: number): Candidate[] {
+  find(held: Held, position: number, cells: number, stated: boolean): Candidate[] {
+    const weights = stated ? this.statedWeights : this.weights;
     const { cell, rows } = this;
     // Tap 0 of a frame at the input's start lies before it.
     const startOf = (row: number): number => position + row * cell - 1;
     const places = new Int32Array(cells * PLACE.size);
     for (let row = 0; row < cells; row++) Rows.place(places, row, held, startOf(row), 0);
-    const found = this.candidatesIn(rows.cut(held, places), startOf);
+    const found = this.candidatesIn(rows.cut(held, places), weights, startOf);
     const lopsided = rows.lopsided(places);
     if (lopsided === undefined) return found;
-    const known = new Set(found.map(({ symbol }) => symbol));
-    const more = this.candidatesIn(rows.cut(held, lopsided.centred), (row) =>
+    const keyOf = ({ symbol, orientation, phase, reading }: Candidate): string =>
+      `${symbol} ${orientation} ${phase} ${reading}`;
+    const known = new Set(found.map(keyOf));
+    const more = this.candidatesIn(rows.cut(held, lopsided.centred), weights, (row) =>
       startOf(lopsided.indices[row]),
     );
-    return found.concat(more.filter(({ symbol }) => !known.has(symbol)));
+    return found.concat(more.filter((one) => !known.has(keyOf(one))));
   }
 
-  private candidatesIn(rows: Int8Array, startOf: (row: number) => number): Candidate[] {
-    const { cell, taps, weights, least, turned } = this;
+  private candidatesIn(
+    rows: Int8Array,
+    weights: Int8Array,
+    startOf: (row: number) => number,
+  ): Candidate[] {
+    const { cell, taps, least, turned } = this;
     const correlate = (): number =>
       this.engine.correlate({
         rows,
@@ -174,6 +188,7 @@ export class SymbolSearch implements Finder {
         const candidate = sent.candidate(tap - lead, shifted(crossing | signs, tap));
         const count = Math.min(sent.bits.length, taps.length);
         const own = Math.min(Math.sqrt(count), score * Math.sqrt(taps.length / count));
+        candidate.unstated = sent.unstated === true;
         candidate.seen = bitsOfCorrelation(own / Math.sqrt(count), count);
         if (this.probe) candidate.shortfall = Math.max(0, shortfallOf(own, count, this.rate));
         found.push(candidate);

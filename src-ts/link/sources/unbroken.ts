@@ -13,7 +13,7 @@ import { NRZ_M } from '../layers/nrz-m.js';
 import type { Marked, Shape } from '../shape.js';
 import { BitSearch } from './bit-search.js';
 import { codedMarkerSearch } from './coded-marker.js';
-import { listDecoderOf, pin, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
+import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
 import { bitsOf, MARKER_BITS, WEAK_SHARE } from './odds.js';
 import {
@@ -65,9 +65,10 @@ export class Unbroken implements Source {
   private readonly stretches = new Map<number, Stretches>();
   private readonly softDecoders = new Map<string, SoftDecoder | undefined>();
   private readonly queue = new BitQueue();
+  private readonly words: Uint8Array[];
   private starts?: Int32Array;
+  private room?: { priors: Priors; ratios: Float32Array };
 
-  /** With `anyTurn`, a marker shows in any turn and either polarity. */
   constructor(
     readonly shape: Shape<Marked>,
     private readonly context: Context,
@@ -91,6 +92,7 @@ export class Unbroken implements Source {
       Math.max(0, bitsOf(choices * chanceOf(errors, marker.length))),
     );
     this.markerBits = this.evidences[0];
+    this.words = Array.from({ length: marker.turns }, (_, turn) => marker.bits(turn));
     this.fit = new Fit(context, code);
     this.finder = (!anyTurn && codedMarkerSearch(this, context)) || new BitSearch(this, context);
   }
@@ -191,31 +193,35 @@ export class Unbroken implements Source {
       );
     const decode = this.softDecoders.get(key);
     if (decode === undefined) return { list: () => [] };
+    const bits = stretches.blocks.messageSteps * this.registers.inputs;
+    if (this.room?.ratios.length !== bits)
+      this.room = { priors: new Priors(bits), ratios: new Float32Array(bits) };
+    const { priors, ratios } = this.room;
     const start = stretches.before * this.registers.inputs + first.bit;
     const flip = spread.inverted ? 255 : 0;
+    const { starts } = spread;
     const soften: Evidence['soften'] = (body, sure) => {
-      const priors = new Int16Array(stretches.blocks.messageSteps * this.registers.inputs);
-      const starts = spread.starts.map((bit) => start + bit);
+      priors.values.fill(0);
       for (let k = 0; k < spread.markers; k++) {
-        marker.bits((spread.turn + k) % marker.turns).forEach((bit, i) => {
-          pin(priors, start + k * frameBits + i, (bit << 7) ^ flip, 1);
-        });
+        const bits = this.words[(spread.turn + k) % marker.turns];
+        for (let i = 0; i < bits.length; i++)
+          priors.pinBit(start + k * frameBits + i, bits[i] ^ (flip & 1));
       }
       spread.earlier.forEach((known, k) => {
         for (let i = 0; known && i < known.length; i++)
-          pin(priors, starts[i] - (k + 1) * frameBits, known[i] ^ flip);
+          priors.pinByte(start + starts[i] - (k + 1) * frameBits, known[i] ^ flip);
       });
-      for (let i = 0; i < sure.length; i++) if (sure[i]) pin(priors, starts[i], body[i] ^ flip);
-      const ratios = new Float32Array(priors.length);
-      decode(stretches.symbols(held, first, first.cut?.centred), priors, ratios);
-      return softenedOf(ratios, starts, flip);
+      for (let i = 0; i < sure.length; i++)
+        if (sure[i]) priors.pinByte(start + starts[i], body[i] ^ flip);
+      decode(stretches.symbols(held, first, first.cut?.centred), priors.values, ratios);
+      return softenedOf(ratios, start, starts, sure, flip);
     };
     return { soften, list: () => [] };
   }
 
   /** The margins and the marker are made certain first, or the list would be spent on their open ends. */
   private list(held: Held, candidate: Candidate, listSize: number): Uint8Array[] {
-    const { context, queue } = this;
+    const { queue } = this;
     const { body, framing } = this.shape;
     const stretches = this.stretchesOf(1);
     const { blocks } = stretches;
@@ -232,9 +238,7 @@ export class Unbroken implements Source {
       const bits = unpackBits(blocks.decode(symbols).bits, messageBits);
       // Through a line code, the marker's bits are not known.
       const known =
-        this.readings[candidate.reading].length === 0
-          ? framing.marker.bits(candidate.turn)
-          : undefined;
+        this.readings[candidate.reading].length === 0 ? this.words[candidate.turn] : undefined;
       const start = stretches.before * inputs + candidate.bit;
       if (known)
         bits.set(
@@ -247,11 +251,13 @@ export class Unbroken implements Source {
       for (let i = 0; i < symbols.length; i++)
         if (i < from || i >= to) symbols[i] = 127 - 254 * coded[i];
     }
-    const decoder = listDecoderOf(context, blocks, code.feedback ? 'continuous' : 'truncated');
-    const [best, ...others] = decoder
-      .decodeList(symbols, { messageBits, listSize })
-      .map(({ bits }) => bits);
-    const bodies = [best, ...endings, ...others].map((bits) => {
+    const entries = listOf(
+      blocks,
+      code.feedback ? 'continuous' : 'truncated',
+      symbols,
+      listSize,
+    ).map(({ bits }) => bits);
+    const bodies = entries.toSpliced(1, 0, ...endings).map((bits) => {
       const end = this.load(bits, bits.length, () => candidate) + candidate.bit + framing.frameBits;
       return queue.slice(end - body.bits, end, candidate.inverted).bytes;
     });
@@ -270,9 +276,8 @@ export class Unbroken implements Source {
           count: 8 * stride,
         });
     }
-    queue.dropBefore(queue.end);
-    queue.append({ bytes: bits, count: 8 * bits.length });
-    return queue.start + (this.marginSteps + this.lineSteps) * this.registers.inputs;
+    queue.adopt(bits);
+    return (this.marginSteps + this.lineSteps) * this.registers.inputs;
   }
 
   private errorsAt(position: number, turn: number, inverted: boolean): number {

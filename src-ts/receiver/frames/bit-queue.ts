@@ -2,15 +2,15 @@
 import type { Packed } from '../stage.js';
 
 /** A word may be read from the last bit on. */
-const SLACK_BYTES = 16;
+export const SLACK_BYTES = 16;
 const SLAB_BYTES = 1 << 16;
 
 export class BitQueue {
   /** The positions held. Before `start` lie up to seven more bits. */
   start = 0;
   end = 0;
-  private bytes = new Uint8Array(SLACK_BYTES);
-  private view = new DataView(this.bytes.buffer);
+  private bytes: Uint8Array = new Uint8Array(SLACK_BYTES);
+  private view: DataView = new DataView(this.bytes.buffer);
   /** The position of the first byte's first bit. */
   private base = 0;
   /** Slices share buffers, since a buffer per frame would cost as much as finding it. */
@@ -21,6 +21,14 @@ export class BitQueue {
     const queue = new BitQueue();
     queue.append(bits);
     return queue;
+  }
+
+  /** Holds these bytes in place of its own, and may change them. Their buffer has `SLACK_BYTES` more. */
+  adopt(bytes: Uint8Array): void {
+    this.bytes = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length + SLACK_BYTES);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset);
+    this.base = this.start = 0;
+    this.end = 8 * bytes.length;
   }
 
   append({ bytes, count }: Packed): void {
