@@ -13,3 +13,6 @@ inline simde__m512i shiftLanesRightSigned(simde__m512i vector, int count) {
 }
 #define _mm512_srai_epi32 shiftLanesRightSigned
 #endif
+
+#undef _mm512_madd_epi16  // Debian 12's SIMDe gives this alias a mask's arguments.
+#define _mm512_madd_epi16 simde_mm512_madd_epi16

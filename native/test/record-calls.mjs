@@ -85,24 +85,12 @@ function decoders() {
 
 /** These run on kernels/minimal.h. */
 function highRates() {
-  const twoThirds = {
-    constraintLength: [5, 4],
-    generators: [
-      [0o23, 0o35, 0],
-      [0, 0o5, 0o13],
-    ],
-  };
-  const threeQuarters = {
-    constraintLength: [3, 3, 3],
-    generators: [
-      [7, 1, 0, 4],
-      [2, 5, 7, 1],
-      [0, 4, 3, 7],
-    ],
-  };
-  for (const code of [twoThirds, threeQuarters]) {
-    if (!minimalTrellisOf(registersOf(viterbi.defineCode(code))))
-      throw new Error('This code has no minimal trellis.');
+  for (const checks of [
+    ['7', '5', '6', '4'],
+    ['111', '103', '135', '153', '165', '177'],
+  ]) {
+    const code = viterbi.fromParityChecks(checks);
+    if (!minimalTrellisOf(registersOf(code))) throw new Error('This code has no minimal trellis.');
     for (const clip of [1, 127])
       new viterbi.Decoder(code, { ...NATIVE, clip }).decodeBatch(noise(40 * 84), {
         frameSymbols: 84,
