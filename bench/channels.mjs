@@ -69,7 +69,7 @@ function gsm(folder) {
   const bare = noisyFrames('gsm-xcch', frames, 224);
   const decoder = new Decoder('gsm-xcch', { output: 'packed' });
   const into = new Uint8Array(28 * frames);
-  const rows = [4, 5].flatMap((ebn0) => {
+  const rows = [3, 4.25].flatMap((ebn0) => {
     const { symbols, lost } = workload(link, frames, ebn0);
     const ours = [1, 8].map((listSize) => new ChannelDecoder(link, { listSize }));
     const [batch, theirs, ...speeds] = inTurns(
@@ -80,7 +80,7 @@ function gsm(folder) {
         () => frames / peer(symbols).seconds,
         ...ours.map((one) => speedOf(frames, () => one.decode(symbols, { into }))),
       ],
-      6,
+      10,
     );
     const row = (name, speed, result) => [
       `${name}, ${ebn0} dB`,

@@ -5,12 +5,16 @@
 #include "decode/list.h"
 #include "frames/map.h"
 #include "io/scale.h"
+#include "support/prefetch.h"
 
 namespace viterbi {
 namespace {
 
-// A piece's symbols stay in the second-level cache from the map to the lists.
-constexpr size_t kPieceSymbols = 1 << 17;
+// A piece's symbols stay in cache from the map to the lists. The later rounds of a tail-biting
+// search need more frames to fill their lanes.
+size_t pieceSymbols(Termination termination) {
+  return termination == Termination::kTailBiting ? 1 << 17 : 1 << 15;
+}
 
 void flipSigns(int8_t* __restrict symbols, const uint8_t* __restrict flips, size_t count) {
   for (size_t i = 0; i < count; ++i) {
@@ -28,17 +32,25 @@ class ChannelRun {
         job_(job),
         inner_(innerOf(context)),
         mapper_(plan.isa, job.map, repeats, frames, *context.workspaces),
-        stride_(roundUp(job.map.positions, kMaxVectorBytes)),
+        padded_(roundUp(job.map.positions, kMaxVectorBytes)),
+        // An odd number of cache lines keeps rows out of each other's cache sets.
+        stride_(padded_ | kMaxVectorBytes),
         messageBits_(job.steps * plan.code.inputs()),
         messageBytes_(ceilDiv(messageBits_, 8)),
-        pieceFrames_(
-            std::min(frames, roundUp(ceilDiv(kPieceSymbols, stride_), mapper_.groupFrames()))),
-        rows_(reinterpret_cast<int8_t*>(
-            context.workspaces->survivors.reserve(pieceFrames_ * stride_))),
+        pieceFrames_(std::min(frames, roundUp(ceilDiv(pieceSymbols(job.termination), stride_),
+                                              mapper_.groupFrames()))),
+        rows_(reinterpret_cast<int8_t*>(context.workspaces->survivors.reserve(
+            roundUp(pieceFrames_, mapper_.groupFrames()) * stride_))),
         messages_(pieceFrames_ * messageBytes_),
         knownMask_(job.known ? messageBytes_ : 0),
         knownBits_(knownMask_.size()),
-        metrics_(pieceFrames_) {
+        metrics_(pieceFrames_),
+        valueBytes_(bitsPerValue(job.quantiser.format) / 8),
+        plain_(job.quantiser.format == Format::kInt8 && job.quantiser.clip == 127 &&
+               !job.quantiser.negate && !job.flips && repeats == 1) {
+    // Rows are weighed with their padding.
+    for (size_t i = 0; i < pieceFrames_; ++i)
+      std::fill_n(rows_ + i * stride_ + padded_ - kMaxVectorBytes, kMaxVectorBytes, 0);
     for (size_t i = 0; job.known && i < messageBits_; ++i) {
       knownMask_[i / 8] |= (job.known[i] >= 0) << (7 - i % 8);
       knownBits_[i / 8] |= (job.known[i] > 0) << (7 - i % 8);
@@ -56,8 +68,11 @@ class ChannelRun {
       block.messages = messages_.data();
       block.metrics = metrics_.data();
       decodeBlocks(plan_, block, inner_);
-      for (size_t i = 0; i < count; ++i)
+      for (size_t i = 0; i < count; ++i) {
+        if (const size_t later = first + count + i; later < end)
+          prefetch(job_.values, job_.offsets[later] * valueBytes_, job_.map.symbols * valueBytes_);
         judge(first + i, rows_ + i * stride_, &messages_[i * messageBytes_], metrics_[i]);
+      }
     }
   }
 
@@ -65,22 +80,34 @@ class ChannelRun {
   void read(size_t frame, int8_t* out) const {
     const size_t first = job_.offsets[frame], count = job_.map.symbols;
     SymbolInput input{job_.values, nullptr, first, 1, count, 0, job_.scale};
-    if (job_.scale == 0 && bitsPerValue(job_.quantiser.format) > 8)
+    if (job_.scale == 0 && valueBytes_ > 1)
       input.scale = job_.gain * chooseScale(job_.quantiser.format, job_.values, first, count);
     SymbolReader(plan_.isa, job_.quantiser, plan_.puncturing, input).read(0, 0, count, out);
     if (job_.flips) flipSigns(out, job_.flips + job_.flipOffsets[frame], count);
   }
 
+  // Whether a whole group can be mapped from where it lies.
+  bool readyAt(size_t first) const {
+    const size_t end = first + mapper_.groupFrames();
+    // The map reads up to a block past each frame, which the next one covers.
+    if (!plain_ || end >= job_.frames) return false;
+    const int64_t spacing = job_.map.symbols;
+    bool even = spacing >= 16;
+    for (size_t i = first; i < end; ++i) even &= job_.offsets[i + 1] - job_.offsets[i] == spacing;
+    return even;
+  }
+
   void gather(size_t first, size_t count) const {
     for (size_t done = 0; done < count; done += mapper_.groupFrames()) {
       const size_t group = std::min(mapper_.groupFrames(), count - done);
-      for (size_t i = 0; i < group; ++i) read(first + done + i, mapper_.input(i));
-      mapper_.run(group);
-      for (size_t i = 0; i < group; ++i) {
-        int8_t* const row = rows_ + (done + i) * stride_;
-        std::fill_n(row + stride_ - kMaxVectorBytes, kMaxVectorBytes, 0);
-        std::copy_n(mapper_.output(i), job_.map.positions, row);
+      Rows in = mapper_.inputs();
+      if (readyAt(first + done)) {
+        auto* const values = static_cast<uint8_t*>(const_cast<void*>(job_.values));
+        in = {values + job_.offsets[first + done], job_.map.symbols};
+      } else {
+        for (size_t i = 0; i < group; ++i) read(first + done + i, mapper_.input(i));
       }
+      mapper_.run(group, in, {reinterpret_cast<uint8_t*>(rows_) + done * stride_, stride_});
     }
   }
 
@@ -128,7 +155,7 @@ class ChannelRun {
   }
 
   void judge(size_t frame, const int8_t* symbols, uint8_t* message, double metric) {
-    const Weight weight = plan_.isa.frames.weigh(symbols, stride_);
+    const Weight weight = plan_.isa.frames.weigh(symbols, padded_);
     double mask = maskOf(message);
     int rank = -1;
     if (weight.present >= job_.leastPresent) {
@@ -156,10 +183,12 @@ class ChannelRun {
   const ChannelJob& job_;
   const Context inner_;
   const Mapper mapper_;
-  const size_t stride_, messageBits_, messageBytes_, pieceFrames_;
+  const size_t padded_, stride_, messageBits_, messageBytes_, pieceFrames_;
   int8_t* const rows_;
   std::vector<uint8_t> messages_, knownMask_, knownBits_, listed_;
   std::vector<double> metrics_, listMetrics_;
+  const size_t valueBytes_;  // 0 for packed bits.
+  const bool plain_;         // Whether the map alone does all that quantising would.
 };
 
 }  // namespace

@@ -43,16 +43,15 @@ Mapper::Mapper(const Isa& isa, const SymbolMap& map, size_t repeats, size_t fram
       workspace.forward.reserve(roundUp(map.positions, 16) * std::max<size_t>(4, 2 * lanes_));
 }
 
-void Mapper::run(size_t frames) const {
-  if (frames >= kFewestFrames) return isa_.frames.mapLanes(map_, repeats_, in_, out_, scratch_);
-  for (size_t frame = 0; frame < frames; ++frame) runOne(frame);
+void Mapper::run(size_t frames, Rows in, Rows out) const {
+  if (frames >= kFewestFrames) return isa_.frames.mapLanes(map_, repeats_, in, out, scratch_);
+  for (size_t frame = 0; frame < frames; ++frame)
+    runOne(reinterpret_cast<const int8_t*>(in[frame]), out[frame]);
 }
 
-void Mapper::runOne(size_t frame) const {
+void Mapper::runOne(const int8_t* symbols, uint8_t* row) const {
   const SymbolMap map = map_;
   auto* const sums = reinterpret_cast<int32_t*>(scratch_);
-  const int8_t* const symbols = input(frame);
-  uint8_t* const row = out_[frame];
   std::fill_n(sums, map.positions, 0);
   for (size_t i = 0; i < map.symbols; ++i) {
     const int flip = -(map.flips[i] != 0);

@@ -19,10 +19,13 @@ class Mapper {
   // Each has slack.
   int8_t* input(size_t frame) const { return reinterpret_cast<int8_t*>(in_[frame]); }
   const int8_t* output(size_t frame) const { return reinterpret_cast<int8_t*>(out_[frame]); }
-  void run(size_t frames) const;
+  void run(size_t frames) const { run(frames, in_, out_); }
+  // On other rows: a whole group of them, each whole blocks of 16 bytes.
+  void run(size_t frames, Rows in, Rows out) const;
+  Rows inputs() const { return in_; }
 
  private:
-  void runOne(size_t frame) const;
+  void runOne(const int8_t* symbols, uint8_t* row) const;
 
   const Isa isa_;
   const SymbolMap map_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/prefetch.h"
+
 namespace viterbi {
 namespace {
 
@@ -15,6 +17,9 @@ void tallyFrame(const CodePlan& plan, const Encoder& encoder, const TallyJob& jo
   input.firstValue += frame.firstValue;
   input.frameValues = frame.values;
   const SymbolReader reader(plan.isa, plan.quantiser, plan.puncturing, input);
+  // The symbols arrive while the message is encoded.
+  const size_t valueBytes = bitsPerValue(plan.quantiser.format) / 8;
+  prefetch(input.values, input.firstValue * valueBytes, frame.values * valueBytes);
   const bool continuous = job.termination == Termination::kContinuous;
   const uint32_t start = continuous && job.starts ? job.starts[frame.index] : 0;
   uint8_t* const entries = workspace.paths.reserve(encoder.entryBytes(frame.steps));

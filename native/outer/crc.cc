@@ -28,8 +28,11 @@ uint64_t Crc::over(const uint8_t* bytes, size_t bits) const {
     const auto term = [&](int i) { return tables_[i][sum >> 8 * i & 255]; };
     state = term(0) ^ term(1) ^ term(2) ^ term(3) ^ term(4) ^ term(5) ^ term(6) ^ term(7);
   }
-  for (; bits >= 8; bits -= 8, ++bytes)
-    state = state << 8 ^ tables_[0][state >> 56 ^ (reflect ? reverseEachByte(*bytes) : *bytes)];
+  // The last few bytes do not wait for each other either.
+  uint64_t terms = 0;
+  for (; bits >= 8; bits -= 8, ++bytes, state <<= 8)
+    terms ^= tables_[bits / 8 - 1][state >> 56 ^ (reflect ? reverseEachByte(*bytes) : *bytes)];
+  state ^= terms;
   if (bits == 0) return state;
   return state << bits ^ tables_[0][(state >> 56 ^ *bytes) >> (8 - bits)];
 }

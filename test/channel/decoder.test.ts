@@ -235,6 +235,8 @@ describe.each(ENGINES.slice(0, 3))('%o', (engine) => {
       options,
     );
     const decoder = new ChannelDecoder('gsm-sch', { ...engine, listSize: 2, threads: 2 });
+    const flipped = symbols.map((value, i) => (flips[i % 148] ? -value : value));
+    expect(decoder.decode(flipped, { ...options, flips: undefined })).toEqual(expected);
     const shared = symbols.slice();
     expect(
       decoder.decode(shared, { ...options, into: new Uint8Array(shared.buffer, 300) }),

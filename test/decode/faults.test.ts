@@ -17,6 +17,14 @@ import { seeded } from '../support/random.js';
 
 const random = seeded(41);
 
+it.each([1, 127])(
+  'a batch of tail-biting noise within ±%i, whose bounds get tightened, stays exact',
+  (most) => {
+    const symbols = seeded(most).symbols(60 * 96, most);
+    onEveryEngine('lte', {}, (decoder) => decoder.decodeBatch(symbols, { frameSymbols: 96 }));
+  },
+);
+
 it('clean tail-biting frames of every length from 1 to 64 give their message', () => {
   const termination = 'tail-biting';
   for (let length = 1; length <= 64; length++) {
