@@ -22,17 +22,19 @@ tsc(
 );
 rmSync('dist/esm/cli', { recursive: true });
 
-// Finding and opening over a hundred files would be most of what `require` costs, so the entry is one.
-buildSync({
-  entryPoints: ['src-ts/index.ts'],
-  outfile: 'dist/index.js',
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-  external: ['./wasm/core.json'],
-  logLevel: 'warning',
-});
+// Finding and opening two hundred files would be most of a start-up, so each entry is one.
+for (const entry of ['index', 'cli/main']) {
+  buildSync({
+    entryPoints: [`src-ts/${entry}.ts`],
+    outfile: `dist/${entry}.js`,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    packages: 'external',
+    external: ['./wasm/core.json', './package.json'],
+    logLevel: 'warning',
+  });
+}
 writeFileSync('dist/esm/package.json', '{ "type": "module", "sideEffects": false }\n');
 
 // A bundle has no addon, and carries the WebAssembly module as text. So only files and Node's streams

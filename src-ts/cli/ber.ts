@@ -1,6 +1,5 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import { stringify } from 'csv-stringify/sync';
 import { CHANNELS, symbolErrorRate, unionBound } from '../analysis/bound.js';
 import { type Curve, plotCurves } from '../analysis/plot.js';
 import { type SimulatedPoint, type SimulateOptions, simulate } from '../analysis/simulate.js';
@@ -103,6 +102,7 @@ function print(series: Series[], { csv, json }: Flags): void {
         ...rest
       }) => ({ ...rest, berLow, berHigh, ferLow, ferHigh }),
     );
+    const { stringify }: typeof import('csv-stringify/sync') = require('csv-stringify/sync');
     console.log(stringify(records, { header: true, eof: false }));
   } else {
     const range = (interval: number[]): string =>

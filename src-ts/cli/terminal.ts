@@ -1,5 +1,5 @@
 // Progress and interruption, for a person at a terminal.
-import { SingleBar } from 'cli-progress';
+import type { SingleBar } from 'cli-progress';
 import { printable } from './console.js';
 
 export class Interrupted extends Error {
@@ -29,6 +29,8 @@ export class Progress {
     if (!process.stderr.isTTY) return;
     const label = printable(text);
     if (this.bar === undefined) {
+      // Only a terminal pays for loading it.
+      const { SingleBar }: typeof import('cli-progress') = require('cli-progress');
       this.bar = new SingleBar({
         format: '{bar} {percentage}% {label}',
         barsize: 24,

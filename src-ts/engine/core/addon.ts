@@ -32,9 +32,9 @@ function refuseTruncated(path: string): void {
 }
 
 /** In a user's bundle there is none: the folder is somebody else's, and so would its binary be. */
-function packageRoot(): string | undefined {
-  // This code runs as part of dist/index.js, and as a file of its own for the command.
-  for (const up of ['..', '../../..']) {
+export function packageRoot(): string | undefined {
+  // This code runs as part of dist/index.js or of the command, and as a file of its own in tests.
+  for (const up of ['..', '../..', '../../..']) {
     try {
       const root = join(__dirname, up);
       const { name } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
