@@ -4,12 +4,12 @@ import { type CodeLike, defineCode } from '../code/define.js';
 import { badOption } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { expandInputs, type Input, isFolder, outputNames } from './inputs.js';
-import { checkSideOutputs, loadLink, SIDE_OUTPUTS } from './link/options.js';
+import { loadLink, SIDE_OUTPUTS, type SidePaths, sidePathsOf } from './link/options.js';
 import type { SideOutputs } from './link/sides.js';
-import { type FileFailure, type FileOptions, readFileOptions } from './options.js';
+import { type FileOptions, readFileOptions } from './options.js';
 import { decodeOne } from './pipeline.js';
 import { SIGMF_NAME } from './read/sigmf.js';
-import type { FileReport } from './report.js';
+import type { FileFailure, FileReport } from './report.js';
 import { identity, type Output, openOutput, withOutput } from './write/output.js';
 
 /** The report on several files. One that fails does not stop the rest. */
@@ -46,15 +46,15 @@ function checkPath(name: string, path: unknown): void {
 
 /** Opens the outputs beside the main one. Like it, each appears only if all goes well. */
 function withSides<T>(
-  options: FileOptions,
+  paths: SidePaths,
   open: (path: string) => Promise<Output>,
   fill: (sides: SideOutputs) => Promise<T>,
   sides: SideOutputs = {},
 ): Promise<T> {
-  const name = SIDE_OUTPUTS.find((one) => options[one] !== undefined && !sides[one]);
+  const name = SIDE_OUTPUTS.find((one) => paths[one] !== undefined && !sides[one]);
   if (name === undefined) return fill(sides);
-  return withOutput(open(options[name] as string), (side) =>
-    withSides(options, open, fill, { ...sides, [name]: side }),
+  return withOutput(open(paths[name] as string), (side) =>
+    withSides(paths, open, fill, { ...sides, [name]: side }),
   );
 }
 
@@ -113,16 +113,12 @@ export async function decodeFile(
     wanted.map((one, i) => [one, intoFolder ? join(output, names[i]) : output]),
   );
   const protectedFiles = await identitiesOf([...wanted.map(({ path }) => path), ...linkFile]);
-  checkSideOutputs(
-    options,
-    intoFolder && names[0] ? join(output, names[0]) : output,
-    wanted.length,
-  );
+  const sidePaths = await sidePathsOf(options, wanted, [...targets.values()]);
   const open = (path: string): Promise<Output> =>
     openOutput(path, options.force === true, protectedFiles, options.signal);
   const run = (one: Input): Promise<FileReport> => {
     const target = targets.get(one) as string;
-    return withSides(options, open, (sides) =>
+    return withSides(sidePaths[wanted.indexOf(one)], open, (sides) =>
       withOutput(open(target), (opened) =>
         decodeOne(one.path, target, opened, stated, options, sides),
       ),

@@ -3,9 +3,9 @@ import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { ViterbiError } from '../support/errors.js';
 import { legible, nameFrom, onDisk } from './disk-name.js';
-import type { FileFailure } from './options.js';
 import { accessError } from './read/bytes.js';
 import { COMPRESSED, hasKnownExtension } from './read/extensions.js';
+import type { FileFailure } from './report.js';
 
 export interface Input {
   path: string;

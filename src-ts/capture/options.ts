@@ -13,7 +13,7 @@ import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions, type SymbolFormat } from '../symbols/format.js';
 import { checkLinkOptions, LINK_OPTIONS, type LinkFileOptions } from './link/options.js';
 import { FILE_FORMATS, type ReadOptions } from './read/reader.js';
-import type { FileReport } from './report.js';
+import type { FileFailure, FileReport } from './report.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
 
 export interface FileOptions extends ReceiverOptions, ReadOptions, LinkFileOptions {
@@ -27,13 +27,6 @@ export interface FileOptions extends ReceiverOptions, ReadOptions, LinkFileOptio
   onStopped?: (path: string) => void;
   /** Hears of each file of several as it ends. */
   onFile?: (result: FileReport | FileFailure) => void;
-}
-
-export interface FileFailure {
-  input: string;
-  error: ViterbiError;
-  /** It was only found in a folder, and is no file of a known kind. This is no failure. */
-  skipped: boolean;
 }
 
 const ALIGNMENT = ['skip', 'offset', 'pairOffset', 'swapIq', 'rotate', 'negate'] as const;
@@ -91,7 +84,7 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
     check(name, flag);
   for (const name of ['skip', 'headerLines', 'messageBits'] as const)
     check(name, (_, value) => integer(name, value, 0));
-  for (const name of ['onProgress', 'onFile', 'onStopped'] as const) {
+  for (const name of ['onProgress', 'onFile', 'onStopped', 'onFrame'] as const) {
     if (given[name] !== undefined && typeof given[name] !== 'function')
       throw badOption(name, 'a function', given[name]);
   }
@@ -127,7 +120,9 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
   const auto = noCode || given.auto === true || given.link !== undefined;
   if (
     auto &&
-    (ALIGNMENT.some((name) => name !== 'skip' && given[name]) ||
+    (ALIGNMENT.some(
+      (name) => name !== 'skip' && given[name] && !(name === 'negate' && given.link),
+    ) ||
       given.frameSymbols ||
       given.messageBits ||
       (given.termination ?? 'continuous') !== 'continuous')

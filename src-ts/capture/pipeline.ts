@@ -116,7 +116,11 @@ export async function decodeOne(
         }
         const stages = stagesOf(planOf(capture.format, code, how));
         const format = how.output ?? 'packed';
-        const sides = new Sides(sideOutputs, format);
+        const sides = new Sides(
+          sideOutputs,
+          format,
+          how.onFrame && ((frame) => how.onFrame?.(frame, input)),
+        );
         const chain = stages.chain
           .pipe({
             push: (given) => (Array.isArray(given) ? sides.sort(given) : [given]),

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { expandInputs } from '../capture/inputs.js';
-import { type FileFailure, type FileOptions, planOf, readFileOptions } from '../capture/options.js';
+import { type FileOptions, planOf, readFileOptions } from '../capture/options.js';
 import { withCapture } from '../capture/pipeline.js';
+import type { FileFailure } from '../capture/report.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';

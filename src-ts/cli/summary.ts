@@ -1,6 +1,5 @@
 // What the commands say of a file.
-import type { FileFailure } from '../capture/options.js';
-import type { FileReport } from '../capture/report.js';
+import type { FileFailure, FileReport } from '../capture/report.js';
 import { linkText } from '../link/spec.js';
 import type { Guess } from '../receiver/search/guess.js';
 import { isTransparent } from '../receiver/search/hypotheses.js';
@@ -67,6 +66,10 @@ export function describeReport(report: FileReport, linkSought: boolean): string 
           ...linkText(link).trimEnd().split('\n'),
         ]
       : []),
+    ...(report.laterLinks ?? []).map(
+      ({ link: later, symbol }) =>
+        `from symbol ${symbol}: ${later.name ? `--link ${later.name}` : JSON.stringify(later)}`,
+    ),
     ...(detected ? [`detected ${detected.flags}`, ...doubts(detected, frames !== undefined)] : []),
     ...report.events.map(
       ({ kind, symbol, flags }) =>

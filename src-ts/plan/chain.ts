@@ -103,7 +103,7 @@ export function stagesOf(plan: Plan): Stages {
   const common = { plan, backend, quantiser, tally, prober, code, termination };
   const context: Context = {
     backend,
-    quantiser,
+    quantiser: { ...quantiser, negate: plan.negate === true },
     scale: scale ?? 0,
     threads,
     feedback: plan.feedback ?? true,

@@ -1,27 +1,28 @@
 // The library's way from symbols to checked payloads, for a stream or one block.
+import { MAX_THREADS } from '../decode/settings.js';
 import { type BackendName, type BackendOptions, selectBackend } from '../engine/select.js';
 import { defineLink, type LinkLike } from '../link/define.js';
 import type { Frame, LinkFrame } from '../link/receive/reception.js';
 import { type LinkReport, LinkTally } from '../link/report.js';
 import type { Link } from '../link/shape.js';
-import { flag, knownKeys } from '../support/check.js';
+import { flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { ViterbiError } from '../support/errors.js';
 import {
   ARRAY_OF,
   readSymbolOptions,
+  SYMBOL_OPTIONS,
   type SymbolFormat,
   type SymbolOptions,
 } from '../symbols/format.js';
 import { formatOf, type Symbols, toBytes, toValues } from '../symbols/input.js';
 import { type Stages, stagesOf } from './chain.js';
+import type { ReceiverOptions } from './plan.js';
 
 export interface LinkOptions
-  extends Pick<SymbolOptions, 'format' | 'softBits' | 'clip'>,
-    BackendOptions {
-  /** Gives frames that fail their check a second chance. Default true. */
-  feedback?: boolean;
-}
+  extends SymbolOptions,
+    BackendOptions,
+    Pick<ReceiverOptions, 'feedback' | 'component' | 'threads'> {}
 
 export interface LinkResult extends LinkReport {
   /** Every frame found, lost ones too. */
@@ -30,7 +31,14 @@ export interface LinkResult extends LinkReport {
   payloads: Uint8Array[];
 }
 
-const KNOWN = ['feedback', 'format', 'softBits', 'clip', 'backend', 'isa'];
+export const LINK_DECODER_OPTIONS = [
+  'feedback',
+  ...SYMBOL_OPTIONS,
+  'component',
+  'backend',
+  'isa',
+  'threads',
+];
 /** Long input goes through in pieces, so that the stages' copies stay small. */
 const PIECE_VALUES = 1 << 22;
 
@@ -49,10 +57,12 @@ export class LinkDecoder {
 
   /** `'auto'` searches the presets and the CCSDS family. */
   constructor(link: LinkLike, options?: LinkOptions) {
-    const given = knownKeys(options, KNOWN, 'LinkDecoder');
+    const given = knownKeys(options, LINK_DECODER_OPTIONS, 'LinkDecoder');
     this.#link = link === 'auto' ? 'auto' : defineLink(link);
     const { name: backend, isa } = selectBackend(given);
     const { format } = readSymbolOptions(given);
+    if (given.component !== undefined) oneOf('component', given.component, ['i', 'q']);
+    integer('threads', given.threads ?? 1, 1, MAX_THREADS);
     this.#options = {
       ...given,
       format,
@@ -106,6 +116,6 @@ export class LinkDecoder {
 export function decodeLink(link: LinkLike, symbols: Symbols, options?: LinkOptions): LinkResult {
   const decoder = new LinkDecoder(link, options);
   const frames = [...decoder.push(symbols), ...decoder.flush()];
-  const payloads = frames.filter(({ status }) => status !== 'lost').map(({ payload }) => payload);
+  const payloads = frames.filter(({ good }) => good).map(({ payload }) => payload);
   return { ...decoder.report, frames, payloads };
 }

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { expect, it } from 'vitest';
 import { decodeFile, encodeLink } from '../../src-ts/index.js';
 import { scratch, viterbi } from '../support/files.js';
@@ -140,4 +141,37 @@ it('a preset warns where the signal seems to lack its randomiser', async () => {
     const report = await decodeFile(input, path('a.bin'), { link: 'ccsds', force: true });
     expect(report).toMatchObject({ frames: 4, warnings });
   }
+});
+
+it('a folder gets a plot and a log per file, and a callback hears of every frame', async () => {
+  const { write, path } = scratch();
+  const payloads = randomBytes(seeded(5), 223 * 3);
+  write('in/a.bits', encodeLink('ccsds', payloads));
+  write('in/deep/b.bits', encodeLink('ccsds', payloads.subarray(223)));
+  const heard = [];
+  const onFrame = ({ good, payload }, input) =>
+    heard.push([basename(input), good, payload.fill(0).length]);
+  const options = { link: 'ccsds', plot: path('plots'), frameLog: path('out'), onFrame };
+  await decodeFile(path('in'), path('out'), options);
+  expect(heard).toEqual([...'aaabb'].map((name) => [`${name}.bits`, true, 223]));
+  expect(hex(readFileSync(path('out/a.bin')))).toBe(hex(payloads));
+  expect(readFileSync(path('out/deep/b.jsonl'), 'utf8').match(/"good":true/g)).toHaveLength(2);
+  expect(readFileSync(path('plots/a.svg'), 'utf8')).toContain('>3 passed at once<');
+  await expect(
+    decodeFile(path('in'), path('out'), { ...options, plot: path('one.svg') }),
+  ).rejects.toThrow(/name a folder/);
+});
+
+it('a channel is cut end to end, from where --skip says', () => {
+  const { folder: cwd, write } = scratch();
+  const payloads = randomBytes(seeded(6), 23 * 4);
+  write(
+    'a.s8',
+    Int8Array.from([0, 0, 0, ...encodeLink('gsm-xcch', payloads)], (bit) => 60 * bit - 30),
+  );
+  const { bytes, stderr } = viterbi('decode a.s8 --link gsm-xcch --skip 3 --negate', [], { cwd });
+  expect([hex(bytes), stderr]).toEqual([
+    hex(payloads),
+    expect.stringMatching(/4 frames found: 4 passed/),
+  ]);
 });

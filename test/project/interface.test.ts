@@ -11,7 +11,7 @@ it('exports these names and no others', () => {
       createDecodeStream createEncodeStream crossCheck decodeFile defineCode defineTrellis detect
       distanceSpectrum encode encodeTrellis freeDistance fromReversedPolynomials isCatastrophic
       partialResponse simulate spectralNull squaredFreeDistance ungerboeck8psk unionBound
-      ChannelDecoder channels LinkDecoder decodeLink encodeLink fromParityChecks`),
+      ChannelDecoder channels createLinkStream LinkDecoder decodeLink encodeLink fromParityChecks`),
   );
 });
 
@@ -75,7 +75,7 @@ it.each([
     `${COMMON} tracebackDepth windowSteps skip pairOffset swapIq rotate byteOrder headerLines decimal
       columns auto component frameSymbols messageBits tailBitingCandidates differential syncWord
       frameBits syncErrors force signal onProgress onFile offset onStopped maxConstraintLength link
-      feedback failedFrames frameLog plot saveLink`,
+      feedback failedFrames frameLog plot saveLink onFrame`,
   ],
   [
     'detect',
@@ -85,7 +85,12 @@ it.each([
   [
     'LinkDecoder',
     (options) => new library.LinkDecoder('auto', options),
-    'feedback format softBits clip backend isa',
+    `feedback ${SYMBOLS} component backend isa threads`,
+  ],
+  [
+    'createLinkStream',
+    (options) => library.createLinkStream('auto', options),
+    `feedback ${SYMBOLS} component backend isa threads worker`,
   ],
   [
     'defineTrellis',

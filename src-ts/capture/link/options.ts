@@ -1,19 +1,24 @@
 // A file's link options, and reading the link that they name.
+
 import { open } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { extname, join, resolve } from 'node:path';
 import type { CodeLike } from '../../code/define.js';
 import { defineLink, type LinkLike, specOf } from '../../link/define.js';
 import { linkPresets } from '../../link/presets.js';
+import type { LinkFrame } from '../../link/receive/reception.js';
 import type { Link } from '../../link/shape.js';
 import type { LinkSpec } from '../../link/spec.js';
 import { badOption, flag } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
+import { type Input, isFolder, outputNames } from '../inputs.js';
 import { accessError } from '../read/bytes.js';
 
 export interface LinkFileOptions {
   /** A preset, a link file's path, a description, or `'auto'`. The output is then checked payloads. */
   link?: LinkLike;
-  /** Paths for the payloads of lost frames, a JSON line per frame, an SVG of the pass, and the link. */
+  /** Hears of each frame, lost ones too, in order. */
+  onFrame?: (frame: LinkFrame, input: string) => void;
+  /** Paths, or folders if there are several inputs, for the payloads of lost frames, a JSON line per frame, an SVG of the pass, and the link. */
   failedFrames?: string;
   frameLog?: string;
   plot?: string;
@@ -21,7 +26,8 @@ export interface LinkFileOptions {
 }
 
 export const SIDE_OUTPUTS = ['failedFrames', 'frameLog', 'plot', 'saveLink'] as const;
-export const LINK_OPTIONS = ['link', 'feedback', ...SIDE_OUTPUTS] as const;
+export type SidePaths = Pick<LinkFileOptions, (typeof SIDE_OUTPUTS)[number]>;
+export const LINK_OPTIONS = ['link', 'feedback', 'onFrame', ...SIDE_OUTPUTS] as const;
 
 /** A link does all that these do. */
 const REPLACED = [
@@ -34,7 +40,7 @@ const REPLACED = [
     'messageBits',
     'termination',
   ],
-  ...['skip', 'offset', 'pairOffset', 'swapIq', 'rotate', 'negate', 'maxConstraintLength'],
+  ...['offset', 'pairOffset', 'swapIq', 'rotate', 'maxConstraintLength'],
 ];
 const MOST_FILE_BYTES = 1 << 20;
 
@@ -43,12 +49,13 @@ const flagOf = (name: string): string =>
 
 export function checkLinkOptions(given: LinkFileOptions & { feedback?: boolean }): void {
   const has = (name: string): boolean => Boolean((given as Record<string, unknown>)[name]);
-  const stray = given.link === undefined ? SIDE_OUTPUTS.find(has) : REPLACED.find(has);
+  const stray =
+    given.link === undefined ? [...SIDE_OUTPUTS, 'onFrame'].find(has) : REPLACED.find(has);
   if (stray !== undefined) {
     throw new ViterbiError(
       'INVALID_OPTION',
       given.link === undefined
-        ? `${flagOf(stray)} needs --link.`
+        ? `${stray === 'onFrame' ? stray : flagOf(stray)} needs --link.`
         : `--link finds the alignment and the frames itself. Leave out either it or ${flagOf(stray)}.`,
     );
   }
@@ -62,19 +69,43 @@ export function checkLinkOptions(given: LinkFileOptions & { feedback?: boolean }
     throw badOption('plot', 'a name that ends in .svg, which is what it gets', given.plot);
 }
 
-export function checkSideOutputs(given: LinkFileOptions, output: string, inputs: number): void {
-  const taken = new Set([resolve(output)]);
+/** What an input's name gets in a folder. */
+const SIDE_EXTENSIONS = {
+  failedFrames: '.failed',
+  frameLog: '.jsonl',
+  plot: '.svg',
+  saveLink: '.json',
+};
+
+/** Per input, the path of each output beside the main one. `outputs` are those of the main ones. */
+export async function sidePathsOf(
+  given: LinkFileOptions,
+  inputs: readonly Input[],
+  outputs: readonly string[],
+): Promise<SidePaths[]> {
+  const all = inputs.map((): SidePaths => ({}));
+  const taken = new Set(outputs.map((path) => resolve(path)));
   for (const name of SIDE_OUTPUTS) {
     const path = given[name];
     if (path === undefined) continue;
-    if (inputs > 1)
+    const inFolder =
+      /[/\\]$/.test(path) ||
+      (await isFolder(path)) ||
+      (inputs.length > 1 && path !== '-' && !extname(path));
+    if (inputs.length > 1 && !inFolder) {
       throw new ViterbiError(
         'INVALID_OPTION',
-        `${flagOf(name)} describes one input. Decode these one by one.`,
+        `${flagOf(name)} describes one input. For several, name a folder, as in ${flagOf(name)} passes/.`,
       );
-    if (taken.has(resolve(path))) throw badOption(name, 'a path that no other output has', path);
-    taken.add(resolve(path));
+    }
+    outputNames(inputs, SIDE_EXTENSIONS[name]).forEach((file, i) => {
+      const own = inFolder ? join(path, file) : path;
+      if (taken.has(resolve(own))) throw badOption(name, 'a path that no other output has', path);
+      taken.add(resolve(own));
+      all[i][name] = own;
+    });
   }
+  return all;
 }
 
 async function readLinkFile(path: string): Promise<LinkSpec> {

@@ -26,6 +26,7 @@ export class Sides {
   constructor(
     private readonly outputs: SideOutputs,
     private readonly format: OutputFormat,
+    private readonly onFrame?: (frame: LinkFrame) => void,
   ) {}
 
   /** Returns what goes to the main output. */
@@ -33,6 +34,9 @@ export class Sides {
     const { failedFrames, frameLog, plot } = this.outputs;
     if (failedFrames ?? frameLog) this.unwritten = this.unwritten.concat(frames);
     if (plot) for (const frame of frames) this.timeline.add(frame);
+    // The payload is still to be written.
+    for (const { frame } of this.onFrame ? frames : [])
+      this.onFrame?.({ ...frame, payload: frame.payload.slice() });
     return frames.filter(({ good }) => good).map(writtenOf);
   }
 

@@ -6,3 +6,5 @@ export const loadAddon = (): LoadedAddon => ({
   cores: 1,
   loadError: 'the library is bundled without its binary',
 });
+
+export const packageRoot = (): string | undefined => undefined;

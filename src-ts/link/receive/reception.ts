@@ -17,6 +17,8 @@ import { needsWindow, Window } from './window.js';
 export interface LinkFrame {
   /** `'saved'` passed its check after feedback. The payload of a `'lost'` one has errors. */
   status: 'passed' | 'saved' | 'lost';
+  /** Whether its payload can be trusted: it is `'passed'` or `'saved'`. */
+  good: boolean;
   /** About where it begins, in symbols from the start of the input. */
   symbol: number;
   /** The estimated share of its symbols with the wrong sign; NaN if all are erased. */
@@ -66,7 +68,7 @@ class StreamLayers {
     for (const piece of this.chain.push(values.subarray(this.position - start)))
       this.coded.append(piece);
     for (const piece of ended ? this.chain.finish() : []) this.coded.append(piece);
-    this.position = end;
+    this.position = Math.max(end, this.position);
   }
 
   /** Behind an interleaver, a symbol's place is the middle of the stretch that its frame is spread over. */
@@ -147,6 +149,7 @@ export class Reception {
         : 0;
     const frame: LinkFrame = {
       status: good ? (cut.saved ? 'saved' : 'passed') : 'lost',
+      good,
       symbol: this.inInput(candidate.symbol + within),
       symbolErrorRate: cut.wrong / cut.present,
       correctedBytes: good ? cut.correctedBytes : 0,

@@ -1,0 +1,56 @@
+import { Readable } from 'node:stream';
+import { expect, it } from 'vitest';
+import { createLinkStream, decodeLink, encodeLink } from '../../src-ts/index.js';
+import { node } from '../support/files.js';
+import { expectError } from '../support/helpers.js';
+import { onAir, randomBytes } from '../support/links.js';
+import { seeded } from '../support/random.js';
+
+const random = seeded(1);
+const samples = onAir(random, encodeLink('ccsds', randomBytes(random, 223 * 40)), 1.4);
+const bytes = Buffer.from(samples.buffer);
+
+it.each([false, true])(
+  'a stream gives the frames and the report of one block (worker: %s)',
+  async (worker) => {
+    const stream = createLinkStream('ccsds', { format: 'f32', worker });
+    const frames = await Readable.from([bytes.subarray(0, 1001), bytes.subarray(1001)])
+      .pipe(stream)
+      .toArray();
+    const { payloads, ...expected } = decodeLink('ccsds', samples);
+    expect({ ...stream.report, frames }).toEqual(expected);
+    expect(new Set(frames.map(({ status, good }) => `${status} ${good}`))).toEqual(
+      new Set(['passed true', 'saved true', 'lost false']),
+    );
+  },
+);
+
+it.each([false, true])(
+  'bad symbols end a stream with a clear error (worker: %s)',
+  async (worker) => {
+    const frames = Readable.from([Buffer.of(0, 1, 7)])
+      .pipe(createLinkStream('ccsds', { worker }))
+      .toArray();
+    await expect(frames).rejects.toMatchObject({
+      name: 'ViterbiError',
+      code: 'INVALID_INPUT',
+      message: expect.stringMatching(/Symbol 2 is 7/),
+    });
+    expectError(() => createLinkStream('nasa', { worker }), 'INVALID_OPTION', /link must be/);
+  },
+);
+
+it('a worker that is left idle lets the process end', () => {
+  const script =
+    "require('./').createLinkStream('auto', { worker: true }).write(Buffer.alloc(9), () => console.log('done'))";
+  expect(node(['-e', script])).toMatchObject({ status: 0, stdout: 'done\n' });
+});
+
+it('a link takes one component of complex values, at a stated scale', () => {
+  const complex = Float32Array.from({ length: 2 * 20_000 }, (_, i) =>
+    i % 2 ? 100 * samples[i >> 1] : 0,
+  );
+  const frames = decodeLink('ccsds', complex, { component: 'q', scale: 0.25, threads: 2 }).payloads;
+  expect(frames).toEqual(decodeLink('ccsds', samples.subarray(0, 20_000), { scale: 25 }).payloads);
+  expect(frames.length).toBeGreaterThan(2);
+});
