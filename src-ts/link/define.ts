@@ -1,14 +1,14 @@
 // Checks a link's description, by walking its layers through their table.
 import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
-import { badOption } from '../support/check.js';
+import { badOption, knownKeys } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { Body } from './body.js';
 import { Fields } from './fields.js';
 import { type Draft, type Layer, STAGES } from './layers/layer.js';
 import { LAYERS } from './layers/table.js';
 import { type LinkName, linkPresets, presetSpec } from './presets.js';
-import type { Link, Shape } from './shape.js';
+import { type Link, type Shape, standsAlone } from './shape.js';
 import type { LinkSpec } from './spec.js';
 
 /** A preset's name, or a description. */
@@ -16,22 +16,25 @@ export type LinkLike = LinkName | (string & {}) | LinkSpec;
 
 const FRAMING = "'marker' or 'blocks', which make the frames";
 
+const MOST_VARIANTS = 7;
+
 const rankOf = ({ stage }: Layer): number => STAGES.indexOf(stage);
 
-function readCode(code: unknown): Code {
+function readCode(code: unknown, root: string): Code {
   try {
     return defineCode(code as CodeLike);
   } catch (error) {
     if (!(error instanceof ViterbiError)) throw error;
-    throw new ViterbiError(error.code, `link.code: ${error.message}`, { cause: error });
+    throw new ViterbiError(error.code, `${root}.code: ${error.message}`, { cause: error });
   }
 }
 
-function readShape(code: Code, spec: LinkSpec): Shape {
+function readShape(spec: Omit<LinkSpec, 'version'>, root: string): Shape {
+  const code = readCode(spec.code, root);
   const draft: Draft = { code, lineCodes: [], bodyLayers: [], bits: 0, markers: [], turns: 1 };
   const lists = { beforeDecoder: spec.beforeDecoder ?? [], afterDecoder: spec.afterDecoder };
   for (const [side, list] of Object.entries(lists))
-    if (!Array.isArray(list)) throw badOption(`link.${side}`, 'a list of layers', list);
+    if (!Array.isArray(list)) throw badOption(`${root}.${side}`, 'a list of layers', list);
   const framedBy = lists.afterDecoder.find(
     (one) => one?.layer === 'marker' || one?.layer === 'blocks',
   )?.layer;
@@ -39,7 +42,7 @@ function readShape(code: Code, spec: LinkSpec): Shape {
   let bodyBits = 0;
   for (const side of ['beforeDecoder', 'afterDecoder'] as const) {
     Array.from<{ layer?: string }>(lists[side]).forEach((given, i) => {
-      const path = `link.${side}[${i}]`;
+      const path = `${root}.${side}[${i}]`;
       const misplaced = (expected: string): ViterbiError =>
         badOption(`${path}.layer`, expected, given?.layer);
       const layer = LAYERS[side].find(({ name }) => name === given?.layer);
@@ -61,7 +64,7 @@ function readShape(code: Code, spec: LinkSpec): Shape {
   }
   const { uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver } = draft;
   if (framing === undefined)
-    throw badOption(`link.afterDecoder[${lists.afterDecoder.length}].layer`, FRAMING, undefined);
+    throw badOption(`${root}.afterDecoder[${lists.afterDecoder.length}].layer`, FRAMING, undefined);
   const body = new Body(bodyBits, draft.bodyLayers, draft.markers);
   return { code, uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver, body };
 }
@@ -84,8 +87,22 @@ export function defineLink(link: LinkLike): Link {
     'code',
     'beforeDecoder',
     'afterDecoder',
+    'variants',
   ]);
   if (spec.name !== undefined && typeof spec.name !== 'string') throw top.bad('name', 'text');
-  const code = readCode(spec.code);
-  return { spec, code, shapes: [readShape(code, spec)] };
+  const { variants = [] } = spec;
+  if (!Array.isArray(variants) || variants.length > MOST_VARIANTS)
+    throw top.bad('variants', `a list of up to ${MOST_VARIANTS} objects`);
+  const shapes = [readShape(spec, 'link')];
+  Array.from(variants).forEach((variant, i) => {
+    const root = `link.variants[${i}]`;
+    knownKeys(variant ?? null, ['name', 'code', 'beforeDecoder', 'afterDecoder'], root);
+    shapes.push(readShape({ ...spec, ...variant }, root));
+  });
+  if (shapes.length > 1 && !shapes.every(standsAlone))
+    throw top.bad(
+      'variants',
+      'left out, unless each frame has its own marker and no interleaver or randomiser runs across frames',
+    );
+  return { spec, code: shapes[0].code, shapes };
 }

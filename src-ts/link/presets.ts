@@ -39,7 +39,44 @@ const dvbS = (code: CodeLike, rate: string): LinkPreset => ({
   },
 });
 
-export const linkPresets = {
+const AO_40_MARKER = '11111110000111011110010110010010000001000100110001011101011011000';
+const USP_MARKER = '5072F64B2D90B1F5';
+
+/** A packet of one Reed-Solomon word behind an uncoded marker. */
+const packet = (
+  marker: { marker: string; frameSymbols: number; skip?: number },
+  wordBytes: number,
+  termination: 'zero-tail' | 'truncated',
+  basis: 'conventional' | 'dual',
+): Omit<LinkSpec, 'version' | 'code'> => ({
+  beforeDecoder: [{ layer: 'uncoded-marker', ...marker }],
+  afterDecoder: [
+    { layer: 'blocks', messageBits: 8 * wordBytes, termination },
+    { layer: 'randomiser' },
+    { layer: 'reed-solomon', basis },
+  ],
+});
+
+/** The 64 symbols that name the length count as part of the marker. */
+const usp = (length: string, wordBytes: number): ReturnType<typeof packet> =>
+  packet(
+    { marker: USP_MARKER + length, frameSymbols: 128 + 16 * wordBytes },
+    wordBytes,
+    'truncated',
+    'dual',
+  );
+
+/** The 8 symbols that name the length are too few to trust, so the check tells. */
+const aausat = (wordBytes: number): ReturnType<typeof packet> =>
+  packet(
+    { marker: '4F5A34435542', frameSymbols: 68 + 16 * wordBytes, skip: 8 },
+    wordBytes,
+    'zero-tail',
+    'conventional',
+  );
+
+/** Links with a marker, which `auto` can look for. */
+export const markedPresets = {
   ccsds: ccsds(1),
   'ccsds-i4': ccsds(4),
   'ccsds-i5': ccsds(5),
@@ -79,6 +116,17 @@ export const linkPresets = {
       ],
     },
   },
+  'sbas-l5': {
+    description: 'SBAS on L5: messages of 226 bits, marker included',
+    source: POCKET_SDR,
+    spec: {
+      code: 'sbas',
+      afterDecoder: [
+        { layer: 'marker', marker: '5,C,6,9,3,A', frameBits: 250, checked: true },
+        CRC_24Q,
+      ],
+    },
+  },
   'gps-cnav': {
     description: 'GPS L2C and L5 messages of 276 bits, marker included',
     source: POCKET_SDR,
@@ -95,7 +143,7 @@ export const linkPresets = {
       beforeDecoder: [
         {
           layer: 'uncoded-marker',
-          bits: '11111110000111011110010110010010000001000100110001011101011011000',
+          bits: AO_40_MARKER,
           spacing: 80,
           frameSymbols: 5200,
         },
@@ -107,6 +155,41 @@ export const linkPresets = {
         { layer: 'reed-solomon', depth: 2 },
       ],
     },
+  },
+  'ao-40-short': {
+    description: "AO-40's short packets of 128 bytes, as SMOG-P sends them",
+    source: 'daniestevez/gr-satellites, ao40_fec_deframer.py',
+    spec: {
+      code: 'ccsds',
+      beforeDecoder: [
+        {
+          layer: 'uncoded-marker',
+          bits: AO_40_MARKER.slice(0, 52),
+          spacing: 51,
+          frameSymbols: 2652,
+        },
+        { layer: 'block-interleaver', rows: 52, columns: 50, filler: 28 },
+      ],
+      afterDecoder: [
+        { layer: 'blocks', messageBits: 1280 },
+        { layer: 'randomiser' },
+        { layer: 'reed-solomon' },
+      ],
+    },
+  },
+  usp: {
+    description: "SPUTNIX's Unified Protocol: packets of 223 or 48 bytes",
+    source: 'daniestevez/gr-satellites, usp_deframer.py',
+    spec: {
+      code: 'ccsds',
+      ...usp('24C8D69C061778AF', 255),
+      variants: [usp('719D83C953422DFA', 80)],
+    },
+  },
+  'aausat-4': {
+    description: 'AAUSAT-4 packets of 92 or 31 bytes',
+    source: 'daniestevez/gr-satellites, aausat4_deframer.py',
+    spec: { code: 'ccsds', ...aausat(124), variants: [aausat(63)] },
   },
   'galileo-inav': {
     description: 'Galileo I/NAV: the 196 checked bits of an even and an odd page',
@@ -125,10 +208,7 @@ export const linkPresets = {
   },
 } satisfies Record<string, LinkPreset>;
 
-// Channels answer to their names too. They have no marker to search for, so they are not among the
-// keys that `auto` goes through.
-for (const [name, value] of Object.entries(channelPresets))
-  Object.defineProperty(linkPresets, name, { value, enumerable: false });
+export const linkPresets = { ...markedPresets, ...channelPresets };
 
 export type LinkName = keyof typeof linkPresets;
 

@@ -48,6 +48,12 @@ export interface Link {
 
 export const isMarked = (shape: Shape): shape is Shape<Marked> => shape.framing.kind === 'marker';
 
+/** Whether one of its frames can be found and read with no other. */
+export const standsAlone = (shape: Shape): boolean =>
+  isMarked(shape)
+    ? !(shape.uncoded || shape.symbolInterleaver || shape.byteInterleaver || shape.body.countsTurns)
+    : shape.uncoded !== undefined;
+
 /** Symbols on the air per symbol of an unbroken code. */
 export const dilutionOf = ({ uncoded, framing }: Shape): number =>
   uncoded && framing.kind === 'marker' ? uncoded.frameSymbols / uncoded.places.length : 1;

@@ -20,17 +20,25 @@ export type LayerBeforeDecoder =
       spacing?: number;
       skip?: number;
     }
-  | { layer: 'block-interleaver'; rows: number; columns: number }
+  | { layer: 'block-interleaver'; rows: number; columns: number; filler?: number }
   | { layer: 'map'; to: ArrayLike<number> }
   | { layer: 'randomiser'; bits: string }
   | ConvolutionalLayer;
 
 export type LayerAfterDecoder =
   | { layer: 'nrz-m' }
+  | { layer: 'scrambler'; kind?: 'g3ruh' | 'v35' | 'iess-308'; polynomial?: readonly number[] }
   | { layer: 'marker'; marker: string; frameBits: number; checked?: boolean }
   | { layer: 'blocks'; messageBits: number; count?: number; termination?: Termination }
   | ConvolutionalLayer
-  | { layer: 'randomiser'; polynomial?: readonly number[]; first?: string; frames?: number }
+  | {
+      layer: 'randomiser';
+      kind?: 'ccsds' | 'ccsds-17';
+      polynomial?: readonly number[];
+      first?: string;
+      frames?: number;
+      start?: number;
+    }
   | {
       layer: 'reed-solomon';
       parityBytes?: number;
@@ -59,20 +67,23 @@ export interface LinkSpec {
   code: CodeLike;
   beforeDecoder?: readonly LayerBeforeDecoder[];
   afterDecoder: readonly LayerAfterDecoder[];
+  /** Further kinds of frame. Each is this link with the fields that it gives replaced. */
+  variants?: readonly Partial<Omit<LinkSpec, 'version' | 'variants'>>[];
 }
 
 /** The text of a link file, with a line per layer. */
-export function linkText({ beforeDecoder, afterDecoder, ...head }: LinkSpec): string {
+export function linkText({ beforeDecoder, afterDecoder, variants, ...head }: LinkSpec): string {
   const line = (value: unknown): string =>
     JSON.stringify(
       value,
       (_, one) => (ArrayBuffer.isView(one) ? Array.from(one as Int32Array) : one),
       1,
     ).replace(/\n */g, ' ');
-  const lists = Object.entries({ beforeDecoder, afterDecoder }).flatMap(([key, layers]) =>
-    layers?.length
-      ? `  "${key}": [\n${layers.map((layer) => `    ${line(layer)}`).join(',\n')}\n  ]`
-      : [],
+  const lists = Object.entries({ beforeDecoder, afterDecoder, variants }).flatMap(
+    ([key, layers]) =>
+      layers?.length
+        ? `  "${key}": [\n${layers.map((layer) => `    ${line(layer)}`).join(',\n')}\n  ]`
+        : [],
   );
   const fields = Object.entries(head).flatMap(([key, value]) =>
     value === undefined ? [] : `  "${key}": ${line(value)}`,

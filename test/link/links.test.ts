@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { decodeLink, encodeLink, LinkDecoder } from '../../src-ts/index.js';
-import { linkPresets, presetSpec } from '../../src-ts/link/presets.js';
+import { markedPresets, presetSpec } from '../../src-ts/link/presets.js';
 import { linkText } from '../../src-ts/link/spec.js';
 import { expectError } from '../support/helpers.js';
 import { AAUSAT_4, hex, onAir, randomBytes } from '../support/links.js';
@@ -38,7 +38,7 @@ const SMALL_80K = {
   beforeDecoder: [METEOR_80K.beforeDecoder[0], { ...METEOR_80K.beforeDecoder[1], delay: 16 }],
 };
 
-it.each(Object.keys(linkPresets).filter((name) => name !== 'meteor-80k'))(
+it.each(Object.keys(markedPresets).filter((name) => name !== 'meteor-80k'))(
   '%s is found and decoded, upside down and between noise',
   (name) => {
     const random = seeded(name.length);

@@ -17,6 +17,11 @@ export const CCSDS_RANDOMISER: Randomiser = {
   frames: 1,
 };
 
+const KINDS = {
+  ccsds: { polynomial: CCSDS_RANDOMISER.polynomial, first: '11111111' },
+  'ccsds-17': { polynomial: [17, 14, 0], first: '00011100011100011' },
+};
+
 /**
  * A mask per frame of the cycle, in whole words. The sequence starts after the first `skipped` bits, and
  * runs on under those of the other frames.
@@ -43,15 +48,27 @@ export const randomiser: Layer = {
   name: 'randomiser',
   stage: 'body',
   repeats: true,
-  fields: ['polynomial', 'first', 'frames'],
+  fields: ['kind', 'polynomial', 'first', 'frames', 'start'],
   add(fields, draft) {
-    const polynomial = fields.exponents('polynomial', CCSDS_RANDOMISER.polynomial);
+    const kind = KINDS[fields.oneOf('kind', ['ccsds', 'ccsds-17'])];
+    if (fields.has('kind') && fields.has('polynomial'))
+      throw fields.bad('kind', 'left out where a polynomial is given');
+    const polynomial = fields.exponents('polynomial', kind.polynomial);
     const degree = Math.max(...polynomial);
-    const first = fields.bits('first', degree, degree, '1'.repeat(degree));
+    const first = fields.bits(
+      'first',
+      degree,
+      degree,
+      fields.has('polynomial') ? '1'.repeat(degree) : kind.first,
+    );
     const frames = fields.integer('frames', 1, 64, 1);
     if (frames !== 1 && frames !== draft.turns)
       throw fields.bad('frames', `1, or the number of markers that take turns (${draft.turns})`);
-    const masks = masksOf({ polynomial, first, frames }, draft.bits, draft.markers[0]?.length ?? 0);
+    const markerBits = draft.markers[0]?.length ?? 0;
+    const start = fields.has('start')
+      ? fields.integer('start', markerBits, draft.bits - 1)
+      : markerBits;
+    const masks = masksOf({ polynomial, first, frames }, draft.bits, start);
     const maskWords = masks.map(({ buffer }) => new Int32Array(buffer));
     draft.bodyLayers.push({
       innerBits: draft.bits,

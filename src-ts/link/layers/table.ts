@@ -9,9 +9,10 @@ import { marker } from './marker.js';
 import { nrzM } from './nrz-m.js';
 import { randomiser } from './randomiser.js';
 import { reedSolomon } from './reed-solomon.js';
+import { scrambler } from './scrambler.js';
 import { uncodedMarker } from './uncoded-marker.js';
 
 export const LAYERS: Record<'beforeDecoder' | 'afterDecoder', readonly Layer[]> = {
   beforeDecoder: [uncodedMarker, signMask, map, blockInterleaver, symbolInterleaver],
-  afterDecoder: [nrzM, marker, blocks, byteInterleaver, randomiser, reedSolomon, crc],
+  afterDecoder: [nrzM, scrambler, marker, blocks, byteInterleaver, randomiser, reedSolomon, crc],
 };

@@ -52,9 +52,14 @@ export class Marker {
     allowedErrors?: number,
   ) {
     const parts = typeof hex === 'string' ? hex.split(',') : [''];
-    const all = parts.map((part) => /^\s*(?:0x)?([\da-f]{2,64})\s*$/i.exec(part)?.[1] ?? '');
+    const all = parts.map((part) => /^\s*(?:0x)?([\da-f]{1,64})\s*$/i.exec(part)?.[1] ?? '');
     const digits = all[0].length;
-    if (digits === 0 || all.length > MOST_TURNS || all.some((word) => word.length !== digits)) {
+    // Words of one digit tell a frame's start only by taking turns.
+    if (
+      digits * Math.min(2, all.length) < 2 ||
+      all.length > MOST_TURNS ||
+      all.some((word) => word.length !== digits)
+    ) {
       throw badOption(
         'syncWord',
         `2 to 64 hexadecimal digits such as '1ACFFC1D', or up to ${MOST_TURNS} equally long words that take turns, such as '53,9A,C6'`,
