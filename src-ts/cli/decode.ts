@@ -99,9 +99,10 @@ export function addDecode(program: Command): void {
     .option('--no-link-feedback', 'give frames that fail their check no second chance')
     .option('--failed-frames <path>', 'write their payloads here')
     .option('--frame-log <path>', 'a line of JSON per frame')
+    .option('--kiss <path>', 'the good payloads as KISS frames, which keep their bounds')
     .option(
       '--plot <path>',
-      'draw the pass as an SVG. For several inputs, each of these four is a folder',
+      'draw the pass as an SVG. For several inputs, each of these five is a folder',
     )
     .option('--save-link <path>', 'keep the link as a file');
   addSymbolFlags(addInputFlags(command))

@@ -23,9 +23,11 @@ export interface LinkFileOptions {
   frameLog?: string;
   plot?: string;
   saveLink?: string;
+  /** Likewise, for the good payloads as KISS frames, which keep their bounds. */
+  kiss?: string;
 }
 
-export const SIDE_OUTPUTS = ['failedFrames', 'frameLog', 'plot', 'saveLink'] as const;
+export const SIDE_OUTPUTS = ['failedFrames', 'frameLog', 'plot', 'saveLink', 'kiss'] as const;
 export type SidePaths = Pick<LinkFileOptions, (typeof SIDE_OUTPUTS)[number]>;
 export const LINK_OPTIONS = ['link', 'feedback', 'onFrame', ...SIDE_OUTPUTS] as const;
 
@@ -75,6 +77,7 @@ const SIDE_EXTENSIONS = {
   frameLog: '.jsonl',
   plot: '.svg',
   saveLink: '.json',
+  kiss: '.kss',
 };
 
 /** Per input, the path of each output beside the main one. `outputs` are those of the main ones. */

@@ -1,4 +1,4 @@
-// The outputs beside a link's payloads: its lost frames, its log, its plot and the link itself.
+// The outputs beside a link's payloads: its lost frames, its log, its KISS frames, its plot and the link itself.
 import type { Frame, LinkFrame } from '../../link/receive/reception.js';
 import { linkText } from '../../link/spec.js';
 import { Timeline } from '../../link/timeline.js';
@@ -19,6 +19,25 @@ const writtenOf = ({ frame, shape }: Frame): Written => ({
   ends: true,
 });
 
+const TRANSPORT = { bytes: 188, sync: 0x47, errorIndicator: 0x80 };
+
+/** A lost frame. An MPEG transport packet says so itself, and players then skip it. */
+function flagged(lost: Frame): Written {
+  const { bytes, ...rest } = writtenOf(lost);
+  const isPacket =
+    lost.shape.body.countsTurns && bytes.length === TRANSPORT.bytes && bytes[0] === TRANSPORT.sync;
+  return { ...rest, bytes: isPacket ? bytes.with(1, bytes[1] | TRANSPORT.errorIndicator) : bytes };
+}
+
+const KISS = { end: 0xc0, escape: 0xdb, data: 0 };
+
+function kissFrame(payload: Uint8Array): Uint8Array {
+  const escaped = [...payload].flatMap((byte) =>
+    byte === KISS.end ? [KISS.escape, 0xdc] : byte === KISS.escape ? [KISS.escape, 0xdd] : byte,
+  );
+  return Uint8Array.from([KISS.end, KISS.data, ...escaped, KISS.end]);
+}
+
 export class Sides {
   private readonly timeline = new Timeline();
   private unwritten: Frame[] = [];
@@ -31,8 +50,8 @@ export class Sides {
 
   /** Returns what goes to the main output. */
   sort(frames: Frame[]): Written[] {
-    const { failedFrames, frameLog, plot } = this.outputs;
-    if (failedFrames ?? frameLog) this.unwritten = this.unwritten.concat(frames);
+    const { failedFrames, frameLog, kiss, plot } = this.outputs;
+    if (failedFrames ?? frameLog ?? kiss) this.unwritten = this.unwritten.concat(frames);
     if (plot) for (const frame of frames) this.timeline.add(frame);
     // The payload is still to be written.
     for (const { frame } of this.onFrame ? frames : [])
@@ -41,12 +60,15 @@ export class Sides {
   }
 
   async write(): Promise<void> {
-    const { failedFrames, frameLog } = this.outputs;
+    const { failedFrames, frameLog, kiss } = this.outputs;
     const frames = this.unwritten.splice(0);
     if (frames.length === 0) return;
     const writer = new BitWriter(this.format);
     await failedFrames?.write(
-      gather(frames.flatMap((one) => (one.good ? [] : [...writer.push(writtenOf(one))]))),
+      gather(frames.flatMap((one) => (one.good ? [] : [...writer.push(flagged(one))]))),
+    );
+    await kiss?.write(
+      gather(frames.flatMap(({ good, frame }) => (good ? kissFrame(frame.payload) : []))),
     );
     await frameLog?.write(Buffer.from(frames.map(({ frame }) => logLine(frame)).join('')));
   }
