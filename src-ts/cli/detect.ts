@@ -6,6 +6,7 @@ import type { FileFailure } from '../capture/report.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
+import type { LinkSpec } from '../link/spec.js';
 import { stagesOf } from '../plan/chain.js';
 import { whyNoCode } from '../plan/warnings.js';
 import { type Framing, suggestFraming } from '../receiver/frames/suggest.js';
@@ -28,7 +29,12 @@ interface Detected {
   guesses: Guess[];
   /** Suggested where no sync word was given. */
   framing?: Framing;
+  /** One whose check passes. */
+  link?: LinkSpec;
 }
+
+/** A code shows long before a frame is whole, so a link is sought this much further. */
+const LINK_VALUES = 1 << 20;
 
 function search(
   input: string,
@@ -37,26 +43,40 @@ function search(
 ): Promise<Detected> {
   const warn = (message: string): void => console.error(`${input}: warning: ${message}`);
   return withCapture(input, options, warn, async (capture) => {
-    const stages = stagesOf({ ...planOf(capture.format, code, options), detects: true });
+    const plan = planOf(capture.format, code, options);
+    const stages = stagesOf({ ...plan, detects: true });
     const { chain, lock } = stages;
     const sample = options.syncWord === undefined ? stages.sample : undefined;
     const enough = (): boolean => lock?.finding !== undefined && (sample?.full ?? true);
+    const open = code === undefined && options.syncWord === undefined;
+    const links = open ? stagesOf({ ...plan, link: 'auto' }) : undefined;
+    const passed = (): boolean => (links?.link?.tally.counts.passed ?? 0) > 0;
+    let further = 0;
     for await (const values of capture.chunks) {
-      Array.from(chain.push(values));
+      if (enough()) further += values.length;
+      else Array.from(chain.push(values));
+      if (links && !passed()) Array.from(links.chain.push(values));
       // A live signal may be slow, and a suggestion is not worth waiting for.
-      if (enough() || (lock?.finding && capture.size === undefined)) break;
+      if (capture.size === undefined && (lock?.finding || passed())) break;
+      if (enough() && (!links || passed() || further > LINK_VALUES)) break;
     }
     if (!enough()) Array.from(chain.finish());
+    if (links && !passed()) Array.from(links.chain.finish());
+    const link = passed() ? links?.link?.tally.report().link : undefined;
+    // Packets hide their code or feign another, and a passed check outweighs a fit.
+    const packets = link?.beforeDecoder !== undefined;
+    if (link && !lock?.finding) return { guesses: [], link };
     if (!lock?.finding)
       throw noCodeFound(whyNoCode(stages), familiesFor(code, options.maxConstraintLength));
     const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin).map(
       (guess) =>
         capture.relabelled ? { ...guess, flags: `${guess.flags} ${capture.relabelled}` } : guess,
     );
+    if (packets) return { guesses: guesses.filter(({ recovered }) => !recovered), link };
     const [{ ambiguous, code: found, polarityKnown }] = guesses;
     // The wrong phase of a punctured code gives a scrambled marker.
-    if (sample === undefined || (ambiguous && found.puncture)) return { guesses };
-    return { guesses, framing: suggestFraming(sample.decode(), polarityKnown) };
+    if (sample === undefined || (ambiguous && found.puncture)) return { guesses, link };
+    return { guesses, framing: suggestFraming(sample.decode(), polarityKnown), link };
   });
 }
 
@@ -65,8 +85,14 @@ function describeFraming({ syncWord, inverse, frameBits, differential, frames }:
   return `a marker seems to repeat in ${frames} frames${differential ? ', after NRZ-M' : ` (it may be the inverse, ${inverse})`}: try ${flags}`;
 }
 
-function describe(input: string, { guesses, framing }: Detected, markerGiven: boolean): string {
+function describe(
+  input: string,
+  { guesses, framing, link }: Detected,
+  markerGiven: boolean,
+): string {
   const [best, ...others] = guesses;
+  const linkFlag = `--link ${link?.name ?? 'auto'}`;
+  if (best === undefined) return `${input}: ${linkFlag}\n  frames pass this link's check`;
   const twins = (Object.keys(presets) as PresetName[]).filter(
     (name) => name !== best.preset && registersOf(defineCode(name)) === registersOf(best.code),
   );
@@ -82,6 +108,7 @@ function describe(input: string, { guesses, framing }: Detected, markerGiven: bo
     ...(best.ambiguous ? ['several alignments fit equally well, and give different bits'] : []),
     ...others.map(({ flags, score }) => `also fits (${score.toFixed(0)}): ${flags}`),
     ...(framing ? [describeFraming(framing)] : []),
+    ...(link ? [`frames pass their check with ${linkFlag}`] : []),
   ];
   return [`${input}: ${best.flags}`, ...notes.map((note) => `  ${note}`)].join('\n');
 }
