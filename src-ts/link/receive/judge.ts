@@ -122,7 +122,9 @@ export class Judge {
     // A marker a frame later is no news for a place that has none, unless a row leads up to it.
     const evidence = this.evidence(one, backward || (row < 2 && !marked));
     if (distance > 0) {
-      if (fitShows === 'place' && row > 1 && this.fits(one)) return true;
+      // Noise that is not Gaussian can fit better than the model says.
+      if (fitShows === 'place' && row > 1 && this.fits(one))
+        if (marked || !sure || this.confirmedFit(one) >= this.leastFit) return true;
       // A lone frame is a poor reason to expect another.
       const least = (row > 1 ? hint : Math.min(markerBits, MARKER_BITS.sure)) + Math.log2(distance);
       if (evidence >= least && (this.fits(one) || evidence >= MARKER_BITS.sure)) return true;
@@ -276,7 +278,12 @@ export class Judge {
       one.preceded;
     if (lacking <= 0) return true;
     if (bitsOfScore(cut.fit) < lacking || !sure) return bitsOfScore(cut.fit) >= lacking;
+    return bitsOfScore(this.confirmedFit(one)) >= lacking;
+  }
+
+  private confirmedFit(one: Tried): number {
+    const { cut } = one;
     if (Number.isNaN(cut.confirmedFit)) cut.confirmedFit = this.source.confirmFit(this.held, one);
-    return bitsOfScore(cut.confirmedFit) >= lacking;
+    return cut.confirmedFit;
   }
 }
