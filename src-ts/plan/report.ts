@@ -1,9 +1,11 @@
 // What a chain saw, whichever plan it ran.
+
 import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
 import type { FrameCounts, LinkReport } from '../link/report.js';
 import type { LinkStage } from '../link/stage.js';
 import { BlockStage } from '../receiver/blocks.js';
+import { CCSDS_MARKER } from '../receiver/frames/marker.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
 import { noCodeFound } from '../receiver/search/scope.js';
 import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
@@ -45,6 +47,15 @@ export interface Report extends Pick<LinkReport, 'link' | 'laterLinks'> {
 type Own = Omit<Report, 'symbols' | 'backend' | 'isa'>;
 
 function whyNoLink({ seeker }: Stages): string {
+  if (seeker?.unchecked) {
+    const { code, frameBits } = seeker.unchecked;
+    const flags = [
+      ...(typeof code === 'string' ? [`--code ${code}`] : []),
+      `--auto --sync-word ${CCSDS_MARKER}`,
+      ...(frameBits ? [`--frame-bits ${frameBits}`] : []),
+    ];
+    return `a convolutional code and the CCSDS marker show, but no known check passes. For the unchecked frames, use ${flags.join(' ')} in place of --link.`;
+  }
   if (seeker?.sawCode)
     return 'a convolutional code fits, but no preset and no CCSDS link passes its check. Use --auto in place of --link for the decoded bits, or describe the link in a file.';
   return `${seeker ? 'no preset shows' : 'this one does not show'} in the input. Check its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;

@@ -45,6 +45,8 @@ describe.runIf(folder)('captures', () => {
     ['links/ks-1q-late-burst.f32', 'auto', own('ks-1q-late-burst')],
     ['links/ks-1q-repeated.s8', 'auto', own('ks-1q-repeated')],
     ['links/aausat-4.f32', AAUSAT_4, own('aausat-4')],
+    ['links/smog-p.f32', 'auto', own('smog-p')],
+    ['links/smog-p-1250.f32', 'auto', own('smog-p-1250')],
     ['links/ao-40.f32', 'auto', own('ao-40')],
     ['links/waas.u8', 'auto', own('waas')],
     ['links/meteor-80k.s8', 'auto', meteor],
@@ -62,6 +64,12 @@ describe.runIf(folder)('captures', () => {
     const named = summary(decode(name, result.link));
     for (const backend of ['wasm', 'typescript'])
       expect(summary(decode(name, result.link, backend))).toEqual(named);
+  });
+
+  it('USP packets of both lengths are found', () => {
+    const { payloads, lost } = decode('links/usp.f32', 'auto');
+    expect([payloads.map(({ length }) => length), lost]).toEqual([[223, 48, 48], 0]);
+    expect(payloads.slice(0, 2).map(hex).join('')).toBe(own('usp')());
   });
 
   it('one frame with data, among idle ones that pass at any length, gives the link', () => {
@@ -85,6 +93,10 @@ describe.runIf(cases && existsSync(cases))('generated cases', () => {
     'packets-without-check',
     'crc-then-fill',
     'crc-uneven-gaps',
+    'randomiser-17',
+    'sbas-l5',
+    'metop',
+    'terra',
   ])('%s gives exactly its payloads', (name) => {
     const path = join(cases, `${name}.json`);
     const link = existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : 'auto';

@@ -2,14 +2,15 @@
 // markers are received all along. A lock on their code says when those with short ones are worth a try.
 import type { Code } from '../../code/code.js';
 import { type CodeLike, defineCode } from '../../code/define.js';
-import type { PresetName } from '../../code/presets.js';
+import { presets as codePresets, type PresetName } from '../../code/presets.js';
+import { registersOf } from '../../code/registers.js';
 import { TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { LockStage } from '../../receiver/lock.js';
-import { Family } from '../../receiver/search/hypotheses.js';
+import { Family, presetFamilies } from '../../receiver/search/hypotheses.js';
 import { Prober } from '../../receiver/search/probe.js';
 import { defineLink } from '../define.js';
-import { type LinkName, linkPresets, presetSpec } from '../presets.js';
+import { type LinkName, markedPresets, presetSpec } from '../presets.js';
 import { Reception } from '../receive/reception.js';
 import type { Link } from '../shape.js';
 import { plainFrameEngine } from '../sources/rows.js';
@@ -36,7 +37,7 @@ const CODES: PresetName[] = [
 /** A preset's name is kept where its layers were found. */
 function named(spec: LinkSpec): LinkSpec {
   const rate = (code: CodeLike): number => defineCode(code).rate;
-  const name = (Object.keys(linkPresets) as LinkName[]).find((one) => {
+  const name = (Object.keys(markedPresets) as LinkName[]).find((one) => {
     const preset = presetSpec(one);
     return (
       !preset.beforeDecoder &&
@@ -54,15 +55,24 @@ function plainestCode({ orientation, symbol }: Candidate): PresetName {
   return !unlike && !(orientation & TURN.midPair) === (symbol % 2 === 0) ? 'nasa-dsn' : 'ccsds';
 }
 
-const passes = (reception: Reception, ended: boolean): boolean =>
-  reception.advance(ended).some(({ good }) => good);
+/** The K=7 code of CCSDS, DVB-S and 802.11, in any order and punctured in any way. */
+const isStandardPair = ({ generators }: Code): boolean =>
+  `${generators[0].toSorted()}` === `${defineCode('ccsds').generators[0].toSorted()}`;
+
+const sameCode = (one: CodeLike, other: CodeLike): boolean =>
+  registersOf(defineCode(one)) === registersOf(defineCode(other));
+
+const goodFrames = (reception: Reception, ended: boolean): number =>
+  reception.advance(ended).filter(({ good }) => good).length;
 
 export class AutoSeeker implements Seeker {
   readonly patience = 1 << 15;
   /** Whether a code was seen, so that a failure can be explained. */
   sawCode = false;
+  /** Where CCSDS's marker was seen and no check passed: the code, and the commonest distance. */
+  unchecked?: { code: CodeLike; frameBits?: number };
   readonly context: Context;
-  readonly presets = (Object.keys(linkPresets) as LinkName[]).map((name) => defineLink(name));
+  readonly presets = (Object.keys(markedPresets) as LinkName[]).map((name) => defineLink(name));
   readonly families: Family[];
   readonly ccsds: CcsdsSearch;
 
@@ -72,9 +82,9 @@ export class AutoSeeker implements Seeker {
     readonly code?: CodeLike,
   ) {
     this.context = { ...context, hasty: true };
-    this.families = (code ? [code] : CODES).map(
-      (one) => new Family([{ code: defineCode(one) }], 'none'),
-    );
+    this.families = code
+      ? [new Family([{ code: defineCode(code) }], 'none')]
+      : presetFamilies().filter(({ codes }) => isStandardPair(codes[0].code));
     this.ccsds = new CcsdsSearch(plainFrameEngine(context.backend));
   }
 
@@ -118,10 +128,11 @@ class AutoSearch {
     if (this.scouts === undefined && this.current && !suspect && !this.seen) return undefined;
     this.scouts ??= this.newScouts();
     const { watches, receptions } = this.scouts;
+    this.watchSeenCode(watches);
     const marked = watches.filter((watch) => watch.advance(last)).length > 0;
     this.seeker.sawCode ||= marked;
     let link = receptions.find(
-      (reception) => passes(reception, last) && this.isNew(reception.link),
+      (reception) => goodFrames(reception, last) > 0 && this.isNew(reception.link),
     )?.link;
     if ((marked || this.seen) && this.due === Infinity) this.due = held.end + this.wait;
     if (link === undefined && (last || held.end >= this.due)) {
@@ -152,6 +163,16 @@ class AutoSearch {
     this.seeker.sawCode ||= this.seen !== undefined;
   }
 
+  /** Rarer orders and patterns are watched only once the lock has seen them, so that noise costs no more. */
+  private watchSeenCode(watches: MarkerWatch[]): void {
+    const { seen, held, seeker } = this;
+    if (!seen?.code.puncture || seeker.code) return;
+    if (watches.some(({ code }) => sameCode(code, seen.code))) return;
+    const name = (Object.keys(codePresets) as PresetName[]).find((one) => sameCode(one, seen.code));
+    const from = Math.max(this.from, held.end - 2 * TRIAL.symbols);
+    watches.push(new MarkerWatch(name ?? seen.code, seeker.context, held, from));
+  }
+
   private newScouts(): NonNullable<AutoSearch['scouts']> {
     const { held, seeker } = this;
     const { context, code, presets } = seeker;
@@ -169,7 +190,13 @@ class AutoSearch {
     for (const watch of watches.filter(({ markers }) => markers.length > 0)) {
       const { markers, code } = watch;
       const found = ccsds.find(watch.takeFrames());
-      if (found === undefined) continue;
+      if (found === undefined) {
+        // A turn can make one code of another, and then the earlier is the commoner.
+        const known = this.seeker.unchecked;
+        if (markers.length > 1 && (!known || known.code === code))
+          this.seeker.unchecked = { code, frameBits: ccsds.frameBits };
+        continue;
+      }
       const nrzm = 2 * markers.filter(({ reading }) => reading > 0).length > markers.length;
       const spec: LinkSpec = {
         version: 1,
@@ -192,15 +219,15 @@ class AutoSearch {
     const from = Math.max(this.from, seen.position - TRIAL.before);
     const end = Math.min(held.end, from + TRIAL.symbols);
     const stretch = { values: held.values.subarray(0, end - held.start), start: held.start, end };
-    return seeker.presets.find((link) => {
+    // Where links share a check, the wrong marker is right now and then, so the most frames win.
+    let best: { link?: Link; frames: number } = { frames: 0 };
+    for (const link of seeker.presets) {
       const [{ framing }] = link.shapes;
       const short = framing.kind === 'marker' && framing.bodyStart === 0;
-      return (
-        short &&
-        link.code.rate === seen.code.rate &&
-        this.isNew(link) &&
-        passes(new Reception(link, seeker.context, stretch, from), true)
-      );
-    });
+      if (!short || link.code.rate !== seen.code.rate) continue;
+      const frames = goodFrames(new Reception(link, seeker.context, stretch, from), true);
+      if (frames > best.frames) best = { link, frames };
+    }
+    return best.link && this.isNew(best.link) ? best.link : undefined;
   }
 }

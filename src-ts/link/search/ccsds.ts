@@ -5,19 +5,32 @@ import { CCSDS_MARKER } from '../../receiver/frames/marker.js';
 import type { Body } from '../body.js';
 import { defineLink } from '../define.js';
 import type { CrcLayer } from '../layers/crc.js';
+import { MOST_FRAME_BITS } from '../layers/marker.js';
 import { MORE_REGULAR, orderOf } from '../layers/randomiser.js';
 import { ccsdsCode } from '../layers/reed-solomon.js';
 import type { LayerAfterDecoder } from '../spec.js';
 
 type Randomiser = Extract<LayerAfterDecoder, { layer: 'randomiser' }>;
 
+interface Reading {
+  name: string;
+  outer?: Randomiser;
+  inner?: Randomiser;
+}
+
 /** The first is taken where nothing tells them apart. */
-const RANDOMISERS: { name: string; outer?: Randomiser }[] = [
+const RANDOMISERS: Reading[] = [
   { name: 'the randomiser', outer: { layer: 'randomiser' } },
   { name: 'no randomiser' },
+  { name: 'the 17-bit randomiser', outer: { layer: 'randomiser', kind: 'ccsds-17' } },
 ];
+/** No check sees a randomiser inside it. This one spares the transfer frame's header. */
+const INNER: Reading = {
+  name: 'the randomiser inside the check, from byte 6',
+  inner: { layer: 'randomiser', start: 48 },
+};
 const DEPTHS = [1, 2, 3, 4, 5, 8];
-export const LONGEST_BYTES = 255 * 8;
+export const LONGEST_BYTES = (MOST_FRAME_BITS - 32) / 8;
 /** Every length is tried on the first few frames, and the likely lengths on more. */
 const FEW_FRAMES = 3;
 const MANY_FRAMES = 24;
@@ -34,7 +47,7 @@ interface Words {
 
 interface Trial {
   bytes: number;
-  randomiser: (typeof RANDOMISERS)[number];
+  randomiser: Reading;
   /** Without them, the frame ends in a CRC. */
   words?: Words;
 }
@@ -63,7 +76,7 @@ function layersOf({ bytes, randomiser, words }: Trial): LayerAfterDecoder[] {
       }
     : CHECK_FIELD;
   const marker = { layer: 'marker', marker: CCSDS_MARKER, frameBits: 32 + 8 * bytes } as const;
-  return [marker, randomiser.outer ?? [], check].flat();
+  return [marker, randomiser.outer ?? [], check, randomiser.inner ?? []].flat();
 }
 
 const bodyOf = (trial: Trial): Body =>
@@ -89,11 +102,16 @@ export class CcsdsSearch {
 
   constructor(private readonly engine: FrameEngine) {}
 
+  /** From marker to marker in the last frames, if most of them agree. */
+  frameBits?: number;
+
   /** The frames with the best markers come first. */
   find(frames: readonly Uint8Array[]): CcsdsFinding | undefined {
     const lengths = frames.map(({ length }) => length);
     const votes = lengths.map((length) => lengths.filter((other) => other === length).length);
     this.spacing = lengths[votes.indexOf(Math.max(...votes))];
+    const regular = 2 * Math.max(...votes) > frames.length && this.spacing < LONGEST_BYTES;
+    if (frames.length > 2) this.frameBits = regular ? 32 + 8 * this.spacing : undefined;
     this.frames = frames.filter((frame) => !this.idles(frame)).slice(0, MANY_FRAMES);
     // The weaker code passes by chance too often to be believed once.
     const best =
@@ -187,7 +205,7 @@ export class CcsdsSearch {
     const received = new Uint8Array(frames.length * stride);
     for (const [i, frame] of frames.entries()) received.set(frame.subarray(0, length), i * stride);
     const bodies = body.receive(received, new Int32Array(frames.length), this.engine);
-    const mask = this.masks[RANDOMISERS.indexOf(trial.randomiser)];
+    const mask = this.masks[RANDOMISERS.findIndex(({ outer }) => outer === trial.randomiser.outer)];
     const passed = [...frames.keys()].filter((i) => !bodies.failed[i]);
     const varied = passed.filter((i) => !this.idles(body.corrected(bodies, i)));
     const padded = varied.filter((i) => {
@@ -213,18 +231,29 @@ export class CcsdsSearch {
 
   /** At full length a randomiser's sequence can be a codeword, and then only the payloads can tell. */
   private withRandomiser(best: Scored): CcsdsFinding {
-    const tied = RANDOMISERS.map((randomiser) => this.score({ ...best, randomiser })).filter(
-      ({ passed }) => passed === best.passed,
-    );
-    const [first, second] = tied.toSorted((a, b) => b.order - a.order);
-    const plain = second === undefined || first.order > MORE_REGULAR * second.order;
-    return {
-      layers: layersOf(plain ? first : tied[0]),
-      notes: plain
-        ? []
-        : [
-            'At this length the check passes with the randomiser and without, and the payloads look random both ways. It is taken to be there, as the standard advises.',
-          ],
-    };
+    const readings =
+      best.words && best.bytes > best.words.depth * best.words.parityBytes + 6
+        ? [...RANDOMISERS, INNER]
+        : RANDOMISERS;
+    const tied = readings
+      .map((randomiser) => this.score({ ...best, randomiser }))
+      .filter(({ passed }) => passed === best.passed);
+    const ranked = tied.toSorted((a, b) => b.order - a.order);
+    const isPlain = ([one, next]: Scored[]): boolean =>
+      !next || one.order > MORE_REGULAR * next.order;
+    // The rare reading counts only where it plainly wins.
+    const rivals = isPlain(ranked) ? ranked : ranked.filter(({ randomiser }) => !randomiser.inner);
+    const [first, plain] = [rivals[0], isPlain(rivals)];
+    const taken = plain ? first : tied[0];
+    const notes: string[] = [];
+    if (!plain && taken.randomiser.outer)
+      notes.push(
+        'At this length the check passes with the randomiser and without, and the payloads look random both ways. It is taken to be there, as the standard advises.',
+      );
+    if (plain && (taken.randomiser.inner || (tied[0].randomiser.outer && taken !== tied[0])))
+      notes.push(
+        `The check cannot tell where the randomiser is. The payloads are most regular with ${taken.randomiser.name}, so that is taken.`,
+      );
+    return { layers: layersOf(taken), notes };
   }
 }
