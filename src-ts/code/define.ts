@@ -12,7 +12,14 @@ const MAX_INPUTS = 8;
 const MAX_OUTPUTS = 16;
 const MAX_MEMORY = 24;
 const MAX_PUNCTURE_PERIOD = 1 << 24;
-const FIELDS = ['constraintLength', 'generators', 'feedback', 'invert', 'puncture', 'termination'];
+export const FIELDS = [
+  'constraintLength',
+  'generators',
+  'feedback',
+  'invert',
+  'puncture',
+  'termination',
+];
 
 function fail(message: string): never {
   throw new ViterbiError('INVALID_CODE', message);

@@ -5,6 +5,7 @@ import { badOption, knownKeys } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { Body } from './body.js';
 import { Fields } from './fields.js';
+import { tidyLink } from './file/tidy.js';
 import { type Draft, type Layer, STAGES } from './layers/layer.js';
 import { LAYERS } from './layers/table.js';
 import { type LinkName, linkPresets, presetSpec } from './presets.js';
@@ -70,7 +71,7 @@ function readShape(spec: Omit<LinkSpec, 'version'>, root: string): Shape {
 }
 
 export function specOf(link: LinkLike): LinkSpec {
-  if (typeof link === 'object' && link !== null) return link;
+  if (typeof link === 'object' && link !== null) return tidyLink(link);
   const name = typeof link === 'string' ? link.toLowerCase() : '';
   if (Object.hasOwn(linkPresets, name)) return presetSpec(name as LinkName);
   throw badOption('link', `a description, or one of ${Object.keys(linkPresets).join(', ')}`, link);

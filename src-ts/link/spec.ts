@@ -62,6 +62,9 @@ export type LayerAfterDecoder =
 
 /** Both lists run from the air inward. */
 export interface LinkSpec {
+  /** This and `description` are for editors and people, and change nothing. */
+  $schema?: string;
+  description?: string;
   version: 1;
   name?: string;
   code: CodeLike;

@@ -4,6 +4,7 @@ import { open } from 'node:fs/promises';
 import { extname, join, resolve } from 'node:path';
 import type { CodeLike } from '../../code/define.js';
 import { defineLink, type LinkLike, specOf } from '../../link/define.js';
+import { MOST_FILE_BYTES, parseLinkFile } from '../../link/file/read.js';
 import { linkPresets } from '../../link/presets.js';
 import type { LinkFrame } from '../../link/receive/reception.js';
 import type { Link } from '../../link/shape.js';
@@ -44,7 +45,6 @@ const REPLACED = [
   ],
   ...['offset', 'pairOffset', 'swapIq', 'rotate', 'maxConstraintLength'],
 ];
-const MOST_FILE_BYTES = 1 << 20;
 
 const flagOf = (name: string): string =>
   `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -112,8 +112,6 @@ export async function sidePathsOf(
 }
 
 async function readLinkFile(path: string): Promise<LinkSpec> {
-  const bad = (why: string): ViterbiError =>
-    new ViterbiError('INVALID_OPTION', `The link file ${path} ${why}.`);
   const room = Buffer.alloc(MOST_FILE_BYTES + 1);
   const bytes = await open(path)
     .then((file) => file.read(room).finally(() => file.close()))
@@ -126,20 +124,7 @@ async function readLinkFile(path: string): Promise<LinkSpec> {
         path,
       );
     });
-  if (bytes.length > MOST_FILE_BYTES) throw bad('is over 1 MiB, and so no link');
-  // Windows PowerShell saves UTF-16.
-  const text = new TextDecoder(
-    bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8',
-  ).decode(bytes);
-  let spec: unknown;
-  try {
-    spec = JSON.parse(text);
-  } catch (error) {
-    throw bad(`is no JSON: ${(error as Error).message}`);
-  }
-  if (typeof spec !== 'object' || spec === null || Array.isArray(spec))
-    throw bad('must hold one object');
-  return spec as LinkSpec;
+  return parseLinkFile(bytes, path);
 }
 
 /** A stated code replaces the link's own. */
