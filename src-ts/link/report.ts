@@ -1,5 +1,6 @@
 // What became of a link's frames, for every entry point.
 import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
+import { doubtsOn } from './file/doubts.js';
 import { CCSDS_RANDOMISER, MORE_REGULAR, masksOf, orderOf } from './layers/randomiser.js';
 import type { Frame, Reception } from './receive/reception.js';
 import { dilutionOf, isMarked, type Link } from './shape.js';
@@ -119,6 +120,7 @@ export class LinkTally {
   private warningsOn(link: Link, changed: boolean): string[] {
     const { found, passed } = this.counts;
     return [
+      doubtsOn(link.spec, passed > 0),
       found === 0 && this.sawCode
         ? "The code fits, but no whole frame with the link's marker was found. Try --link auto."
         : [],

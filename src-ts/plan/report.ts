@@ -2,6 +2,7 @@
 
 import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
+import { doubtsOn } from '../link/file/doubts.js';
 import type { FrameCounts, LinkReport } from '../link/report.js';
 import type { LinkStage } from '../link/stage.js';
 import { BlockStage } from '../receiver/blocks.js';
@@ -62,8 +63,10 @@ function whyNoLink({ seeker }: Stages): string {
 }
 
 function onLink(stages: Stages, { tally }: LinkStage): Own {
-  if (!tally.sawCode)
-    throw new ViterbiError('NO_CODE_FOUND', `No link found: ${whyNoLink(stages)}`);
+  if (!tally.sawCode) {
+    const why = [whyNoLink(stages), ...(tally.link ? doubtsOn(tally.link.spec, false) : [])];
+    throw new ViterbiError('NO_CODE_FOUND', `No link found: ${why.join(' ')}`);
+  }
   const { link, laterLinks, symbolErrorRate, events, warnings } = tally.report();
   const checked = { ...tally.counts };
   return {
