@@ -1,4 +1,4 @@
-// How a caller's values become symbols, as the loops in kernels/quantise.h are told it.
+// How a caller's values become symbols, as the loops in kernels/io/quantise.h are told it.
 #pragma once
 
 #include <cstdint>

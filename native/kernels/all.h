@@ -5,17 +5,18 @@
 
 #include "kernels/cascade.h"
 #include "kernels/checks.h"
+#include "kernels/deferred.h"
 #include "kernels/edges.h"
 #include "kernels/frames/compare.h"
 #include "kernels/frames/correlate.h"
 #include "kernels/frames/galois.h"
 #include "kernels/frames/map.h"
 #include "kernels/frames/turn.h"
-#include "kernels/quantise.h"
+#include "kernels/io/quantise.h"
 #include "kernels/rotation.h"
 #include "kernels/soft.h"
 #include "kernels/spread.h"
-#include "kernels/unpack.h"
+#include "kernels/io/unpack.h"
 
 namespace viterbi {
 namespace {
@@ -31,6 +32,12 @@ template <class V>
 Kernel* newKernel(Layout& layout) {
   constexpr size_t kLaneBytes = sizeof(typename V::Lane);
   const bool cascade = std::holds_alternative<CascadeTables>(layout.tables);
+  if constexpr (kHasLanes<V> && kLaneBytes == 2) {
+    using Known = CascadeTables::Known;
+    if (cascade && std::get<CascadeTables>(layout.tables).known) {
+      return new DeferredKernel<V, Known::kMemory, Known::kTapsOfA, Known::kTapsOfB>(std::move(layout));
+    }
+  }
   if constexpr (kHasLanes<V>) {
     if (cascade && layout.sizes.framePerLane) return new CascadeKernel<V, true>(std::move(layout));
   }

@@ -116,7 +116,7 @@ struct Block {
 };
 
 template <class V, bool FramePerLane>
-class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLane>> {
+class CascadeKernel : public ForwardKernel<V, CascadeKernel<V, FramePerLane>> {
  public:
   explicit CascadeKernel(Layout&& chosen)
       : ForwardKernel<V, CascadeKernel>(std::move(chosen)),
@@ -141,6 +141,9 @@ class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLan
     });
   }
 
+ protected:
+  VITERBI_INLINE V tag(int index) const { return V::load(tags_[index]); }
+
  private:
   template <int Steps, int TagSteps = Steps>
   struct Shape {};
@@ -162,7 +165,7 @@ class CascadeKernel final : public ForwardKernel<V, CascadeKernel<V, FramePerLan
   VITERBI_INLINE void setBiases(V offset, V* bias) const {
     bias[0] = offset;
     VITERBI_UNROLL
-    for (int i = 1; i < Tags; ++i) bias[i] = offset + V::load(tags_[i]);
+    for (int i = 1; i < Tags; ++i) bias[i] = offset + tag(i);
   }
 
   template <int Steps, int TagSteps>

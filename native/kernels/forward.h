@@ -50,6 +50,12 @@ VITERBI_INLINE void addPerFrame(const Sizes& sizes, V stored, Metric* totals) {
   for (int lane = 0; lane < kLanes<V>; ++lane) totals[lane] += lanes[lane] >> tagBits;
 }
 
+VITERBI_INLINE void stopIfCancelled(const Progress& progress) {
+  if (progress.cancelled && progress.cancelled->load(std::memory_order_relaxed)) {
+    fail(Status::kCancelled, "cancelled");
+  }
+}
+
 // What any kernel can say of the metrics that it has stored.
 template <class V, class Base>
 class MetricKernel : public Base {
@@ -101,16 +107,14 @@ class ForwardKernel : public MetricKernel<V, Kernel> {
   using MetricKernel<V, Kernel>::MetricKernel;
   using Kernel::layout;
 
-  void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* column) const final {
+  void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* column) const override {
     const Sizes& sizes = layout.sizes;
     const size_t groupSteps = sizes.groupSteps, perStep = sizes.symbolsPerStep;
     const Metric growth = sizes.groupGrowth(), limit = sizes.highestCeiling();
     V* const vectors = reinterpret_cast<V*>(progress.symbolVectors);
 
     for (size_t done = 0; done < steps; done += kChunkSteps) {
-      if (progress.cancelled && progress.cancelled->load(std::memory_order_relaxed)) {
-        fail(Status::kCancelled, "cancelled");
-      }
+      stopIfCancelled(progress);
       const size_t chunk = std::min(kChunkSteps, steps - done);
       const Rows rest{symbols.first + done * sizes.stepBytes(), symbols.stride};
       if (sizes.symbolBytes == 1) {

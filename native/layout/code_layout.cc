@@ -43,6 +43,19 @@ CostRecipe recipeFor(const Code& code, const Sizes& sizes, int addressBits,
   return CostRecipe(code.outputs(), std::move(spanning), laneLabels, sizes.laneBytes);
 }
 
+std::optional<CascadeTables::Known> recognise(const Code& code, const Sizes& sizes) {
+  using Known = CascadeTables::Known;
+  if (!sizes.framePerLane || sizes.laneBytes != 2 || sizes.groupSteps != CascadeTables::kMaxSteps ||
+      code.memory() != Known::kMemory || code.outputs() != 2) {
+    return std::nullopt;
+  }
+  const std::vector<uint32_t>& taps = code[0].generators;
+  for (int b = 0; b < 2; ++b) {
+    if (taps[b] == Known::kTapsOfB && taps[1 - b] == Known::kTapsOfA) return Known{b, code.inverted()};
+  }
+  return std::nullopt;
+}
+
 Layout cascadeLayout(const Code& code, const Sizes& sizes) {
   const int memory = code.memory(), laneBits = laneStateBits(sizes);
   CascadeTables tables;
@@ -108,7 +121,8 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
     tables.fusions.push_back(std::move(fusion));
   }
   const BitMap identity(code.states(), [](uint32_t state) { return state; });
-  const double perVector = 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
+  tables.known = recognise(code, sizes);
+  const double perVector = tables.known ? 0.7 : 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
   Layout layout = finishLayout(sizes, identity, identity, costEntries, perVector, std::move(tables),
                                std::move(walks));
   if (sizes.tagSteps) layout.columnBytes = 2 * tagBytes;

@@ -92,6 +92,15 @@ struct CascadeTables {
     BitMap slots, earlySlots;        // With a state per lane.
   };
   std::vector<Fusion> fusions;  // fusions[i] fuses i + 1 steps.
+
+  // The code that kernels/deferred.h is compiled for, in either order and with any inversion.
+  struct Known {
+    static constexpr int kMemory = 6;
+    static constexpr uint32_t kTapsOfA = 0133, kTapsOfB = 0171;  // This way round has fewer sums.
+    int outputOfB;
+    uint32_t inverted;
+  };
+  std::optional<Known> known;
 };
 
 // A code's step on its minimal trellis. Slots follow the symbols in the cost table, and are given

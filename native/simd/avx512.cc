@@ -105,6 +105,17 @@ struct Vec {
   }
 };
 
+// As in kernels/deferred.h: low bytes in pairs, and then their low halves.
+inline Vec<uint16_t> packTags(Vec<uint16_t> first, Vec<uint16_t> second, Vec<uint16_t> third,
+                              Vec<uint16_t> fourth) {
+  constexpr uint64_t kHighBytes = 0xaaaaaaaaaaaaaaaa;
+  const __m512i lowBytes = _mm512_set4_epi32(0x0e0e0c0c, 0x0a0a0808, 0x06060404, 0x02020000);
+  const __m512i upper = _mm512_mask_shuffle_epi8(third.raw, kHighBytes, first.raw, lowBytes);
+  const __m512i lower = _mm512_mask_shuffle_epi8(fourth.raw, kHighBytes, second.raw, lowBytes);
+  constexpr int kSecondIfThird = 0xd8;
+  return {_mm512_ternarylogic_epi32(_mm512_slli_epi16(upper, 4), lower, _mm512_set1_epi8(15), kSecondIfThird)};
+}
+
 inline void unpackWord(uint64_t bits, uint8_t* to) {
   _mm512_storeu_si512(to, _mm512_maskz_mov_epi8(bits, _mm512_set1_epi8(1)));
 }

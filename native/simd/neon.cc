@@ -88,6 +88,13 @@ struct Vec {
   }
 };
 
+// As in kernels/deferred.h, by shifts that insert.
+inline Vec<uint16_t> packTags(Vec<uint16_t> first, Vec<uint16_t> second, Vec<uint16_t> third,
+                              Vec<uint16_t> fourth) {
+  return Vec<uint16_t>::from16(vsliq_n_u16(vsliq_n_u16(fourth.as16(), third.as16(), 4),
+                                           vsliq_n_u16(second.as16(), first.as16(), 4), 8));
+}
+
 void shuffleBlock(const int8_t* from, const uint8_t* pattern, int8_t* to) {
   vst1q_s8(to, vqtbl1q_s8(vld1q_s8(from), vld1q_u8(pattern)));
 }
