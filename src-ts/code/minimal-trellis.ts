@@ -18,7 +18,7 @@ export interface MinimalTrellis {
   ends: Int32Array;
   /**
    * Per stage: its kind, its bit and how many pairs it has. The bit is given as the set of outputs and
-   * decisions that always equal it, where place n + j stands for the decision of register j.
+   * decisions that always equal it, where place n + j stands for the decision of register j. The set may be empty.
    */
   stages: Int32Array;
   pairs: Int32Array;
@@ -61,6 +61,7 @@ class Step {
   readonly after: Mask[];
   /** By their sets, as in `MinimalTrellis.stages`. */
   readonly bits = new Map<number, Mask>();
+  freeBits = 0;
   private readonly width: number;
 
   constructor(registers: Registers) {
@@ -86,6 +87,18 @@ class Step {
     memories.forEach((length, j) => {
       if (length === 0) this.addBit(outputs + j, 1 << (memory + j));
     });
+    // Either state and the bits must give the other state. Where an encoder is not minimal, bits of
+    // that other state are taken too, as if they were outputs that cost nothing.
+    for (const [known, wanted] of [
+      [this.before, this.after],
+      [this.after, this.before],
+    ]) {
+      for (const mask of wanted) {
+        const given = basisOf([...known, ...this.bits.values()]);
+        if (basisOf([...given, mask]).length > given.length)
+          this.addBit(outputs + inputs + this.freeBits++, mask);
+      }
+    }
   }
 
   /** A systematic output equals a decision, and one stage charges both. */
@@ -93,13 +106,6 @@ class Step {
     const equal = [...this.bits].find(([, other]) => other === mask)?.[0] ?? 0;
     this.bits.delete(equal);
     this.bits.set(equal | (1 << place), mask);
-  }
-
-  /** Whether either state and the bits give the other state. Encoders that are not minimal may fail this. */
-  get reversible(): boolean {
-    return [this.before, this.after].every(
-      (state) => basisOf([...state, ...this.bits.values()]).length === this.width,
-    );
   }
 
   /** The state after the first `taken` bits of this order. */
@@ -149,7 +155,9 @@ class Step {
 /** A state stays in the slot of its predecessor by a 0, so that only a 1 moves anything. */
 export function buildMinimalTrellis(registers: Registers): MinimalTrellis | undefined {
   const step = new Step(registers);
-  if (!step.reversible) return undefined;
+  const charged = 2 ** (registers.outputs + registers.inputs);
+  // A set of places is a 32-bit integer.
+  if (registers.outputs + registers.inputs + step.freeBits > 30) return undefined;
   const order = step.bestOrder();
   const states = Array.from({ length: order.length + 1 }, (_, taken) => step.stateAt(order, taken));
   if (states.some(({ length }) => length > MOST_MEMORY + 2)) return undefined;
@@ -180,7 +188,7 @@ export function buildMinimalTrellis(registers: Registers): MinimalTrellis | unde
       pairs.push(before[one], slot);
       return slot;
     });
-    stages.push(kind, bit, (pairs.length - first) / 2);
+    stages.push(kind, bit % charged, (pairs.length - first) / 2);
   });
   return {
     slots,

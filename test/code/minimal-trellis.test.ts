@@ -13,7 +13,7 @@ const { buildMinimalTrellis, minimalTrellisOf } = await vi.importActual(
 );
 const below = (random, limit) => Math.floor(random.uniform() * limit);
 
-/** Catastrophic, or with inputs that have no memory, as chance has it. */
+/** Catastrophic, not minimal, or with inputs that have no memory, as chance has it. */
 function randomCode(random, inputs) {
   for (;;) {
     const outputs = inputs + 1 + below(random, 2);
@@ -31,7 +31,8 @@ function randomCode(random, inputs) {
         invert: [...random.bits(outputs)],
         puncture: below(random, 3) ? undefined : `${'1'.repeat(outputs + below(random, 9))}0`,
       });
-      if (buildMinimalTrellis(registersOf(code))) return code;
+      expect(buildMinimalTrellis(registersOf(code))).toBeDefined();
+      return code;
     } catch (error) {
       if (error.code !== 'INVALID_CODE') throw error;
     }
