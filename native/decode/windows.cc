@@ -5,6 +5,7 @@
 #include "decode/audit.h"
 #include "decode/sliding.h"
 #include "run/dispatch.h"
+#include "run/pass.h"
 #include "run/segments.h"
 #include "support/failure.h"
 
@@ -23,6 +24,41 @@ size_t partsPerWindow(const CodePlan& plan, const WindowJob& job, size_t windows
   return parts;
 }
 
+// Whether `windows` windows should share a pass, a part of one in each lane.
+bool lanesPay(const CodePlan& plan, const WindowJob& job, size_t windows, size_t parts) {
+  const size_t serial = job.windowSteps + job.lookahead;
+  // Only lanes and threads need a warm-up.
+  const size_t inLanes = job.windowSteps / parts + job.lookahead + plan.overlap;
+  return plan.framePerLanePays(static_cast<double>(windows * serial) / static_cast<double>(inLanes),
+                               serial);
+}
+
+// One window after another, each from the true metrics: no seams, and nothing to allocate.
+void decodeInTurn(const CodePlan& plan, const WindowJob& job, const CodeIo& frames,
+                  const Context& context) {
+  const size_t window = job.windowSteps, steps = window + job.lookahead;
+  Metric *const carried = job.carried, *const end = carried + plan.states();
+  for (size_t i = 0; i < job.windows; ++i) {
+    Pass pass(plan.kernelForOne(steps), context, 1, steps, steps, 0);
+    frames.read(0, i * window, steps, pass.symbols(0));
+    pass.setMetrics(0, carried);
+    pass.advance(window);
+    pass.readMetrics(0, carried);
+    const Metric lowest = *std::min_element(carried, end);
+    for (Metric* metric = carried; metric != end; ++metric) *metric -= lowest;
+    pass.advance(job.lookahead);
+    pass.endIn(0, pass.bestState(0), frames);
+    pass.traceLastAdvance();
+    const uint32_t last = pass.tracedState(0);
+    pass.traceLastAdvance();
+    frames.emit(pass.path(0), i * window, window, job.message);
+    const Audit counts = audit(plan.code, last, window - std::min(window, job.auditSteps), window,
+                               pass.symbols(0), pass.path(0));
+    job.audits[2 * i] = counts.wrong;
+    job.audits[2 * i + 1] = counts.present;
+  }
+}
+
 }  // namespace
 
 size_t decodeWindows(const CodePlan& plan, const WindowJob& job, const Context& given) {
@@ -36,6 +72,14 @@ size_t decodeWindows(const CodePlan& plan, const WindowJob& job, const Context& 
   }
 
   const Context context = limitThreads(plan, steps, given);
+  const size_t most =
+      plan.framePerLane ? std::min<size_t>(job.windows, plan.framePerLane->layout.sizes.lanes) : 0;
+  if (context.threads == 1 &&
+      (most == 0 || !lanesPay(plan, job, most, partsPerWindow(plan, job, most)))) {
+    decodeInTurn(plan, job, frames, context);
+    return 0;
+  }
+
   Segments segments(plan, frames, 0, job.message, 0, job.carried);
   segments.fixLookahead(job.lookahead);
   const size_t serial = job.windowSteps + job.lookahead;
@@ -43,10 +87,7 @@ size_t decodeWindows(const CodePlan& plan, const WindowJob& job, const Context& 
     const size_t windows =
         plan.framePerLane ? std::min<size_t>(left, plan.framePerLane->layout.sizes.lanes) : 1;
     const size_t parts = plan.framePerLane ? partsPerWindow(plan, job, windows) : 1;
-    // Only lanes and threads need a warm-up.
-    const size_t inLanes = job.windowSteps / parts + job.lookahead + plan.overlap;
-    if (plan.framePerLanePays(static_cast<double>(windows * serial) / static_cast<double>(inLanes),
-                              serial)) {
+    if (lanesPay(plan, job, windows, parts)) {
       segments.addBundle(*plan.framePerLane, windows * parts, job.windowSteps / parts);
       left -= windows;
     } else {

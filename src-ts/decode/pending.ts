@@ -35,7 +35,7 @@ export class PendingValues {
       this.bytes = chunk.subarray(start, to);
       this.length = this.bytes.length;
     } else {
-      this.keep(chunk.subarray(from, to));
+      this.keep(from === 0 && to >= chunk.length ? chunk : chunk.subarray(from, to));
     }
   }
 

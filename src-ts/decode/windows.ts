@@ -42,6 +42,9 @@ export class WindowedStream {
   private readonly lead: number;
   private readonly tailSteps: number;
   private released = 0;
+  /** These two are kept between pushes, since a short push would notice making them. */
+  private audits = new Uint32Array(0);
+  private scales = new Float64Array(0);
 
   constructor(
     private readonly settings: WindowSettings,
@@ -79,7 +82,7 @@ export class WindowedStream {
         pending.append(bytes, done, end);
         const windows = this.windowsReady(0);
         if (windows === 0) continue;
-        this.decodeWindows(windows, bits.subarray(written));
+        this.decodeWindows(windows, written === 0 ? bits : bits.subarray(written));
         written += windows * windowBytes;
         pending.dropBefore(settings.registers.symbolsIn(this.released + this.lead));
       }
@@ -143,11 +146,18 @@ export class WindowedStream {
     return Math.max(0, Math.floor((steps - held - this.released) / windowSteps));
   }
 
-  private jobAt(step: number, scale: number, bits: Uint8Array, windows: number): WindowJob {
+  private jobAt(
+    step: number,
+    scale: number,
+    bits: Uint8Array,
+    windows: number,
+    values = this.pending.values(),
+  ): WindowJob {
     const { registers, threads, packed, windowSteps } = this.settings;
     const first = registers.symbolsIn(step);
+    if (this.audits.length < 2 * windows) this.audits = new Uint32Array(2 * windows);
     return {
-      values: this.pending.values(),
+      values,
       firstValue: first - this.pending.first,
       frames: 1,
       frameValues: this.pending.received() - first,
@@ -161,7 +171,7 @@ export class WindowedStream {
       windowSteps,
       lookahead: this.lookahead,
       carried: this.carried,
-      audits: new Uint32Array(2 * windows),
+      audits: this.audits,
       auditSteps: this.released < FULLY_AUDITED_STEPS ? windowSteps : SAMPLED_STEPS,
     };
   }
@@ -183,8 +193,8 @@ export class WindowedStream {
     return job;
   }
 
-  private report({ audits, windowSteps }: WindowJob): void {
-    for (let i = 0; i < audits.length; i += 2) {
+  private report({ audits, windows, windowSteps }: WindowJob): void {
+    for (let i = 0; i < 2 * windows; i += 2) {
       this.settings.onAudit(audits[i], audits[i + 1], windowSteps);
     }
   }
@@ -194,7 +204,9 @@ export class WindowedStream {
     const { windowSteps, threads } = settings;
     const start = this.released + lead;
     const values = this.pending.values();
-    const scales = new Float64Array(count).fill(settings.symbols.scale);
+    if (this.scales.length < count)
+      this.scales = new Float64Array(count).fill(settings.symbols.scale);
+    const { scales } = this;
     for (let i = 0; this.follower && i < count; i++) {
       const first = start + i * windowSteps;
       scales[i] = this.scaleOf(first, first + windowSteps + lookahead, values);
@@ -207,8 +219,8 @@ export class WindowedStream {
       const limit = Math.min(count - done, most, early > 0 ? early : most);
       let windows = 1;
       while (windows < limit && scales[done + windows] === scales[done]) windows++;
-      const out = bits.subarray(done * this.bytesOf(windowSteps));
-      const job = this.jobAt(this.released + lead, scales[done], out, windows);
+      const out = done === 0 ? bits : bits.subarray(done * this.bytesOf(windowSteps));
+      const job = this.jobAt(this.released + lead, scales[done], out, windows, values);
       this.engine.decodeWindows(job);
       this.released += windows * windowSteps;
       done += windows;
