@@ -28,9 +28,9 @@ size_t decodeBlocks(const CodePlan& plan, const BlockJob& job, const Context& gi
                                   job.metrics, context);
       return;
     }
-    Search one = model;  // A lone short frame should not pay for an allocation.
-    std::vector<Search> several(count > 1 ? count : 0, model);
-    Search* const searches = count > 1 ? several.data() : &one;
+    Search few[] = {model, model, model, model};  // Short frames would notice an allocation.
+    std::vector<Search> many(count > std::size(few) ? count : 0, model);
+    Search* const searches = many.empty() ? few : many.data();
     for (size_t i = 0; i < count; ++i) {
       searches[i].frame = first + i;
       searches[i].message = job.messages + (first + i) * frames.messageBytes;

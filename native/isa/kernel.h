@@ -55,11 +55,24 @@ class Kernel {
   const Layout layout;
 };
 
+// Where one frame's pass lies.
+struct LoneFrame {
+  Progress* progress;
+  const uint8_t* symbols;
+  uint8_t* columns;
+  uint32_t* address;
+  uint8_t* path;
+};
+
 // The kernel of a RotationTables layout. Its history holds states at their rotated positions, and
 // with their tags.
 class LoneKernel : public Kernel {
  public:
   using Kernel::Kernel;
+
+  // As `forward` and `traceback` from the first bit, for an even number of frames.
+  virtual void forwardTogether(const LoneFrame* frames, size_t count, size_t steps) const = 0;
+  virtual void tracebackTogether(const LoneFrame* frames, size_t count, size_t steps) const = 0;
 
   // Max-log-MAP for a code without feedback, between state 0 or any state at each end. Writes a
   // ratio per step, and a group more. `scratch` holds a step's metrics per group, and one more.

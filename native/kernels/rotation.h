@@ -1,4 +1,4 @@
-// Add-compare-select for one frame of a small antipodal code, with all metrics in registers.
+// Add-compare-select for one frame of a small rate 1/n code, with all metrics in registers.
 //
 // One frame is a chain of dependent steps, so what counts is the delay of each. Here no metric ever
 // moves to a new home: a step combines the two positions that differ in one bit, and the new input
@@ -12,6 +12,12 @@
 // So a step is one swap, an addition and a minimum. The bits of a position that are about to be
 // replaced are the decisions of the paths that start there, and serve as its tag. A column holds
 // each tag at those same bits.
+//
+// A step's costs are one block of eight labels, from which each lane looks up its own. That serves
+// antipodal codes of two or three `Outputs`. With `Outputs` 0 any code is served, from two blocks
+// of three outputs each, but without a history or soft output.
+//
+// One chain leaves most of the CPU idle, so a few frames can also take their steps in turn.
 #pragma once
 
 #include "kernels/forward.h"
@@ -19,12 +25,74 @@
 namespace viterbi {
 namespace {
 
+// The rotation is a transposition, which compilers do well once they know its sides.
+template <int Memory, int Phase = 0>
+VITERBI_INLINE void transposeRotated(const uint16_t* __restrict rotated, int phase,
+                                     uint16_t* __restrict metrics) {
+  if constexpr (Phase + 1 < Memory) {
+    if (phase != Phase) return transposeRotated<Memory, Phase + 1>(rotated, phase, metrics);
+  }
+  for (uint32_t newer = 0; newer < 1u << Phase; ++newer) {
+    for (uint32_t older = 0; older < 1u << (Memory - Phase); ++older) {
+      metrics[newer << (Memory - Phase) | older] = rotated[older << Phase | newer];
+    }
+  }
+}
+
+// Puts metrics back in the order of their states. All kernels of one memory share it.
+template <int Memory>
+VITERBI_NOINLINE void unrotate(const uint16_t* __restrict rotated, int phase,
+                               uint16_t* __restrict metrics) {
+  transposeRotated<Memory>(rotated, phase, metrics);
+}
+
+// The traceback. Frames take turns, so their chains of loads overlap.
+template <int Memory, int TagBits, int Frames>
+VITERBI_NOINLINE void walkRotated(const LoneFrame* frames, size_t steps, size_t firstBit) {
+  const uint16_t* column[Frames];
+  uint8_t* row[Frames];
+  uint64_t path[Frames];
+  uint32_t position[Frames];
+  const auto back = [&](int f, int part) {
+    const uint32_t mask = lowBits(TagBits) << part * TagBits;
+    position[f] = (position[f] & ~mask) | (column[f][position[f]] & mask);
+  };
+  const int rest = steps % Memory;
+  size_t bit = firstBit + steps - rest;
+  VITERBI_UNROLL
+  for (int f = 0; f < Frames; ++f) {
+    column[f] = reinterpret_cast<const uint16_t*>(frames[f].columns) + (steps / Memory << Memory);
+    row[f] = frames[f].path;
+    path[f] = readBits(row[f], bit + rest);
+    position[f] = *frames[f].address;
+    if (rest == 0) continue;
+    position[f] = RotationTables::position(position[f], rest, Memory);
+    for (int part = (rest - 1) / TagBits; part >= 0; --part) back(f, part);
+    path[f] = path[f] << rest | (position[f] & lowBits(rest));
+    storeUnaligned(row[f] + bit / 8, path[f] << bit % 8);
+  }
+  // A state is the decisions that follow it.
+  while (bit > firstBit) {
+    bit -= Memory;
+    VITERBI_UNROLL
+    for (int f = 0; f < Frames; ++f) {
+      column[f] -= 1 << Memory;
+      VITERBI_UNROLL
+      for (int part = (Memory - 1) / TagBits; part >= 0; --part) back(f, part);
+      path[f] = path[f] << Memory | position[f];
+      storeUnaligned(row[f] + bit / 8, path[f] << bit % 8);
+    }
+  }
+  for (int f = 0; f < Frames; ++f) *frames[f].address = position[f];
+}
+
 template <class V, int Memory, int Outputs>
 class RotationKernel final : public MetricKernel<V, LoneKernel> {
  public:
   explicit RotationKernel(Layout&& chosen)
       : MetricKernel<V, LoneKernel>(std::move(chosen)),
-        costs_(std::get<RotationTables>(this->layout.tables).costs.data()) {
+        costs_(std::get<RotationTables>(this->layout.tables).costs.data()),
+        outputs_(this->layout.sizes.symbolsPerStep) {
     std::memcpy(branches_, std::get<RotationTables>(this->layout.tables).branches.data(),
                 sizeof branches_);
     for (uint32_t position = 0; position < kStates; ++position) {
@@ -32,8 +100,12 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
         untagged_[part][position] = static_cast<uint16_t>(~position >> part * kTagBits & kTagMask);
       }
     }
-    for (int byte = 0; byte < V::kBytes; ++byte)
-      opposites_[byte] = static_cast<uint8_t>((byte & 15) ^ 2 * lowBits(Outputs));
+    for (int block = 0; block < kBlocks; ++block) {
+      const uint32_t crossing = std::get<RotationTables>(this->layout.tables).crossing;
+      for (int byte = 0; byte < V::kBytes; ++byte)
+        opposites_[block][byte] =
+            static_cast<uint8_t>((byte & 15) ^ 2 * (crossing >> 3 * block & 7));
+    }
     for (int bit = 0; bit < 3; ++bit) {
       for (int byte = 0; byte < V::kBytes; ++byte)
         swaps_[bit][byte] = static_cast<uint8_t>((byte & 15) ^ 2 << bit);
@@ -41,42 +113,44 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   }
 
   void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* columns) const override {
-    if (progress.historyStride)
-      return run<true>(progress, symbols.first, steps, progress.nextMetrics);
-    run<false>(progress, symbols.first, steps, columns);
+    if constexpr (kSymmetric) {
+      if (progress.historyStride) {
+        const LoneFrame frame{&progress, symbols.first, progress.nextMetrics, nullptr, nullptr};
+        return run<true, 1>(&frame, 1, steps);
+      }
+    }
+    const LoneFrame frame{&progress, symbols.first, columns, nullptr, nullptr};
+    run<false, 1>(&frame, 1, steps);
+  }
+
+  void forwardTogether(const LoneFrame* frames, size_t count, size_t steps) const override {
+    if constexpr (kSymmetric && kVectors <= RotationTables::kMostPairedVectors) {
+      run<false, 2>(frames, count, steps);
+    } else {
+      for (size_t i = 0; i < count; ++i) run<false, 1>(frames + i, 1, steps);
+    }
   }
 
   void traceback(const uint8_t* columns, size_t steps, int, uint32_t* address, Rows paths,
                  size_t firstBit, size_t) const override {
-    const auto* column = reinterpret_cast<const uint16_t*>(columns) + steps / Memory * kStates;
-    size_t bit = firstBit + steps;
-    uint64_t path = readBits(paths.first, bit);
-    uint32_t position = *address;
-    const auto back = [&](int part) {
-      const uint32_t mask = kTagMask << part * kTagBits;
-      position = (position & ~mask) | (column[position] & mask);
-    };
-    if (const int rest = steps % Memory) {
-      position = RotationTables::position(position, rest, Memory);
-      for (int part = (rest - 1) / kTagBits; part >= 0; --part) back(part);
-      path = path << rest | (position & lowBits(rest));
-      bit -= rest;
-      storeUnaligned(paths.first + bit / 8, path << bit % 8);
-    }
-    // A state is the decisions that follow it.
-    while (bit > firstBit) {
-      column -= kStates;
-      VITERBI_UNROLL
-      for (int part = kParts - 1; part >= 0; --part) back(part);
-      path = path << Memory | position;
-      bit -= Memory;
-      storeUnaligned(paths.first + bit / 8, path << bit % 8);
-    }
-    *address = position;
+    const LoneFrame frame{nullptr, nullptr, const_cast<uint8_t*>(columns), address, paths.first};
+    walkRotated<Memory, kTagBits, 1>(&frame, steps, firstBit);
+  }
+
+  void tracebackTogether(const LoneFrame* frames, size_t count, size_t steps) const override {
+    for (size_t i = 0; i < count; i += 2) walkRotated<Memory, kTagBits, 2>(frames + i, steps, 0);
   }
 
   Metric softOutput(const uint8_t* symbols, size_t steps, bool fromZero, bool toZero,
                     uint8_t* scratch, int16_t* ratios) const override {
+    if constexpr (kSymmetric) return bothWays(symbols, steps, fromZero, toZero, scratch, ratios);
+    require(false, "soft output needs symmetric butterflies");
+    return 0;
+  }
+
+ private:
+  VITERBI_INLINE Metric bothWays(const uint8_t* symbols, size_t steps, bool fromZero, bool toZero,
+                                 uint8_t* scratch, int16_t* ratios) const {
     V* kept = reinterpret_cast<V*>(scratch);
     Metrics v;
     Normaliser normaliser{splat<V>(0), 0};
@@ -102,10 +176,11 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
     return metric;
   }
 
- private:
+  static constexpr bool kSymmetric = Outputs > 0;
+  static constexpr int kBlocks = kSymmetric ? 1 : 2;
   static constexpr uint32_t kStates = 1u << Memory;
   static constexpr int kLaneBits = ceilLog2(kLanes<V>), kVectors = kStates / kLanes<V>;
-  static constexpr int kTagBits = RotationTables::tagStepsFor(Memory);
+  static constexpr int kTagBits = RotationTables::tagStepsFor(Memory, kSymmetric);
   static constexpr uint32_t kTagMask = lowBits(kTagBits);
   static constexpr int kParts = ceilDiv(Memory, kTagBits);  // The tags in a group.
 
@@ -183,82 +258,133 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   template <int Phase>
   VITERBI_INLINE void step(Metrics& v, V costs) const {
     // Antipodal: a lane's two branches have opposite labels, whose costs always add up to the same.
-    const V both = costs + costs.lookUp(V::load(opposites_));
+    const V both = costs + costs.lookUp(V::load(opposites_[0]));
     constexpr int kTwin = Phase < kLaneBits ? 0 : 1 << (Phase - kLaneBits);
     Metrics next;
     VITERBI_UNROLL
     for (int r = 0; r < kVectors; ++r) {
-      const V staying = costs.lookUp(V::load(branches_[Phase][r & ~kTwin]));
+      const V staying = costs.lookUp(V::load(branches_[Phase][0][r & ~kTwin]));
       next.of[r] = (v.of[r] + staying).min(partner<Phase>(v, r) + (both - staying));
     }
     VITERBI_UNROLL
     for (int r = 0; r < kVectors; ++r) v.of[r] = next.of[r];
   }
 
-  // The steps of a group from `Phase` on, but only the first `count`. Adds their tags to `column`;
-  // for a history, stores the metrics with their tags after every step instead.
+  VITERBI_INLINE int outputs() const { return kSymmetric ? Outputs : outputs_; }
+
+  // A step of any code, which also subtracts `lowest`.
+  template <int Phase>
+  VITERBI_INLINE void anyStep(Metrics& v, const uint8_t* symbols, V lowest) const {
+    V costs[2] = {splat<V>(0) - lowest, splat<V>(0)};
+    VITERBI_UNROLL
+    for (int i = 0; i < RotationTables::kMostOutputs; ++i) {
+      if (i >= outputs_) break;
+      costs[i / 3] = costs[i / 3] + V::splatBlock(costs_ + 8 * (256 * i + symbols[i]));
+    }
+    const V opposite[2] = {costs[0].lookUp(V::load(opposites_[0])),
+                           costs[1].lookUp(V::load(opposites_[1]))};
+    Metrics next;
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r) {
+      const V low = V::load(branches_[Phase][0][r]), high = V::load(branches_[Phase][1][r]);
+      const V staying = costs[0].lookUp(low) + costs[1].lookUp(high);
+      const V crossing = opposite[0].lookUp(low) + opposite[1].lookUp(high);
+      next.of[r] = (v.of[r] + staying).min(partner<Phase>(v, r) + crossing);
+    }
+    keep(next, v.of);
+  }
+
+  // One frame's part in a forward pass.
+  struct Chain {
+    Metrics v;
+    Normaliser normaliser;
+    const uint8_t* symbols;
+    V* column;
+  };
+
+  // Adds the step's tags to the column, if they are complete; for a history, stores the metrics
+  // with their tags instead.
   template <bool History, int Phase>
-  VITERBI_INLINE void taggedSteps(Metrics& v, const uint8_t* symbols, size_t count, V lowest,
-                                  V* column) const {
+  VITERBI_INLINE void taggedStep(Chain& chain, bool last) const {
     constexpr int kPart = Phase / kTagBits;
+    Metrics& v = chain.v;
+    const V lowest =
+        Phase == 0 ? chain.normaliser.next(lowestOf(v) & splat<V>(~kTagMask)) : splat<V>(0);
     if constexpr (Phase % kTagBits == 0) {
       VITERBI_UNROLL
       for (int r = 0; r < kVectors; ++r) {
         v.of[r] = (v.of[r] | splat<V>(kTagMask)) ^ V::load(untagged_[kPart] + r * kLanes<V>);
       }
     }
-    const V costs = costsOf(symbols + Phase * Outputs);
-    step<Phase>(v, Phase == 0 ? costs - lowest : costs);
-    const bool last = Phase + 1 == Memory || Phase + 1 == count;
+    if constexpr (kSymmetric) {
+      step<Phase>(v, costsOf(chain.symbols + Phase * Outputs) - lowest);
+    } else {
+      anyStep<Phase>(v, chain.symbols + Phase * outputs_, lowest);
+    }
     if constexpr (History) {
-      keep(v, column + Phase * kVectors);
+      keep(v, chain.column + Phase * kVectors);
     } else if (last || (Phase + 1) % kTagBits == 0) {
       VITERBI_UNROLL
       for (int r = 0; r < kVectors; ++r) {
         const V tags = (v.of[r] & splat<V>(kTagMask)) << kPart * kTagBits;
-        column[r] = kPart == 0 ? tags : column[r] | tags;
+        chain.column[r] = kPart == 0 ? tags : chain.column[r] | tags;
       }
-    }
-    if constexpr (Phase + 1 < Memory) {
-      if (!last) taggedSteps<History, Phase + 1>(v, symbols, count, lowest, column);
     }
   }
 
-  template <bool History>
-  VITERBI_NOINLINE void run(Progress& progress, const uint8_t* symbols, size_t steps,
-                            uint8_t* stored) const {
-    if (steps == 0) return;
-    const V tagless = splat<V>(~kTagMask);
-    Metrics v;
-    VITERBI_UNROLL
-    for (int r = 0; r < kVectors; ++r) v.of[r] = V::load(progress.metrics + r * V::kBytes);
-    Normaliser normaliser{splat<V>(0), 0};
-    if (progress.ceiling > this->layout.sizes.penalty()) normaliser.due = lowestOf(v);
-    V* out = reinterpret_cast<V*>(stored);
-    for (size_t done = 0; done < steps; done += Memory, out += (History ? Memory : 1) * kVectors) {
-      taggedSteps<History, 0>(v, symbols + done * Outputs, steps - done,
-                              normaliser.next(lowestOf(v) & tagless), out);
+  // The steps of a group from `Phase` on, but only the first `count`.
+  template <bool History, int Phase, class... Chains>
+  VITERBI_INLINE void taggedSteps(size_t count, Chains&... chains) const {
+    const bool last = Phase + 1 == Memory || Phase + 1 == count;
+    (taggedStep<History, Phase>(chains, last), ...);
+    if constexpr (Phase + 1 < Memory) {
+      if (!last) taggedSteps<History, Phase + 1>(count, chains...);
     }
-    progress.removed[0] += normaliser.removed >> kTagBits;
+  }
+
+  template <bool History, class... Chains>
+  VITERBI_INLINE void runChains(size_t steps, Chains&... chains) const {
+    for (size_t done = 0; done < steps; done += Memory) {
+      taggedSteps<History, 0>(steps - done, chains...);
+      ((chains.symbols += Memory * outputs(), chains.column += (History ? Memory : 1) * kVectors),
+       ...);
+    }
+  }
+
+  VITERBI_INLINE Chain begin(const LoneFrame& frame) const {
+    Chain chain{{}, {splat<V>(0), 0}, frame.symbols, reinterpret_cast<V*>(frame.columns)};
+    VITERBI_UNROLL
+    for (int r = 0; r < kVectors; ++r)
+      chain.v.of[r] = V::load(frame.progress->metrics + r * V::kBytes);
+    if (frame.progress->ceiling > this->layout.sizes.penalty())
+      chain.normaliser.due = lowestOf(chain.v);
+    return chain;
+  }
+
+  VITERBI_INLINE void end(const Chain& chain, size_t steps, Progress& progress) const {
+    progress.removed[0] += chain.normaliser.removed >> kTagBits;
     progress.ceiling = this->layout.sizes.largestMetric();
-    if (History) progress.metrics = progress.costs;
+    if (progress.historyStride) progress.metrics = progress.costs;
     alignas(V::kBytes) uint16_t rotated[kStates];
     VITERBI_UNROLL
-    for (int r = 0; r < kVectors; ++r) (v.of[r] & tagless).store(rotated + r * kLanes<V>);
-    toStateOrder(rotated, steps % Memory, reinterpret_cast<uint16_t*>(progress.metrics));
+    for (int r = 0; r < kVectors; ++r)
+      (chain.v.of[r] & splat<V>(~kTagMask)).store(rotated + r * kLanes<V>);
+    unrotate<Memory>(rotated, steps % Memory, reinterpret_cast<uint16_t*>(progress.metrics));
   }
 
-  // The rotation is a transposition, which compilers do well once they know its sides.
-  template <int Phase = 0>
-  static VITERBI_INLINE void toStateOrder(const uint16_t* __restrict rotated, int phase,
-                                          uint16_t* __restrict metrics) {
-    if constexpr (Phase + 1 < Memory) {
-      if (phase != Phase) return toStateOrder<Phase + 1>(rotated, phase, metrics);
-    }
-    for (uint32_t newer = 0; newer < 1u << Phase; ++newer) {
-      for (uint32_t older = 0; older < kStates >> Phase; ++older) {
-        metrics[newer << (Memory - Phase) | older] = rotated[older << Phase | newer];
+  // Takes `count` frames, `Width` at a time.
+  template <bool History, int Width>
+  VITERBI_NOINLINE void run(const LoneFrame* frames, size_t count, size_t steps) const {
+    for (; count > 0 && steps > 0; count -= Width, frames += Width) {
+      Chain first = begin(frames[0]);
+      if constexpr (Width == 1) {
+        runChains<History>(steps, first);
+      } else {
+        Chain second = begin(frames[1]);
+        runChains<History>(steps, first, second);
+        end(second, steps, *frames[1].progress);
       }
+      end(first, steps, *frames[0].progress);
     }
   }
 
@@ -311,10 +437,11 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   }
 
   const uint16_t* const costs_;
-  alignas(V::kBytes) uint8_t branches_[Memory][kVectors][V::kBytes];
+  const int outputs_;
+  alignas(V::kBytes) uint8_t branches_[Memory][kBlocks][kVectors][V::kBytes];
   alignas(V::kBytes)
       uint16_t untagged_[kParts][kStates];  // Turns a tag of all ones into the position's.
-  alignas(V::kBytes) uint8_t swaps_[3][V::kBytes], opposites_[V::kBytes];
+  alignas(V::kBytes) uint8_t swaps_[3][V::kBytes], opposites_[kBlocks][V::kBytes];
 };
 
 template <class V, int Memory = ceilLog2(kLanes<V>)>
@@ -322,6 +449,10 @@ LoneKernel* newRotationKernel(Layout& layout) {
   if constexpr (Memory < RotationTables::kMostMemory &&
                 (1 << Memory) < kLanes<V> * RotationTables::kMostVectors) {
     if (layout.sizes.groupSteps > Memory) return newRotationKernel<V, Memory + 1>(layout);
+  }
+  if constexpr ((1 << Memory) <= kLanes<V> * RotationTables::kMostGeneralVectors) {
+    if (!std::get<RotationTables>(layout.tables).symmetric)
+      return new RotationKernel<V, Memory, 0>(std::move(layout));
   }
   if (layout.sizes.symbolsPerStep == 2) return new RotationKernel<V, Memory, 2>(std::move(layout));
   return new RotationKernel<V, Memory, 3>(std::move(layout));

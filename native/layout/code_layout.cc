@@ -51,7 +51,8 @@ std::optional<CascadeTables::Known> recognise(const Code& code, const Sizes& siz
   }
   const std::vector<uint32_t>& taps = code[0].generators;
   for (int b = 0; b < 2; ++b) {
-    if (taps[b] == Known::kTapsOfB && taps[1 - b] == Known::kTapsOfA) return Known{b, code.inverted()};
+    if (taps[b] == Known::kTapsOfB && taps[1 - b] == Known::kTapsOfA)
+      return Known{b, code.inverted()};
   }
   return std::nullopt;
 }
@@ -122,7 +123,8 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
   }
   const BitMap identity(code.states(), [](uint32_t state) { return state; });
   tables.known = recognise(code, sizes);
-  const double perVector = tables.known ? 0.7 : 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
+  const double perVector =
+      tables.known ? 0.7 : 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
   Layout layout = finishLayout(sizes, identity, identity, costEntries, perVector, std::move(tables),
                                std::move(walks));
   if (sizes.tagSteps) layout.columnBytes = 2 * tagBytes;
@@ -331,39 +333,45 @@ std::optional<Layout> framePerLaneLayout(const Code& code, int largestSymbol, in
 std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int vectorBytes) {
   const int memory = code.memory(), outputs = code.outputs();
   Sizes sizes = sizesOf(code, largestSymbol, vectorBytes, 2, false, memory);
-  sizes.tagSteps = RotationTables::tagStepsFor(memory);
-  if (vectorBytes == 0 || !code.antipodal() || outputs < 2 ||
-      outputs > RotationTables::kMostOutputs || memory > RotationTables::kMostMemory ||
-      sizes.states < static_cast<uint32_t>(sizes.lanes) ||
-      sizes.vectors > RotationTables::kMostVectors) {
+  const bool symmetric = code.antipodal() && (outputs == 2 || outputs == 3);
+  sizes.tagSteps = RotationTables::tagStepsFor(memory, symmetric);
+  const size_t mostVectors =
+      symmetric ? RotationTables::kMostVectors : RotationTables::kMostGeneralVectors;
+  if (vectorBytes == 0 || code.inputs() > 1 || outputs > RotationTables::kMostOutputs ||
+      memory > RotationTables::kMostMemory || sizes.states < static_cast<uint32_t>(sizes.lanes) ||
+      sizes.vectors > mostVectors) {
     return std::nullopt;
   }
   // The kernel subtracts the lowest metric one group late.
   if (sizes.penalty() + 2 * sizes.groupGrowth() + sizes.stepCost > sizes.largestMetric())
     return std::nullopt;
 
-  RotationTables tables;
+  RotationTables tables{symmetric, code.label(0, 1), {}, {}};
   for (int i = 0; i < outputs; ++i) {
     for (int byte = 0; byte < 256; ++byte) {
       const int symbol = static_cast<int8_t>(byte);
       for (uint32_t label = 0; label < 8; ++label) {
-        const int cost = std::max(0, (label ^ code.inverted()) >> i & 1 ? symbol : -symbol);
+        const int cost =
+            std::max(0, (label >> i % 3 ^ code.inverted() >> i) & 1 ? symbol : -symbol);
         tables.costs.push_back(static_cast<uint16_t>(cost << sizes.tagBits()));
       }
     }
   }
   for (int phase = 0; phase < memory; ++phase) {
-    for (uint32_t position = 0; position < sizes.states; ++position) {
-      const uint32_t state = RotationTables::position(position, memory - phase - 1, memory);
-      const uint32_t label = code.label(state, position >> phase & 1);
-      tables.branches.push_back(static_cast<uint8_t>(2 * label));
-      tables.branches.push_back(static_cast<uint8_t>(2 * label + 1));
+    for (int block = 0; block < (symmetric ? 1 : 2); ++block) {
+      for (uint32_t position = 0; position < sizes.states; ++position) {
+        const uint32_t state = RotationTables::position(position, memory - phase - 1, memory);
+        const uint32_t label = code.label(state, position >> phase & 1) >> 3 * block & 7;
+        tables.branches.push_back(static_cast<uint8_t>(2 * label));
+        tables.branches.push_back(static_cast<uint8_t>(2 * label + 1));
+      }
     }
   }
   const BitMap identity(sizes.states, [](uint32_t state) { return state; });
   Layout layout = finishLayout(sizes, identity, identity, sizes.vectors, 0, std::move(tables));
   layout.columnBytes = size_t{1} * sizes.states * sizes.laneBytes;
-  layout.stepTime = 3 + std::max(5.0, 1.4 * static_cast<double>(sizes.vectors));
+  layout.stepTime =
+      (symmetric ? 1 : 1.6) * (3 + std::max(5.0, 1.4 * static_cast<double>(sizes.vectors)));
   return layout;
 }
 

@@ -152,20 +152,29 @@ struct SpreadTables {
   BitMap slots;
 };
 
-// Small antipodal codes, one frame in registers. A group is `memory` steps, and between groups the
+// Small rate 1/n codes, one frame in registers. A group is `memory` steps, and between groups the
 // address is the state.
 struct RotationTables {
-  static constexpr int kMostOutputs = 3, kMostMemory = 8;
+  static constexpr int kMostOutputs = 6, kMostMemory = 8;
+  // Beyond these, registers run out: for codes that are not symmetric, and for two frames at once.
+  static constexpr int kMostGeneralVectors = 8, kMostPairedVectors = 4;
 #ifdef VITERBI_WASM
   static constexpr int kMostVectors = 8;  // Sixteen would add K=8 alone, for a tenth of the module.
 #else
   static constexpr int kMostVectors = 16;
 #endif
-  static constexpr int tagStepsFor(int memory) { return memory <= 4 ? memory : 3; }
+  static constexpr int tagStepsFor(int memory, bool symmetric) {
+    return !symmetric ? 2 : memory <= 4 ? memory : 3;
+  }
 
-  // Per output and symbol, as a byte: what it adds to each of eight labels, shifted past the tag.
+  bool symmetric;     // Antipodal, with two or three outputs.
+  uint32_t crossing;  // How the labels of the two branches into a state differ.
+
+  // Per output and symbol, as a byte: what it adds to each of the eight labels of its block of
+  // three outputs, shifted past the tag.
   std::vector<uint16_t> costs;
-  // Per step of a group: a byte shuffle that picks the cost of each position's branch from itself.
+  // Per step of a group and block: a byte shuffle that picks the cost of each position's branch
+  // from itself.
   std::vector<uint8_t> branches;
 
   // Where `state` lies after `phase` steps of a group.

@@ -35,7 +35,8 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
   while (filled.narrower && static_cast<uint32_t>(filled.vectorBytes) > 2 * code.states())
     filled = filled.narrower();
   if (auto layout = rotationLayout(code, largestSymbol(quantiser), filled.vectorBytes)) {
-    lone = filled.makeLoneKernel(std::move(*layout));
+    rotating = filled.makeLoneKernel(std::move(*layout));
+    if (std::get<RotationTables>(rotating->layout.tables).symmetric) lone = rotating.get();
   }
   // Paths merge within a multiple of memory / (1 - rate).
   const double rate = code.inputs() / (code.outputs() * puncturing.sentShare());

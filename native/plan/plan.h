@@ -12,7 +12,8 @@ namespace viterbi {
 struct Plan {
   std::unique_ptr<Kernel> statePerLane;  // For a table trellis it is scalar code: one lane.
   std::unique_ptr<Kernel> framePerLane;  // Absent for large trellises.
-  std::unique_ptr<LoneKernel> lone;      // Quicker than statePerLane; only for small codes.
+  std::unique_ptr<LoneKernel> rotating;  // Quicker than statePerLane; only for small codes.
+  const LoneKernel* lone = nullptr;      // The same, if it also has a history and soft output.
   // Steps after which survivors have nearly always merged. It steers speed, never results.
   size_t overlap = 0;
 
@@ -22,9 +23,9 @@ struct Plan {
   const Kernel& kernelForOne(size_t steps) const {
     constexpr size_t kMostBytes = 1 << 20;
     const bool fits =
-        lone && steps <= kMostBytes &&
-        steps * lone->layout.columnBytes <= kMostBytes * lone->layout.sizes.groupSteps;
-    return fits ? *lone : *statePerLane;
+        rotating && steps <= kMostBytes &&
+        steps * rotating->layout.columnBytes <= kMostBytes * rotating->layout.sizes.groupSteps;
+    return fits ? *rotating : *statePerLane;
   }
   double timeForOne(size_t steps) const {
     return kernelForOne(steps).layout.stepTime * static_cast<double>(steps);

@@ -13,6 +13,9 @@ namespace {
 
 constexpr size_t kWholeFrameBytes = 20 << 20, kSegmentPassBytes = 1 << 20;
 
+// A pass over parts of frames also reads, starts, compares and writes each lane by itself.
+constexpr double kCyclesPerPart = 100;
+
 const Kernel& fastestKernel(const Plan& plan) {
   return plan.framePerLane ? *plan.framePerLane : *plan.statePerLane;
 }
@@ -20,6 +23,14 @@ const Kernel& fastestKernel(const Plan& plan) {
 bool fitsLanesWhole(const Plan& plan, const FrameIo& frames) {
   return plan.framePerLane && frames.steps <= stepsPerPass(*plan.framePerLane, kWholeFrameBytes);
 }
+
+bool pairsPay(const Plan& plan, size_t steps) {
+  return &plan.kernelForOne(steps) == plan.lone &&
+         plan.lone->layout.sizes.vectors <= RotationTables::kMostPairedVectors;
+}
+
+// What a frame takes beside a few others, as a share of its time alone.
+double shareInCompany(const Plan& plan, size_t steps) { return pairsPay(plan, steps) ? 0.65 : 1; }
 
 // Steps per segment, in whole periods and whole bytes of a packed message; or 0 where
 // segments gain nothing.
@@ -33,7 +44,9 @@ size_t segmentSteps(const Plan& plan, size_t steps, size_t threads) {
   const size_t unit = std::lcm(size_t{8}, kernel.layout.sizes.sections.period);
   const size_t each = room / (passes * lanes) / unit * unit;
   if (!plan.framePerLane && steps > longest) return each;  // Bounds memory, whatever the time.
-  const double time = kernel.layout.stepTime * (each + 1.5 * plan.overlap) * passes / threads;
+  const double time =
+      (kernel.layout.stepTime * (each + 1.5 * plan.overlap) + kCyclesPerPart * lanes) * passes /
+      threads;
   return time < plan.timeForOne(each * passes * lanes) ? each : 0;
 }
 
@@ -49,7 +62,8 @@ bool splitPays(const Plan& plan, const FrameIo& frames, const Split& split,
   const Layout& layout = plan.framePerLane->layout;
   const auto together = static_cast<double>(layout.sizes.lanes / split.parts);
   return split.parts > 1 && split.each > 0 && context.threads == 1 &&
-         layout.stepTime * split.passSteps() < plan.timeForOne(frames.steps) * together;
+         layout.stepTime * split.passSteps() + kCyclesPerPart * layout.sizes.lanes <
+             plan.timeForOne(frames.steps) * together * shareInCompany(plan, frames.steps);
 }
 
 size_t runAlone(const Plan& plan, const FrameIo& frames, Search& search, const Context& context) {
@@ -115,12 +129,17 @@ size_t runSearches(const Plan& plan, const FrameIo& frames, Search* searches, si
         continue;
       }
       const size_t group = std::min(lanes, left);
-      if (segmentsPay ? parts > 1
-                      : !plan.framePerLanePays(static_cast<double>(group), frames.steps))
+      if (segmentsPay
+              ? parts > 1
+              : !plan.framePerLanePays(group * shareInCompany(plan, frames.steps), frames.steps))
         break;
       runWhole(*plan.framePerLane, frames, 0, searches + done, group, context);
       done += group;
     }
+  }
+  if (count - done > 1 && pairsPay(plan, frames.steps) &&
+      segmentSteps(plan, frames.steps, context.threads) == 0) {
+    for (; count - done > 1; done += 2) runPair(*plan.lone, frames, searches + done, context);
   }
   for (; done < count; ++done) repairs += runAlone(plan, frames, searches[done], context);
   return repairs;

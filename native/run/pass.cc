@@ -100,6 +100,17 @@ void Pass::advance(size_t steps) {
   keptSteps_ += steps;
 }
 
+void Pass::advanceBoth(Pass& first, Pass& second, size_t steps) {
+  const LoneFrame frames[] = {first.asLoneFrame(), second.asLoneFrame()};
+  static_cast<const LoneKernel&>(first.kernel_).forwardTogether(frames, 2, steps);
+  first.keptSteps_ = second.keptSteps_ = steps;
+}
+
+void Pass::traceBoth(Pass& first, Pass& second) {
+  const LoneFrame frames[] = {first.asLoneFrame(), second.asLoneFrame()};
+  static_cast<const LoneKernel&>(first.kernel_).tracebackTogether(frames, 2, first.keptSteps_);
+}
+
 void Pass::endIn(size_t frame, uint32_t state, const FrameIo& frames) {
   addresses_[frame] = layout_.addressOf(state);
   frames.seal(paths_[frame], keptSteps_, state);

@@ -48,6 +48,10 @@ class Pass {
   void warmUp(size_t steps);
   void advance(size_t steps);
 
+  // For two passes of a lone kernel that advance once: as `advance` and `traceLastAdvance` on each.
+  static void advanceBoth(Pass& first, Pass& second, size_t steps);
+  static void traceBoth(Pass& first, Pass& second);
+
   void endIn(size_t frame, uint32_t state, const FrameIo& frames);
   // Traces back over the latest `advance` that is not yet traced.
   void traceLastAdvance();
@@ -57,6 +61,9 @@ class Pass {
 
  private:
   LaneMetrics stored() const { return {layout_, progress_.metrics}; }
+  LoneFrame asLoneFrame() {
+    return {&progress_, symbols_.first, columns_, addresses_.data(), paths_.first};
+  }
   void markOpening();
   size_t bytesOfColumns(size_t steps) const;
 

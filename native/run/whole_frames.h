@@ -11,4 +11,8 @@ namespace viterbi {
 void runWhole(const Kernel& kernel, const FrameIo& frames, size_t firstStep, Search* searches,
               size_t count, const Context& context);
 
+// Two searches, whose steps take turns.
+void runPair(const LoneKernel& kernel, const FrameIo& frames, Search* searches,
+             const Context& context);
+
 }  // namespace viterbi

@@ -49,6 +49,8 @@ const DECODE_ASYNC = [...DECODE, 'signal'];
 const BATCH = ['frameSymbols', ...DECODE];
 const SOFT = ['messageBits', 'erasures', 'priors'];
 const LIST = ['messageBits', 'erasures', 'listSize', 'accept'];
+/** V8 keeps an array this small on its heap, and moves it out, slowly, if native code sees it. */
+const FEW_METRICS = new Float64Array(8);
 const NO_OPTIONS: DecodeOptions & Abortable = {};
 
 /** Decodes blocks to a maximum-likelihood codeword. It keeps nothing from one call to the next. */
@@ -87,7 +89,12 @@ export class Decoder {
     const given = knownKeys(options, BATCH, 'decodeBatch');
     const job = this.#jobs.make(symbols, given, true);
     const corrections = this.#corrections(job, given);
+    const metrics = job.metrics as Float64Array;
+    const few = metrics.length <= FEW_METRICS.length;
+    if (few) job.metrics = FEW_METRICS;
     this.#jobs.engine.decode(job);
+    for (let i = 0; few && i < metrics.length; i++) metrics[i] = FEW_METRICS[i];
+    job.metrics = metrics;
     return this.#batchResult(job, corrections);
   }
 
