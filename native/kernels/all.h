@@ -13,10 +13,10 @@
 #include "kernels/frames/map.h"
 #include "kernels/frames/turn.h"
 #include "kernels/io/quantise.h"
+#include "kernels/io/unpack.h"
 #include "kernels/rotation.h"
 #include "kernels/soft.h"
 #include "kernels/spread.h"
-#include "kernels/io/unpack.h"
 
 namespace viterbi {
 namespace {
@@ -33,9 +33,12 @@ Kernel* newKernel(Layout& layout) {
   constexpr size_t kLaneBytes = sizeof(typename V::Lane);
   const bool cascade = std::holds_alternative<CascadeTables>(layout.tables);
   if constexpr (kHasLanes<V> && kLaneBytes == 2) {
+    if (cascade && !layout.sizes.antipodal)
+      return new CascadeKernel<V, true, false>(std::move(layout));
     using Known = CascadeTables::Known;
     if (cascade && std::get<CascadeTables>(layout.tables).known) {
-      return new DeferredKernel<V, Known::kMemory, Known::kTapsOfA, Known::kTapsOfB>(std::move(layout));
+      return new DeferredKernel<V, Known::kMemory, Known::kTapsOfA, Known::kTapsOfB>(
+          std::move(layout));
     }
   }
   if constexpr (kHasLanes<V>) {

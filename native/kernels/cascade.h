@@ -1,4 +1,4 @@
-// Add-compare-select for antipodal rate 1/n codes, a whole group of steps at a time in registers.
+// Add-compare-select for rate 1/n codes, a whole group of steps at a time in registers.
 //
 // A step shifts the state right: its oldest (lowest) bit leaves and is the step's decision, and the
 // input enters on top. So the states that differ only in their lowest Steps bits mix with each
@@ -32,8 +32,9 @@
 namespace viterbi {
 namespace {
 
-template <class V, bool FramePerLane, int Steps, int TagSteps>
+template <class V, bool FramePerLane, bool Antipodal, int Steps, int TagSteps>
 struct Block {
+  static constexpr int kCostsPerButterfly = Antipodal ? 1 : 4;
   static constexpr int kSize = 1 << Steps, kHalf = kSize / 2, kFieldBits = fieldBitsFor(TagSteps);
   // A word is a vector of survivor fields, filled by shifting. kPerWord blocks may share one.
   static constexpr int kTagsPerWord = 8 * sizeof(typename V::Lane) / kFieldBits;
@@ -48,13 +49,20 @@ struct Block {
   const uint32_t* branches;
   V* earlyColumn;  // For the tags that move out within the group.
 
-  // Antipodal: the straight branches cost +c and the crossing ones -c. `even` becomes the state
-  // that input 0 leads to, and `odd` that of input 1.
+  // `even` becomes the state that input 0 leads to, and `odd` that of input 1. Antipodal: the
+  // straight branches cost +c and the crossing ones -c.
   VITERBI_INLINE void butterfly(int step, int index, V& even, V& odd) const {
-    const V cost = V::load(costs + branches[step * kHalf + index]);
-    const V zero = (even + cost).min(odd - cost);
-    odd = (even - cost).min(odd + cost);
-    even = zero;
+    const uint32_t* const own = branches + (step * kHalf + index) * kCostsPerButterfly;
+    const V cost = V::load(costs + own[0]);
+    if constexpr (Antipodal) {
+      const V zero = (even + cost).min(odd - cost);
+      odd = (even - cost).min(odd + cost);
+      even = zero;
+    } else {
+      const V zero = (even + cost).min(odd + V::load(costs + own[1]));
+      odd = (even + V::load(costs + own[2])).min(odd + V::load(costs + own[3]));
+      even = zero;
+    }
   }
 
   // Takes 2^Depth vectors through Depth steps. Depth first keeps the fewest vectors live.
@@ -115,8 +123,8 @@ struct Block {
   }
 };
 
-template <class V, bool FramePerLane>
-class CascadeKernel : public ForwardKernel<V, CascadeKernel<V, FramePerLane>> {
+template <class V, bool FramePerLane, bool Antipodal = true>
+class CascadeKernel : public ForwardKernel<V, CascadeKernel<V, FramePerLane, Antipodal>> {
  public:
   explicit CascadeKernel(Layout&& chosen)
       : ForwardKernel<V, CascadeKernel>(std::move(chosen)),
@@ -171,7 +179,7 @@ class CascadeKernel : public ForwardKernel<V, CascadeKernel<V, FramePerLane>> {
   template <int Steps, int TagSteps>
   VITERBI_NOINLINE void runGroups(Shape<Steps, TagSteps>, Progress& progress, const V* symbols,
                                   size_t count, V lowest, uint8_t* columns) const {
-    using Fused = Block<V, FramePerLane, Steps, TagSteps>;
+    using Fused = Block<V, FramePerLane, Antipodal, Steps, TagSteps>;
     const CascadeTables::Fusion& tables = fusions_[Steps - 1];
     const Sizes& sizes = this->layout.sizes;
     const CostRecipe* const recipes = tables.costs.data();
@@ -202,7 +210,7 @@ class CascadeKernel : public ForwardKernel<V, CascadeKernel<V, FramePerLane>> {
         for (size_t b = 0; b < together; ++b) {
           block.run(out++, blocks, word, column);
           block.in += Fused::kSize;
-          block.branches += Steps * Fused::kHalf;
+          block.branches += Steps * Fused::kHalf * Fused::kCostsPerButterfly;
         }
         if (Fused::kPerWord > 1) *column++ = word;
       }

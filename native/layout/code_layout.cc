@@ -63,6 +63,12 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
   std::vector<LaneWalk> walks;
   size_t costEntries = 0;
   const uint32_t tagBytes = sizes.states * sizes.tagSteps / 8;
+  // How the labels of a butterfly's branches differ from its first.
+  std::vector<uint32_t> turns{0};
+  if (!sizes.antipodal) {
+    for (uint32_t ends : {1u, 1u << memory, 1u | 1u << memory})
+      turns.push_back(code.windowLabel(0, ends));
+  }
   for (int steps = 1; steps <= sizes.groupSteps; ++steps) {
     const int keptBits = memory - steps;
     // At fused step u, a butterfly's window is, oldest first:
@@ -74,7 +80,7 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
     CascadeTables::Fusion fusion;
     std::vector<size_t>& firstEntry = fusion.firstEntry = {0};
     for (int u = 0; u < steps; ++u) {
-      std::vector<uint32_t> spanning;
+      std::vector<uint32_t> spanning = turns;
       for (int bit = 0; bit < steps - 1; ++bit) spanning.push_back(label(u, 0, 1u << bit));
       fusion.costs.push_back(recipeFor(code, sizes, keptBits, std::move(spanning),
                                        [&](uint32_t kept) { return label(u, kept, 0); }));
@@ -92,8 +98,11 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
     for (size_t block = 0; block < blocks; ++block) {
       for (int u = 0; u < steps; ++u) {
         for (size_t butterfly = 0; butterfly < butterflies; ++butterfly) {
-          const size_t entry = firstEntry[u] + entryOf[u](block * butterflies + butterfly);
-          fusion.branches.push_back(static_cast<uint32_t>(entry * sizes.vectorBytes()));
+          const uint32_t first = entryOf[u](block * butterflies + butterfly);
+          for (uint32_t turn : turns) {
+            const size_t entry = firstEntry[u] + (first ^ fusion.costs[u].entryOf(turn));
+            fusion.branches.push_back(static_cast<uint32_t>(entry * sizes.vectorBytes()));
+          }
         }
       }
     }
@@ -125,8 +134,9 @@ Layout cascadeLayout(const Code& code, const Sizes& sizes) {
   tables.known = recognise(code, sizes);
   const double perVector =
       tables.known ? 0.7 : 0.75 + (laneBits > 0 ? 2.2 : 1.2) / sizes.groupSteps;
-  Layout layout = finishLayout(sizes, identity, identity, costEntries, perVector, std::move(tables),
-                               std::move(walks));
+  Layout layout =
+      finishLayout(sizes, identity, identity, costEntries, perVector + (sizes.antipodal ? 0 : 0.4),
+                   std::move(tables), std::move(walks));
   if (sizes.tagSteps) layout.columnBytes = 2 * tagBytes;
   return layout;
 }
@@ -290,7 +300,9 @@ std::optional<Layout> chooseLayout(const Code& code, int largestSymbol, int vect
                                         : 2;
        laneBytes <= 4; laneBytes *= 2) {
     Sizes sizes = sizesOf(code, largestSymbol, vectorBytes, laneBytes, framePerLane, 1);
-    const bool cascade = code.antipodal() && sizes.vectors >= 2;
+    // For other rate 1/n codes, only the commonest kind of cascade is compiled.
+    const bool common = code.inputs() == 1 && framePerLane && laneBytes == 2 && code.outputs() <= 4;
+    const bool cascade = (code.antipodal() || common) && sizes.vectors >= 2;
     // A lane must hold a state's number too.
     if (laneBytes == 1 && (!cascade || code.memory() > 8)) continue;
     const int longest = std::min(

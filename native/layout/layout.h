@@ -80,7 +80,7 @@ constexpr int fieldBitsFor(int tagBits) { return 1 << ceilLog2(tagBits); }
 // they are made, so the first ends highest.
 uint32_t tagSlot(const Sizes& sizes, int fieldBits, uint32_t vectorOrder, uint32_t lane);
 
-// Antipodal rate 1/n codes, with a whole group of steps fused in registers. Address = state.
+// Rate 1/n codes, with a whole group of steps fused in registers. Address = state.
 struct CascadeTables {
   static constexpr int kMaxSteps = 4;
   // Where `Sizes::tagSteps` is set, it is this, and a column's second half has the earlier tags.
@@ -88,8 +88,9 @@ struct CascadeTables {
   struct Fusion {
     std::vector<CostRecipe> costs;   // Per fused step.
     std::vector<size_t> firstEntry;  // Where each one's table starts.
-    std::vector<uint32_t> branches;  // Per block, step and butterfly: byte offset of its cost.
-    BitMap slots, earlySlots;        // With a state per lane.
+    // Per block, step and butterfly: byte offset of its cost; unless antipodal, of all four.
+    std::vector<uint32_t> branches;
+    BitMap slots, earlySlots;  // With a state per lane.
   };
   std::vector<Fusion> fusions;  // fusions[i] fuses i + 1 steps.
 
