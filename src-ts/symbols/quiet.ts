@@ -8,17 +8,28 @@ const MOST_CELLS = 4096;
 /** From here on each read is likely to miss the cache. */
 const LONG_FRAME = 8192;
 
-/** A few reads, since every frame pays for them. */
-function mayHaveQuietPart(values: Values, from: number, count: number): boolean {
+let probed = { count: 0, places: new Int32Array(0) };
+
+/** Where a frame of `count` values is probed. Callers mostly repeat one length. */
+function probesOf(count: number): Int32Array {
+  if (count === probed.count) return probed.places;
   const probes =
     count < LONG_FRAME
       ? Math.max(5, Math.min(count >>> 5, 40))
       : Math.max(16, Math.min(count >>> 11, 256));
   const stride = Math.floor(count / probes);
+  const places = new Int32Array(probes);
+  for (let i = 0; i < probes; i++) places[i] = i * stride + placeWithin(i + 1, stride - 2);
+  probed = { count, places };
+  return places;
+}
+
+/** A few reads, since every frame pays for them. */
+function mayHaveQuietPart(values: Values, from: number, places: Int32Array): boolean {
   let least = Infinity;
   let most = 0;
-  for (let i = 0; i < probes; i++) {
-    const at = from + i * stride + placeWithin(i + 1, stride - 2);
+  for (let i = 0; i < places.length; i++) {
+    const at = from + places[i];
     const size = Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
     least = size > 0 && size < least ? size : least;
     if (size > most) most = size;
@@ -71,9 +82,10 @@ export function sparingQuietParts(values: Values, from: number, to: number, scal
 /** `values` itself, unless one of its frames needs limiting; then a copy. */
 export function keepingQuietParts(values: Values, frames: number, frameValues: number): Values {
   if (frameValues < 2 * CELL) return values;
+  const places = probesOf(frameValues);
   let kept = values;
   for (let frame = 0, from = 0; frame < frames; frame++, from += frameValues) {
-    if (!mayHaveQuietPart(values, from, frameValues)) continue;
+    if (!mayHaveQuietPart(values, from, places)) continue;
     const level = erasedLevel(
       values,
       from,

@@ -60,13 +60,32 @@ struct RealToSymbol {
   }
 };
 
+// The same for a scale of `factor` / 65536, without leaving 16-bit lanes.
+struct ShortToSymbol {
+  int16_t factor, clip;
+  VITERBI_INLINE int8_t operator()(int16_t value) const {
+    const auto whole = static_cast<int16_t>(value * factor >> 16);
+    const auto rest = static_cast<uint16_t>(static_cast<uint16_t>(value * factor) | (whole & 1));
+    const auto low = static_cast<int16_t>(-clip);
+    auto rounded = static_cast<int16_t>(whole + (rest > 0x8000));
+    rounded = rounded < low ? low : rounded;
+    return static_cast<int8_t>(rounded > clip ? clip : rounded);
+  }
+};
+
 template <class Value>
 void scaleAll(double scale, int clip, const void* values, size_t count, int8_t* out) {
   // Single precision gives the same product for a power of two, as every automatic scale is.
   constexpr uint64_t kMantissa = (uint64_t{1} << 52) - 1;
   const double size = std::fabs(scale);
-  if (sizeof(Value) <= 4 && (loadUnaligned<uint64_t>(&scale) & kMantissa) == 0 && size > 1e-30 &&
-      size < 1e30) {
+  const bool powerOfTwo = (loadUnaligned<uint64_t>(&scale) & kMantissa) == 0;
+  if constexpr (std::is_same_v<Value, int16_t>) {
+    if (powerOfTwo && size >= 0x1p-15 && size <= 0.25) {
+      const ShortToSymbol convert{static_cast<int16_t>(scale * 65536), static_cast<int16_t>(clip)};
+      return convertAll<Value>(values, count, out, convert);
+    }
+  }
+  if (sizeof(Value) <= 4 && powerOfTwo && size > 1e-30 && size < 1e30) {
     const RealToSymbol<float> convert{static_cast<float>(scale), static_cast<float>(clip)};
     return convertAll<Value>(values, count, out, convert);
   }
