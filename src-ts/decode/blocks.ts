@@ -5,7 +5,7 @@ import type { Termination } from '../code/spec.js';
 import { tailBitingState } from '../code/termination.js';
 import type { BlockJob, Engine } from '../engine/engine.js';
 import { engineFor } from '../engine/select.js';
-import { allocate, allocateUncleared, outputIn } from '../support/allocate.js';
+import { allocate, allocateUncleared, mayOverlap, outputIn } from '../support/allocate.js';
 import { integer } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { type Quantiser, quantiserFor, type SymbolFormat, type Values } from '../symbols/format.js';
@@ -109,7 +109,7 @@ export class BlockJobs {
       starts: undefined,
       carried: undefined,
     };
-    if (into !== undefined && job.erasures !== undefined)
+    if (into !== undefined && job.erasures !== undefined && mayOverlap(into, job.erasures))
       job.erasures = new Uint8Array(job.erasures);
     this.choose(format);
     return job;
