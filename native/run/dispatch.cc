@@ -32,6 +32,11 @@ bool pairsPay(const Plan& plan, size_t steps) {
 // What a frame takes beside a few others, as a share of its time alone.
 double shareInCompany(const Plan& plan, size_t steps) { return pairsPay(plan, steps) ? 0.65 : 1; }
 
+double timeForSegments(const Plan& plan, size_t each) {
+  const Layout& layout = fastestKernel(plan).layout;
+  return layout.stepTime * (each + 1.5 * plan.overlap) + kCyclesPerPart * layout.sizes.frames();
+}
+
 // Steps per segment, in whole periods and whole bytes of a packed message; or 0 where
 // segments gain nothing.
 size_t segmentSteps(const Plan& plan, size_t steps, size_t threads) {
@@ -44,9 +49,7 @@ size_t segmentSteps(const Plan& plan, size_t steps, size_t threads) {
   const size_t unit = std::lcm(size_t{8}, kernel.layout.sizes.sections.period);
   const size_t each = room / (passes * lanes) / unit * unit;
   if (!plan.framePerLane && steps > longest) return each;  // Bounds memory, whatever the time.
-  const double time =
-      (kernel.layout.stepTime * (each + 1.5 * plan.overlap) + kCyclesPerPart * lanes) * passes /
-      threads;
+  const double time = timeForSegments(plan, each) * passes / threads;
   return time < plan.timeForOne(each * passes * lanes) ? each : 0;
 }
 
@@ -64,6 +67,17 @@ bool splitPays(const Plan& plan, const FrameIo& frames, const Split& split,
   return split.parts > 1 && split.each > 0 && context.threads == 1 &&
          layout.stepTime * split.passSteps() + kCyclesPerPart * layout.sizes.lanes <
              plan.timeForOne(frames.steps) * together * shareInCompany(plan, frames.steps);
+}
+
+// Whether `group` frames should share a pass as they are. Alone, each has segments of `each` steps,
+// or none.
+bool wholePays(const Plan& plan, size_t steps, size_t group, size_t each, const Context& context) {
+  if (each == 0) return plan.framePerLanePays(group * shareInCompany(plan, steps), steps);
+  const Layout& layout = plan.framePerLane->layout;
+  if (partsToFill(layout.sizes.lanes, group) == 1) return true;
+  const size_t passes = steps / (each * layout.sizes.lanes);
+  return context.threads == 1 &&
+         layout.stepTime * steps < timeForSegments(plan, each) * passes * group;
 }
 
 size_t runAlone(const Plan& plan, const FrameIo& frames, Search& search, const Context& context) {
@@ -113,7 +127,7 @@ size_t runSearches(const Plan& plan, const FrameIo& frames, Search* searches, si
   size_t done = 0, repairs = 0;
   if (count > 1 && fitsLanesWhole(plan, frames)) {
     const size_t lanes = plan.framePerLane->layout.sizes.lanes;
-    const bool segmentsPay = segmentSteps(plan, frames.steps, 1) > 0;
+    const size_t each = segmentSteps(plan, frames.steps, 1);
     while (count - done > 1) {
       const size_t left = count - done, parts = partsToFill(lanes, left);
       if (const Split split(plan, frames.steps, parts); splitPays(plan, frames, split, context)) {
@@ -129,10 +143,7 @@ size_t runSearches(const Plan& plan, const FrameIo& frames, Search* searches, si
         continue;
       }
       const size_t group = std::min(lanes, left);
-      if (segmentsPay
-              ? parts > 1
-              : !plan.framePerLanePays(group * shareInCompany(plan, frames.steps), frames.steps))
-        break;
+      if (!wholePays(plan, frames.steps, group, each, context)) break;
       runWhole(*plan.framePerLane, frames, 0, searches + done, group, context);
       done += group;
     }
