@@ -105,6 +105,19 @@ struct Block {
     descend<Steps - 1, kHalf>(v, earlyWord);
     const V tagMask = splat<V>(lowBits(TagSteps));
     V* upper = out + kHalf * stride;
+    if constexpr (TagSteps == 4 && kTagsPerWord == 4) {
+      VITERBI_UNROLL
+      for (int i = 0; i < kHalf; i += 2) {
+        VITERBI_UNROLL
+        for (int j = i; j < i + 2; ++j) {
+          butterfly(Steps - 1, j, v[j], v[kHalf + j]);
+          out[j * stride] = v[j] & splat<V>(~15);
+          upper[j * stride] = v[kHalf + j] & splat<V>(~15);
+        }
+        *column++ = packTags(v[i], v[kHalf + i], v[i + 1], v[kHalf + i + 1]);
+      }
+      return;
+    }
     VITERBI_UNROLL
     for (int i = 0; i < kHalf; ++i) {
       butterfly(Steps - 1, i, v[i], v[kHalf + i]);

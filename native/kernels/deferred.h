@@ -21,12 +21,10 @@
 namespace viterbi {
 namespace {
 
-// The four fields of a survivor word, from the low bits of four metrics, the first highest. Some
-// instruction sets have a quicker overload.
+// Replaces a metric's four bits of tag. NEON has a quicker overload.
 template <class V>
-VITERBI_INLINE V packTags(V first, V second, V third, V fourth) {
-  const V mask = splat<V>(15);
-  return ((first << 4 | (second & mask)) << 4 | (third & mask)) << 4 | (fourth & mask);
+VITERBI_INLINE V retagged(V metric, V tag) {
+  return (metric & splat<V>(~15)) | tag;
 }
 
 // A set of a group's steps has bit u for step u.
@@ -102,7 +100,7 @@ class DeferredKernel final : public CascadeKernel<V, true> {
     V removed;    // Signed, in true units, since it was last added to Progress::removed.
   };
   struct Tables {
-    V payments[kSize];       // Per debt.
+    V payments[kSize];      // Per debt.
     V sums[kSteps][kSize];  // Per step and signs; only a few are used.
   };
 
@@ -186,7 +184,7 @@ class DeferredKernel final : public CascadeKernel<V, true> {
     if constexpr (Depth == 0) {
       constexpr uint32_t kState = Block * kSize + First;
       const V paid = in[kState] + tables.payments[kOwed<kState>];
-      v[First] = First == 0 ? paid & splat<V>(-kSize) : (paid & splat<V>(-kSize)) | this->tag(First);
+      v[First] = First == 0 ? paid & splat<V>(-kSize) : retagged(paid, this->tag(First));
     } else {
       constexpr std::make_integer_sequence<int, sizeof...(I) / 2> kFewer{};
       descend<Block, Depth - 1, First>(in, v, tables, kFewer);
@@ -233,7 +231,8 @@ class DeferredKernel final : public CascadeKernel<V, true> {
 
   VITERBI_NOINLINE void run(Progress& progress, Rows symbols, size_t steps, V* column) const {
     const Sizes& sizes = this->layout.sizes;
-    V *in = reinterpret_cast<V*>(progress.metrics), *out = reinterpret_cast<V*>(progress.nextMetrics);
+    V *in = reinterpret_cast<V*>(progress.metrics),
+      *out = reinterpret_cast<V*>(progress.nextMetrics);
     V* const pairs = reinterpret_cast<V*>(progress.symbolVectors);
     const V zero = splat<V>(0), level = splat<V>(7 * sizes.stepCost << kSteps);
     // From here on a shift is small enough to be read as a signed number.

@@ -171,6 +171,14 @@ VITERBI_INLINE void turn(uint8_t*& in, uint8_t*& out, size_t historyStride) {
   out = next;
 }
 
+// The four fields of a survivor word, from the low bits of four metrics, the first highest. Some
+// instruction sets have a quicker overload.
+template <class V>
+VITERBI_INLINE V packTags(V first, V second, V third, V fourth) {
+  const V mask = splat<V>(15);
+  return ((first << 4 | (second & mask)) << 4 | (third & mask)) << 4 | (fourth & mask);
+}
+
 // Shifts a metric's tag into `word` and returns the metric without it.
 template <class V>
 VITERBI_INLINE V moveTag(V metric, V tagMask, int fieldBits, V& word) {

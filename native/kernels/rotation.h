@@ -124,11 +124,7 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   }
 
   void forwardTogether(const LoneFrame* frames, size_t count, size_t steps) const override {
-    if constexpr (kSymmetric && kVectors <= RotationTables::kMostPairedVectors) {
-      run<false, 2>(frames, count, steps);
-    } else {
-      for (size_t i = 0; i < count; ++i) run<false, 1>(frames + i, 1, steps);
-    }
+    run<false, kWidth>(frames, count, steps);
   }
 
   void traceback(const uint8_t* columns, size_t steps, int, uint32_t* address, Rows paths,
@@ -138,7 +134,8 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   }
 
   void tracebackTogether(const LoneFrame* frames, size_t count, size_t steps) const override {
-    for (size_t i = 0; i < count; i += 2) walkRotated<Memory, kTagBits, 2>(frames + i, steps, 0);
+    for (size_t i = 0; i < count; i += kWidth)
+      walkRotated<Memory, kTagBits, kWidth>(frames + i, steps, 0);
   }
 
   Metric softOutput(const uint8_t* symbols, size_t steps, bool fromZero, bool toZero,
@@ -180,6 +177,8 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   static constexpr int kBlocks = kSymmetric ? 1 : 2;
   static constexpr uint32_t kStates = 1u << Memory;
   static constexpr int kLaneBits = ceilLog2(kLanes<V>), kVectors = kStates / kLanes<V>;
+  static constexpr int kWidth =
+      kSymmetric && kVectors <= RotationTables::kMostPairedVectors ? 2 : 1;
   static constexpr int kTagBits = RotationTables::tagStepsFor(Memory, kSymmetric);
   static constexpr uint32_t kTagMask = lowBits(kTagBits);
   static constexpr int kParts = ceilDiv(Memory, kTagBits);  // The tags in a group.

@@ -157,12 +157,13 @@ struct SpreadTables {
 // address is the state.
 struct RotationTables {
   static constexpr int kMostOutputs = 6, kMostMemory = 8;
-  // Beyond these, registers run out: for codes that are not symmetric, and for two frames at once.
-  static constexpr int kMostGeneralVectors = 8, kMostPairedVectors = 4;
+  // Beyond these, registers run out: for codes that are not symmetric, for any, and for pairs.
+  static constexpr int kMostGeneralVectors = 8;
 #ifdef VITERBI_WASM
-  static constexpr int kMostVectors = 8;  // Sixteen would add K=8 alone, for a tenth of the module.
+  // Sixteen would add K=8 alone, for a tenth of the module; and pairs only K=4 to 6.
+  static constexpr int kMostVectors = 8, kMostPairedVectors = 0;
 #else
-  static constexpr int kMostVectors = 16;
+  static constexpr int kMostVectors = 16, kMostPairedVectors = 4;
 #endif
   static constexpr int tagStepsFor(int memory, bool symmetric) {
     return !symmetric ? 2 : memory <= 4 ? memory : 3;

@@ -105,7 +105,7 @@ struct Vec {
   }
 };
 
-// As in kernels/deferred.h: low bytes in pairs, and then their low halves.
+// As in kernels/forward.h: low bytes in pairs, and then their low halves.
 inline Vec<uint16_t> packTags(Vec<uint16_t> first, Vec<uint16_t> second, Vec<uint16_t> third,
                               Vec<uint16_t> fourth) {
   constexpr uint64_t kHighBytes = 0xaaaaaaaaaaaaaaaa;
@@ -113,7 +113,8 @@ inline Vec<uint16_t> packTags(Vec<uint16_t> first, Vec<uint16_t> second, Vec<uin
   const __m512i upper = _mm512_mask_shuffle_epi8(third.raw, kHighBytes, first.raw, lowBytes);
   const __m512i lower = _mm512_mask_shuffle_epi8(fourth.raw, kHighBytes, second.raw, lowBytes);
   constexpr int kSecondIfThird = 0xd8;
-  return {_mm512_ternarylogic_epi32(_mm512_slli_epi16(upper, 4), lower, _mm512_set1_epi8(15), kSecondIfThird)};
+  return {_mm512_ternarylogic_epi32(_mm512_slli_epi16(upper, 4), lower, _mm512_set1_epi8(15),
+                                    kSecondIfThird)};
 }
 
 inline void unpackWord(uint64_t bits, uint8_t* to) {

@@ -88,11 +88,16 @@ struct Vec {
   }
 };
 
-// As in kernels/deferred.h, by shifts that insert.
+// As in kernels/forward.h, by shifts that insert.
 inline Vec<uint16_t> packTags(Vec<uint16_t> first, Vec<uint16_t> second, Vec<uint16_t> third,
                               Vec<uint16_t> fourth) {
   return Vec<uint16_t>::from16(vsliq_n_u16(vsliq_n_u16(fourth.as16(), third.as16(), 4),
                                            vsliq_n_u16(second.as16(), first.as16(), 4), 8));
+}
+
+// As in kernels/deferred.h, by one select.
+inline Vec<uint16_t> retagged(Vec<uint16_t> metric, Vec<uint16_t> tag) {
+  return Vec<uint16_t>::from16(vbslq_u16(vdupq_n_u16(15), tag.as16(), metric.as16()));
 }
 
 void shuffleBlock(const int8_t* from, const uint8_t* pattern, int8_t* to) {

@@ -47,6 +47,12 @@ struct Outcome {
 };
 
 Code randomCode(Dice& dice) {
+  if (dice.oneIn(8)) {
+    using Known = CascadeTables::Known;
+    Register shift{Known::kMemory, 1u << Known::kMemory, {Known::kTapsOfA, Known::kTapsOfB}};
+    if (dice.oneIn(2)) std::swap(shift.generators[0], shift.generators[1]);
+    return Code({shift}, dice.between(0, 3));
+  }
   std::vector<Register> registers(dice.oneIn(2) ? 1 : dice.between(1, 4));
   for (int left = dice.between(0, dice.oneIn(8) ? 11 : 6); left > 0; --left) {
     ++registers[dice.between(0, static_cast<int>(registers.size()) - 1)].memory;
