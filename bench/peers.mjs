@@ -4,14 +4,16 @@
 // elsewhere. Run without arguments, such a program lists its decoders, one per line. Run as
 //   PROGRAM decoder symbols.i8 bits.out seconds termination frameBits K generator...
 // it writes a bit per byte and prints the seconds of its best pass over the file, or nothing if it lacks
-// the code.
+// the code. `--baseline FOLDER` adds another build of this library.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { backendInfo, Decoder, defineCode, encode, StreamDecoder } from 'viterbi-simd';
+import * as library from 'viterbi-simd';
+import { backendInfo, defineCode } from 'viterbi-simd';
 import {
   bestSeconds,
   countErrors,
@@ -64,6 +66,7 @@ const WORK = [
   ...[184, 504].map((bits) => lone('K=9 1/2', K9, bits)),
   lone('K=7 1/3, tail-biting', 'lte', 40),
   { name: 'K=7 1/2, stream, pushes of 1,400 symbols', ...stream, push: 1400 },
+  { name: 'K=7 1/2, stream, the same without into', ...stream, push: 1400, fresh: true },
   { name: 'K=7 1/2, stream, pushes of 16 KB', ...stream, push: 16_384 },
   {
     name: 'K=7 1/2, stream, windows of 8 and depth 48',
@@ -78,7 +81,11 @@ const WORK = [
 
 const { values: flags, positionals: filters } = parseArgs({
   allowPositionals: true,
-  options: { json: { type: 'boolean' }, peer: { type: 'string', multiple: true, default: [] } },
+  options: {
+    json: { type: 'boolean' },
+    baseline: { type: 'string' },
+    peer: { type: 'string', multiple: true, default: [] },
+  },
 });
 const folder = mkdtempSync(join(tmpdir(), 'viterbi-peers-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
@@ -98,7 +105,7 @@ function buildDebianPeers() {
   return program;
 }
 
-function ours(work) {
+function ours(work, { Decoder, encode, StreamDecoder }, name) {
   const { message, symbols, frameSymbols } = noisyFrames(
     work.code,
     work.frames,
@@ -124,7 +131,7 @@ function ours(work) {
   );
   const streamDecoder = work.push && new StreamDecoder(work.code, work.options);
   const pushAll = () => {
-    for (const chunk of pushes) streamDecoder.push(chunk, { into });
+    for (const chunk of pushes) streamDecoder.push(chunk, work.fresh ? undefined : { into });
   };
   const coded = new Uint8Array(symbols.length);
   const timed = work.encode
@@ -138,7 +145,7 @@ function ours(work) {
     ? Buffer.concat([...pushes.map((chunk) => streamDecoder.push(chunk)), streamDecoder.flush()])
     : batch().bits;
   return {
-    decoder: 'viterbi-simd',
+    decoder: name,
     bitErrorRate: countErrors(message, decoded) / message.length,
     measure: () => message.length / 1e6 / bestSeconds(timed, SECONDS),
   };
@@ -174,9 +181,11 @@ const peers = [buildDebianPeers(), ...flags.peer].flatMap((program) =>
     .split('\n')
     .map((decoder) => ({ program, decoder })),
 );
+const baseline = flags.baseline && createRequire(import.meta.url)(resolve(flags.baseline));
 const chosen = WORK.filter(({ name }) => filters.every((filter) => name.includes(filter)));
 const results = chosen.map((work) => {
-  const entrants = [ours(work), ...theirs(peers, work)];
+  const entrants = [ours(work, library, 'viterbi-simd'), ...theirs(peers, work)];
+  if (baseline) entrants.push(ours(work, baseline, 'baseline'));
   const speeds = inTurns(
     entrants.map(({ measure }) => measure),
     8,
