@@ -55,7 +55,13 @@ it('decodes any rate 1/n code alone, in pairs and in lanes', () => {
     );
     const code = { constraintLength, generators, invert: [...random.bits(generators.length)] };
     const termination = round % 3 ? 'zero-tail' : 'continuous';
-    const { symbols, frameSymbols } = hardFrames(random, code, termination, round % 4 ? 3 : 35, 150 + round);
+    const { symbols, frameSymbols } = hardFrames(
+      random,
+      code,
+      termination,
+      round % 4 ? 3 : 35,
+      150 + round,
+    );
     expectScalarResults(code, { termination }, symbols, frameSymbols);
   }
 });
