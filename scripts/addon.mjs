@@ -16,16 +16,47 @@ export const TOOLS =
 const require = createRequire(import.meta.url);
 const nodeFolder = dirname(realpathSync(process.execPath));
 
-/** A checkout's own, the package manager's, or the one in the npm that came with Node. */
-function nodeGyp() {
-  const script = 'node_modules/node-gyp/bin/node-gyp.js';
-  const found = [
-    join(root, script),
+/** The first node-gyp that finds Visual Studio 2026. */
+const RECENT_GYP = '12.1.0';
+const isRecent = ({ version }) => version.localeCompare(RECENT_GYP, 'en', { numeric: true }) >= 0;
+
+function installedGyp(from) {
+  try {
+    return createRequire(join(from, 'package.json')).resolve('node-gyp/bin/node-gyp.js');
+  } catch {
+    return undefined;
+  }
+}
+
+/** The user's project's, a checkout's, the package manager's, and the one in Node's own npm. */
+function gypScripts() {
+  const inNpm = 'node_modules/npm/node_modules/node-gyp/bin/node-gyp.js';
+  return [
+    installedGyp(process.cwd()),
+    installedGyp(root),
     process.env.npm_config_node_gyp,
-    join(nodeFolder, '../lib/node_modules/npm', script),
-    join(nodeFolder, 'node_modules/npm', script),
-  ].find((path) => path?.endsWith('.js') && existsSync(path));
-  return found ? [process.execPath, found] : ['node-gyp'];
+    join(nodeFolder, '../lib', inNpm),
+    join(nodeFolder, inNpm),
+  ];
+}
+
+/** The first that is recent, or else the first. `advice` is for a build that fails with it. */
+export function chooseGyp(scripts = gypScripts(), platform = process.platform) {
+  const found = scripts
+    .filter((script) => script?.endsWith('.js') && existsSync(script))
+    .map((script) => {
+      const manifest = join(script, '../../package.json');
+      return { script, version: existsSync(manifest) ? require(manifest).version : '0' };
+    });
+  const chosen = found.find(isRecent) ?? found[0];
+  const suffices = chosen && (platform !== 'win32' || isRecent(chosen));
+  const need = platform === 'win32' ? ` ${RECENT_GYP} or later to find Visual Studio 2026` : '';
+  return {
+    command: chosen ? [process.execPath, chosen.script] : ['node-gyp'],
+    advice: suffices
+      ? ''
+      : ` It also needs node-gyp${need}: run "npm install --save-dev node-gyp@12", and try again.`,
+  };
 }
 
 /** Node usually comes with its headers, which saves node-gyp a download. */
@@ -33,22 +64,14 @@ function localHeaders() {
   const prefix = dirname(nodeFolder);
   const usable =
     process.platform !== 'win32' && existsSync(join(prefix, 'include/node/common.gypi'));
-  return usable && !process.env.npm_config_nodedir ? [`--nodedir=${prefix}`] : [];
+  return usable ? { npm_config_nodedir: prefix } : {};
 }
 
-/** Brings BINARY in `folder` up to date. It prints to stderr alone, as `npm pack` owns stdout. */
-export function compile(folder, { arch = process.arch, env } = {}) {
-  const [program, ...words] = nodeGyp();
-  const flags = [`--arch=${arch}`, '--loglevel=warn', ...localHeaders()];
-  execFileSync(program, [...words, 'configure', 'build', ...flags], {
-    cwd: folder,
-    env: { JOBS: 'max', ...process.env, ...env },
-    stdio: ['ignore', 2, 2],
-  });
-}
-
-/** Compiles in a temporary folder, and keeps only the binary. */
-export function compileTo(target, { arch, env } = {}) {
+/**
+ * Runs a build command in a temporary copy of the sources, and gives `keep` that folder. It prints to
+ * stderr alone, as `npm pack` owns stdout.
+ */
+export function buildInCopy([program, ...words], env, keep) {
   const copy = mkdtempSync(join(tmpdir(), 'viterbi-build-'));
   try {
     const settings = ['binding.gyp', 'dist/binding.gyp'].map((name) => join(root, name));
@@ -56,13 +79,28 @@ export function compileTo(target, { arch, env } = {}) {
     cpSync(settings.find(existsSync), join(copy, 'binding.gyp'));
     cpSync(join(root, 'native'), join(copy, 'native'), { recursive: true });
     cpSync(headers, join(copy, 'node_modules/node-addon-api'), { recursive: true });
-    // Yarn's Plug'n'Play loader would refuse the copy's node_modules.
-    compile(copy, { arch, env: { ...env, NODE_OPTIONS: '' } });
-    mkdirSync(dirname(target), { recursive: true });
-    // A running process may have the old file mapped, so it is unlinked and not overwritten.
-    rmSync(target, { force: true });
-    cpSync(join(copy, BINARY), target);
+    execFileSync(program, words, {
+      cwd: copy,
+      env: {
+        JOBS: 'max',
+        ...localHeaders(),
+        ...process.env,
+        ...env,
+        npm_config_loglevel: 'warn',
+        // Yarn's Plug'n'Play loader would refuse the copy's node_modules.
+        NODE_OPTIONS: '',
+      },
+      stdio: ['ignore', 2, 2],
+    });
+    return keep(copy);
   } finally {
     rmSync(copy, { recursive: true, force: true });
   }
+}
+
+/** A running process may have the old file mapped, so it is unlinked and not overwritten. */
+export function replaceBinary(from, target) {
+  mkdirSync(dirname(target), { recursive: true });
+  rmSync(target, { force: true });
+  cpSync(from, target);
 }

@@ -1,17 +1,9 @@
-// Makes the stripped prebuilds that prebuilds/ lacks, and checks what they need of the system.
+// Has prebuildify make the prebuilds that prebuilds/ lacks, and checks what they need of the system.
 //   node scripts/prebuilds.mjs [x64] [arm64]
 // With glibc the default is both. The one that is not this machine's needs Debian's cross compiler:
 // g++-aarch64-linux-gnu or g++-x86-64-linux-gnu.
 import { execFileSync } from 'node:child_process';
-import { compileTo } from './addon.mjs';
-import {
-  isCurrent,
-  libc,
-  prebuildPath,
-  remove,
-  removeStale,
-  stripAndStamp,
-} from './prebuild-files.mjs';
+import { ensurePrebuild, libc, remove, removeStale } from './prebuild-files.mjs';
 
 const TRIPLETS = { x64: 'x86_64-linux-gnu', arm64: 'aarch64-linux-gnu' };
 /** What Node 20 itself needs on Linux. A prebuild may ask for nothing newer. */
@@ -31,12 +23,7 @@ const named = process.argv.slice(2);
 const usual = libc === 'glibc' ? Object.keys(TRIPLETS) : [process.arch];
 removeStale();
 for (const arch of named.length > 0 ? named : usual) {
-  const binary = prebuildPath(arch);
-  if (!isCurrent(binary)) {
-    const tool = libc && arch !== process.arch ? `${TRIPLETS[arch]}-` : '';
-    compileTo(binary, { arch, env: tool ? { CC: `${tool}gcc`, CXX: `${tool}g++` } : {} });
-    stripAndStamp(binary, tool);
-  }
+  const binary = ensurePrebuild(arch, libc && arch !== process.arch ? `${TRIPLETS[arch]}-` : '');
   if (libc === 'glibc') checkFloor(binary);
   console.log(binary);
 }

@@ -1,10 +1,10 @@
 // Runs on `npm install` in a clone, on `npm pack`, and on an install from a git URL. It builds dist/,
-// and the addon if it can. Only what is in prebuilds/ gets packed, so the addon is copied there.
+// and this machine's prebuild if it can.
 import { execFileSync, execSync } from 'node:child_process';
-import { cpSync, existsSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { sep } from 'node:path';
-import { BINARY, compile, root, TOOLS } from './addon.mjs';
-import { isCurrent, prebuildPath, removeStale, stripAndStamp } from './prebuild-files.mjs';
+import { BINARY, root, TOOLS } from './addon.mjs';
+import { ensurePrebuild, removeStale } from './prebuild-files.mjs';
 
 const stdio = ['ignore', 2, 2];
 /** The flags undo those that the outer command passes on. */
@@ -14,24 +14,22 @@ const npm = (words) =>
   });
 
 function buildAddon() {
+  // It would be loaded in place of the prebuild, and may be from other sources.
+  rmSync(BINARY, { force: true });
   try {
-    compile(root);
+    ensurePrebuild(process.arch);
   } catch {
-    rmSync(BINARY, { force: true });
     console.error(
       'viterbi-simd: the addon did not build, so it will decode on WebAssembly: the same results, ' +
         `more slowly. For native speed, install ${TOOLS}, and run "npx viterbi-build".`,
     );
-    return;
   }
-  const prebuild = prebuildPath(process.arch);
-  if (isCurrent(prebuild)) return;
-  cpSync(BINARY, prebuild);
-  stripAndStamp(prebuild);
 }
 
 // Neither `npm pack` in a fresh clone nor bun installs the development tools first.
-const lacksTools = !existsSync('node_modules/typescript');
+const lacksTools = !['typescript', 'prebuildify'].every((name) =>
+  existsSync(`node_modules/${name}`),
+);
 if (lacksTools) npm('ci --include=dev');
 execFileSync(process.execPath, ['scripts/build-ts.mjs'], { stdio });
 removeStale();
