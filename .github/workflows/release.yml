@@ -1,4 +1,4 @@
-# Builds and tests a prebuild per platform, packs them all, and publishes a version tag.
+# Builds and tests a prebuild per platform with prebuildify, packs them all, and publishes a version tag.
 name: Release
 
 on:
@@ -89,6 +89,16 @@ jobs:
         with:
           name: package
           path: "*.tgz"
-      # Needs this workflow to be the package's trusted publisher on npm.
+      # Needs this workflow to be the package's trusted publisher on npm, and so the package to exist.
       - if: startsWith(github.ref, 'refs/tags/v')
-        run: npm publish ./*.tgz
+        run: |
+          if ! npm view viterbi-simd name; then
+            echo "::error::npm does not show the package. Publish this run's artifact by hand: see Making a release in docs/platforms.md."
+            exit 1
+          fi
+          version=$(node -p "require('./package.json').version")
+          if [ "$(npm view "viterbi-simd@$version" version 2>/dev/null)" = "$version" ]; then
+            echo "::notice::Version $version is already published."
+          else
+            npm publish ./*.tgz
+          fi
