@@ -31,6 +31,8 @@ for (const entry of ['index', 'cli/main']) {
     platform: 'node',
     target: 'node20',
     packages: 'external',
+    // Jest refuses import() in CommonJS, and every library that is loaded late can be required.
+    supported: { 'dynamic-import': false },
     external: ['./wasm/core.json', './package.json'],
     logLevel: 'warning',
   });

@@ -177,6 +177,10 @@ check('require reads one script of the library, and no WebAssembly, where the ad
     'dist/index.js,package.json,prebuilds/linux-x64/viterbi-simd.glibc.node\n',
   );
 });
+check("it can be required under jsdom's conditions", () => {
+  const use = "require('viterbi-simd').backendInfo().isas[0]";
+  assert.equal(run(packed, [process.execPath, '--conditions=browser', '-p', use]).trim(), widest);
+});
 check('its types serve import and require', () => {
   const use = `const name: string = process.argv[2];
     export const { bits }: viterbi.DecodeResult = new viterbi.Decoder(name).decode(new Int8Array(120));

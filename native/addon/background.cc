@@ -41,16 +41,25 @@ class BackgroundCall {
   bool finished() const { return finished_; }
   void cancel() const { session_->cancel(); }
 
+  // A failure here is reported too, or the caller would wait for ever.
   void deliver() const {
-    const Napi::Env env = done_.Env();
-    const bool lost = status_ == Status::kOk && !copyOutputs();
-    const Status status = lost ? Status::kBadArgument : status_;
-    const char* const reason =
-        lost ? "the output was detached or shrunk during the call" : session_->reason();
-    done_.Call({Napi::Number::New(env, static_cast<int>(status)), Napi::String::New(env, reason)});
+    try {
+      if (status_ == Status::kOk && !copyOutputs()) {
+        report(Status::kBadArgument, "the output was detached or shrunk during the call");
+      } else {
+        report(status_, session_->reason());
+      }
+    } catch (...) {
+      report(Status::kInternal, "the result could not be delivered");
+    }
   }
 
  private:
+  void report(Status status, const char* reason) const {
+    const Napi::Env env = done_.Env();
+    done_.Call({Napi::Number::New(env, static_cast<int>(status)), Napi::String::New(env, reason)});
+  }
+
   bool copyOutputs() const {
     for (size_t i = 0; i < arrays_.size(); ++i) {
       if (outputs_[i].IsEmpty()) continue;
@@ -155,7 +164,7 @@ void Background::deliverFinished() {
   try {
     taken.front().deliver();
   } catch (...) {
-    // The worker is being terminated, and runs no more JavaScript.
+    // Not even the failure could be reported: the worker is being terminated.
   }
 }
 

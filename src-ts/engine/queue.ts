@@ -32,6 +32,7 @@ export class TaskQueue {
       };
       const forget = onAbort(signal, () => {
         this.waiting.delete(start);
+        forget();
         reject(signal?.reason);
       });
       this.waiting.add(start);
@@ -39,20 +40,37 @@ export class TaskQueue {
   }
 }
 
-const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+interface Watcher {
+  reactions: Set<() => void>;
+  listener(): void;
+}
+const watchers = new WeakMap<AbortSignal, Watcher>();
 
-/** Returns how to stop listening. Many calls share one listener, or Node would warn of a leak. */
+function watch(signal: AbortSignal): Watcher {
+  const reactions = new Set<() => void>();
+  const listener = (): void => {
+    for (const reaction of reactions) reaction();
+  };
+  const watcher = { reactions, listener };
+  watchers.set(signal, watcher);
+  signal.addEventListener('abort', listener);
+  return watcher;
+}
+
+/**
+ * Returns how to stop listening. Many calls share one listener, or Node would warn of a leak. It goes
+ * with the last of them, as it keeps a signal from `AbortSignal.any` or `timeout` alive.
+ * An earlier listener can withhold the event, so no call may count on `react` to settle it.
+ */
 export function onAbort(signal: AbortSignal | undefined, react: () => void): () => void {
   if (signal === undefined) return () => {};
-  const reactions = watchers.get(signal) ?? new Set();
-  if (!watchers.has(signal)) {
-    watchers.set(signal, reactions);
-    signal.addEventListener('abort', () => {
-      for (const reaction of reactions) reaction();
-    });
-  }
+  const { reactions, listener } = watchers.get(signal) ?? watch(signal);
   reactions.add(react);
-  return () => reactions.delete(react);
+  return () => {
+    if (!reactions.delete(react) || reactions.size > 0) return;
+    watchers.delete(signal);
+    signal.removeEventListener('abort', listener);
+  };
 }
 
 /** For work in slices: one call at a time, or each turn would wait for a slice of every call. */

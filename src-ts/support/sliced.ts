@@ -17,6 +17,11 @@ export function nextTurn(): Promise<void> {
       setImmediate(resolve);
       return;
     }
+    // jsdom has neither.
+    if (typeof MessageChannel !== 'function') {
+      setTimeout(resolve);
+      return;
+    }
     const { port1, port2 } = new MessageChannel();
     Object.assign(port1, {
       onmessage: () => {

@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Isa } from '../engine.js';
 import type { CallArray, Status } from './calls.js';
+import { withDelivery } from './delivery.js';
 import { type Host, isasOf } from './host.js';
 
 /** What native/addon/addon.cc exports. */
@@ -51,7 +52,7 @@ function load(root: string | undefined): Addon {
   const gypBuild: (root: string) => Addon = require('node-gyp-build');
   const finder: { resolve(root: string): string } = require('node-gyp-build/node-gyp-build.js');
   refuseTruncated(finder.resolve(root));
-  return gypBuild(root);
+  return withDelivery(gypBuild(root));
 }
 
 export interface LoadedAddon {

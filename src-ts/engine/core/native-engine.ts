@@ -50,25 +50,6 @@ export class NativeEngine extends CoreEngine {
   }
 }
 
-const MOST_MILLISECONDS = 1;
-// Taken now, so that a caller's fake timers cannot hold results back.
-const { setImmediate } = globalThis;
-let deliveringSince: number | undefined;
-
-/** Node delivers results for as long as they come, and each starts the next call, so timers and I/O would starve. */
-function fairly(deliver: () => void): void {
-  if (deliveringSince === undefined) {
-    deliveringSince = performance.now();
-    setImmediate(() => {
-      deliveringSince = undefined;
-    });
-  } else if (performance.now() - deliveringSince > MOST_MILLISECONDS) {
-    setImmediate(deliver);
-    return;
-  }
-  deliver();
-}
-
 /** Has copied the call's input by the time it returns. */
 function startCall(
   addon: Addon,
@@ -79,13 +60,17 @@ function startCall(
   return new Promise((resolve, reject) => {
     let forget = (): void => {};
     const done = (status: Status, reason: string): void => {
-      forget();
-      if (signal?.aborted) reject(signal.reason);
-      else if (status === STATUS.ok) resolve();
-      else reject(explain(status, reason));
+      try {
+        forget();
+        signal?.throwIfAborted();
+        if (status !== STATUS.ok) throw explain(status, reason);
+        resolve();
+      } catch (error) {
+        reject(error);
+      }
     };
     const call: Caller['call'] = (...values) => {
-      const started = addon.start((...result) => fairly(() => done(...result)), ...values);
+      const started = addon.start(done, ...values);
       if (typeof started !== 'function') return started;
       forget = onAbort(signal, started);
       return STATUS.ok;

@@ -113,7 +113,10 @@ export class SharedCalls {
     } catch (error) {
       for (const { reject } of members) reject(error);
     } finally {
-      for (const { forget } of members) forget?.();
+      for (const { signal, forget, reject } of members) {
+        forget?.();
+        if (signal?.aborted) reject(signal.reason);
+      }
     }
   }
 }
