@@ -59,7 +59,7 @@ export async function openBytes(path: string, signal?: AbortSignal): Promise<Ope
       bytes = new ByteSource((await import('./archive/compression.js')).gunzip(bytes));
     } else if (head.toString('hex', 0, 4) === '28b52ffd' || (isZstdName && head[3] === 0x18)) {
       // pzstd begins with a skippable frame, whose magic is too short to trust by itself.
-      bytes = new ByteSource((await import('./archive/compression.js')).unzstd(bytes));
+      bytes = new ByteSource((await import('./archive/zstd.js')).unzstd(bytes));
     } else if (isZstdName) {
       badFile('The name ends in .zst, but the file is not zstd. Rename it, or compress it again.');
     } else if (/\.gz$/i.test(path)) {
