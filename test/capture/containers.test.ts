@@ -1,9 +1,10 @@
+import { readdirSync } from 'node:fs';
 import { deflateRawSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { create } from 'tar';
 import { describe, expect, it } from 'vitest';
 import { inRowOrder } from '../../src-ts/capture/read/fortran.js';
-import { scratch } from '../support/files.js';
+import { CLI, node, scratch } from '../support/files.js';
 import { seeded } from '../support/random.js';
 import { bytesOf, decoded, signal, valuesIn, within } from './saved.js';
 
@@ -19,10 +20,9 @@ function fields(...list) {
   );
 }
 
-function npy(data, shape, fortran = 'False') {
-  const header = `{'descr': '<i2', 'fortran_order': ${fortran}, 'shape': (${shape},), }`.padEnd(
-    118,
-  );
+function npy(data, shape, fortran = 'False', descr = '<i2') {
+  const header =
+    `{'descr': '${descr}', 'fortran_order': ${fortran}, 'shape': (${shape},), }`.padEnd(118);
   return fields('\x93NUMPY\x01\0', [118, 2], header, data);
 }
 
@@ -112,6 +112,13 @@ const CONTAINERS = {
   'a.wav': (data) => wav(data),
   'a.npz': (data) =>
     zip({ 'rate.npy': npy(Buffer.of(1, 2), 1), 'x.npy': npy(data, data.length / 2) }),
+  'remarks.npz': (data) =>
+    zip({
+      'note.npy': npy(Buffer.alloc(80), 1, 'False', '<U20'),
+      'x.npy': npy(data, data.length / 2),
+      'settings.npy': npy(Buffer.alloc(300), 1, 'False', '|O'),
+    }),
+  'a.sigmf.zip': (data) => zip({ 'a/a.sigmf-data': data, 'a/a.sigmf-meta': meta('ci16_le') }),
   'a.npy': (data) => {
     const values = new Int16Array(new Uint8Array(data).buffer);
     const columns = [0, 1].map((column) => bytesOf(values.filter((_, i) => i % 2 === column)));
@@ -197,6 +204,8 @@ it.each([
     zip({ 'a.npy': npy(Buffer.alloc(40), 20), 'b.npy': npy(Buffer.alloc(40), 20) }),
     /several arrays: 'a', 'b'/,
   ],
+  ['a.sigmf.zip', zip({ 'a.sigmf-meta': '{}', 'b.sigmf-meta': '{}' }), /several recordings/],
+  ['a.sigmf.zip', zip({ 'a.sigmf-meta': '{}' }), /no .sigmf-data/],
   ['a.xlsx', zip({ 'sheet.xml': Buffer.alloc(9) }), /save it as CSV/],
   ['a.s8.zst', zstd(Buffer.alloc(99), 0xa0), /limit of 128 MiB/],
   ['a.s8.gz', fields(gzipSync('abc'), '\0\0junk'), /gzip data is broken/],
@@ -234,6 +243,53 @@ describe('SigMF', () => {
       );
     },
   );
+});
+
+it.each(['RF64', 'BW64'])('%s takes its length from its ds64 chunk', async (magic) => {
+  const plain = wav(bytesOf(Int16Array.of(-300, 200)));
+  plain.writeUInt32LE(0xffffffff, plain.indexOf('data') + 4);
+  const sizes = fields('ds64', [28, 4], Buffer.alloc(8), [4, 4], Buffer.alloc(16));
+  const file = fields(magic, plain.subarray(4, 12), sizes, plain.subarray(12));
+  expect(await valuesIn('a.wav', file)).toEqual([-300, 200]);
+});
+
+it.each([
+  ['a.c64', Float32Array],
+  ['a.c128', Float64Array],
+])('%s holds complex floats', async (name, Type) =>
+  expect(await valuesIn(name, bytesOf(Type.of(0.5, -1, -2, 3)))).toEqual([0.5, -1, -2, 3]),
+);
+
+describe('SigMF metadata', () => {
+  const data = Buffer.of(100, 156);
+  const withField = (name, json) => `${meta('ri8').slice(0, -1)}, "${name}": ${json}}`;
+
+  it.each([
+    ['a.sigmf-meta', (text) => text],
+    ['a.sigmf', (text, folder) => archive(folder, { 'a.sigmf-data': data, 'a.sigmf-meta': text })],
+    ['a.sigmf.zip', (text) => zip({ 'a.sigmf-data': data, 'a.sigmf-meta': text })],
+  ])('in %s has a limit of depth', async (name, wrap) => {
+    const folder = scratch();
+    folder.write('a.sigmf-data', data);
+    const nested = (depth) =>
+      wrap(withField('x', `${'['.repeat(depth)}"[[\\"[["${']'.repeat(depth)}`), folder);
+    expect(await valuesIn(name, nested(63), {}, folder)).toEqual([100, -100]);
+    await expect(valuesIn(name, nested(64), {}, folder)).rejects.toThrow(/over 64 levels/);
+  });
+
+  it('is read or refused within a heap of 48 MB', () => {
+    const { write, path } = scratch();
+    const many = `[${'{},'.repeat(2e6)}{}]`;
+    const texts = ['['.repeat(6e6), withField('x', many), withField('annotations', many)];
+    for (const [i, text] of texts.entries()) {
+      write(`in/${i}.sigmf-meta`, text);
+      write(`in/${i}.sigmf-data`, Buffer.alloc(200, data));
+    }
+    const words = ['decode', path('in'), '--code', 'dvb-s', '-o', path('out')];
+    const { stderr } = node(['--max-old-space-size=48', CLI, ...words]);
+    expect(stderr).toMatch(/0.sigmf-meta nests.*1.sigmf-meta has over 1000000 JSON values/s);
+    expect(readdirSync(path('out'))).toEqual(['2.bin']);
+  });
 });
 
 it('samples past a stale WAV length are read', async () => {

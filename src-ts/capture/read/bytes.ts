@@ -74,6 +74,18 @@ export class ByteSource implements AsyncIterable<Uint8Array> {
   }
 }
 
+/** Reads no more than it takes to give `most` bytes, or all if there are fewer. */
+export async function firstBytes(chunks: AsyncIterable<Uint8Array>, most: number): Promise<Buffer> {
+  const parts: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    parts.push(chunk);
+    length += chunk.length;
+    if (length >= most) break;
+  }
+  return Buffer.concat(parts, Math.min(length, most));
+}
+
 export interface OpenBytes {
   bytes: ByteSource;
   /** Of the stored file; undefined for a pipe. */

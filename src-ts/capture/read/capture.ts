@@ -28,7 +28,8 @@ export async function openCapture(
     const outer = recording || live ? '' : await magicOf(opened);
     const container = opened;
     if (/^PK\cC\cD/.test(outer)) {
-      opened = await (await import('./archive/npz.js')).openNpz(path, signal);
+      const { openZip } = await import('./archive/zip.js');
+      ({ recording, opened } = await openZip(path, stated, signal));
     } else if (/^.{257}ustar/s.test(outer)) {
       const { openArchive } = await import('./archive/sigmf-archive.js');
       ({ recording, opened } = await openArchive(path, container, stated, signal));

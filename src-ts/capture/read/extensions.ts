@@ -3,15 +3,15 @@ import { extname } from 'node:path';
 import type { SymbolFormat } from '../../symbols/format.js';
 import { SIGMF_NAME } from './sigmf.js';
 
-export const COMPRESSED = /\.(gz|zstd?)$/i;
+export const COMPRESSED = /\.(gz|zstd?|(?<=\.sigmf\.)zip)$/i;
 export const CONTAINER = /\.(npy|npz|wav|sigmf)$/i;
 
 const EXTENSIONS: [RegExp, SymbolFormat | 'text'][] = [
   [/^(s|soft|c?[si]8|sc8|int8)$/, 'i8'],
   [/^(c?u8|uint8)$/, 'u8'],
   [/^(c?[si]16|sc16|int16)$/, 'i16'],
-  [/^(c?f32|fc32|float|float32|cfile|complex64)$/, 'f32'],
-  [/^(c?f64|fc64|double|float64|complex128)$/, 'f64'],
+  [/^(c?f32|fc32|float|float32|cfile|c64|complex64)$/, 'f32'],
+  [/^(c?f64|fc64|double|float64|c128|complex128)$/, 'f64'],
   [/^bits$/, 'bits'],
   [/^packed$/, 'packed'],
   [/^(txt|text|csv|tsv)$/, 'text'],

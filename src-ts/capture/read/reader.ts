@@ -89,7 +89,7 @@ export class Reader {
     if (foreign) badFile(`This file is ${foreign[1]}.`);
     const [promised] = CONTAINER.exec(path.replace(COMPRESSED, '')) ?? [];
     if (promised && (!options.format || /npy/i.test(promised))) {
-      const kind = /np/i.test(promised) ? 'NumPy' : /wav/i.test(promised) ? 'WAV' : 'tar';
+      const kind = /np/i.test(promised) ? 'NumPy' : /wav/i.test(promised) ? 'WAV' : 'archive';
       badFile(
         `The name ends in ${promised}, but the file has no whole ${kind} header. Save it again, or rename it.`,
       );

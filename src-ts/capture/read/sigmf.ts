@@ -1,11 +1,13 @@
 // A SigMF recording: a .sigmf-meta file that describes a dataset.
-import { readFile, stat } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { show } from '../../support/errors.js';
 import type { SymbolFormat } from '../../symbols/format.js';
 import { onDisk } from '../disk-name.js';
-import { accessError, badFile } from './bytes.js';
+import { accessError, badFile, firstBytes } from './bytes.js';
 import { type Element, elementOf, isReadable } from './elements.js';
+import { parseJson } from './text/json.js';
 
 export const SIGMF_NAME = /\.sigmf-(meta|data)$/i;
 export const MAX_META_BYTES = 64 << 20;
@@ -31,14 +33,6 @@ function count(fields: Fields, name: string, fallback = 0): number {
   return badFile(`In the SigMF metadata, ${name} must be a whole number, but is ${show(value)}.`);
 }
 
-function parse(path: string, text: string): { global?: Fields; captures?: unknown } {
-  try {
-    return JSON.parse(text.replace(/^\ufeff/, '')) ?? {};
-  } catch (error) {
-    return badFile(`${path} is not valid JSON (${(error as Error).message}).`, error);
-  }
-}
-
 function elementFor(
   datatype: unknown,
   { format, byteOrder }: Stated,
@@ -61,11 +55,12 @@ function elementFor(
 /** `sizeOf` hears the dataset's name, if the metadata gives one. */
 export async function describeRecording(
   path: string,
-  text: string,
+  json: Buffer,
   stated: Stated,
   sizeOf: (dataset?: string) => Promise<number>,
 ): Promise<Recording & { dataset?: string }> {
-  const { global, captures } = parse(path, text);
+  const metadata = parseJson(path, json, 'annotations') ?? {};
+  const { global, captures } = metadata as { global?: Fields; captures?: unknown };
   const datatype = global?.['core:datatype'];
   const { element, sampleBytes } = elementFor(datatype, stated);
   if (!stated.format && count(global, 'core:num_channels', 1) !== 1) {
@@ -100,11 +95,14 @@ export async function readRecording(
   stated: Stated,
 ): Promise<Recording & { dataPath: string }> {
   const metaPath = path.replace(SIGMF_NAME, '.sigmf-meta');
-  let text = '{}';
+  let json: Buffer = Buffer.from('{}');
   try {
-    if ((await stat(onDisk(metaPath))).size > MAX_META_BYTES)
+    // A pipe or a device has no size to ask for.
+    const stream = createReadStream(onDisk(metaPath), { highWaterMark: 1 << 20 });
+    const found = await firstBytes(stream, MAX_META_BYTES + 1);
+    if (found.length > MAX_META_BYTES)
       badFile(`${metaPath} is over the limit of ${MAX_META_BYTES} bytes. Remove annotations.`);
-    text = await readFile(onDisk(metaPath), 'utf8');
+    json = found;
   } catch (error) {
     if (!stated.format) throw accessError('read the SigMF metadata', metaPath, error);
   }
@@ -112,7 +110,7 @@ export async function readRecording(
     dataset ? join(dirname(path), dataset) : path.replace(SIGMF_NAME, '.sigmf-data');
   const sizeOf = async (dataset?: string): Promise<number> =>
     (await stat(onDisk(pathOf(dataset)))).size;
-  const recording = await describeRecording(metaPath, text, stated, sizeOf);
+  const recording = await describeRecording(metaPath, json, stated, sizeOf);
   return { ...recording, dataPath: pathOf(recording.dataset) };
 }
 

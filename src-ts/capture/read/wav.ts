@@ -2,7 +2,7 @@
 import { type ByteSource, badFile } from './bytes.js';
 import { type Element, isReadable } from './elements.js';
 
-export const WAV_MAGIC = /^(RIFF|RF64).{4}WAVE/s;
+export const WAV_MAGIC = /^(RIFF|RF64|BW64).{4}WAVE/s;
 const [PCM, FLOAT, EXTENSIBLE] = [1, 3, 0xfffe];
 
 export interface WavHeader {

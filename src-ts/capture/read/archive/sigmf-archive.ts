@@ -2,11 +2,7 @@
 import { ByteSource, badFile, type OpenBytes } from '../bytes.js';
 import { openBytes } from '../open.js';
 import { describeRecording, MAX_META_BYTES, type Recording, type Stated } from '../sigmf.js';
-
-interface Member {
-  path: string;
-  size: number;
-}
+import { isHidden, type Member } from './member.js';
 
 async function* contents(
   bytes: ByteSource,
@@ -18,8 +14,7 @@ async function* contents(
   const parser = new Parser({
     strict: true,
     onReadEntry(entry) {
-      // macOS adds a hidden twin of each file.
-      const isFile = /File$/.test(entry.type) && !/(^|\/)\._/.test(entry.path);
+      const isFile = /File$/.test(entry.type) && !isHidden(entry.path);
       if (isFile && wanted(entry)) entry.on('data', (piece) => pieces.push(piece));
       else entry.resume();
     },
@@ -64,12 +59,7 @@ export async function openArchive(
     badFile(
       `This tar archive holds ${flaw ?? 'no SigMF recording'}. Unpack it with tar -xf, and name what it held.`,
     );
-  const recording = await describeRecording(
-    path,
-    Buffer.concat(parts).toString(),
-    stated,
-    async () => size,
-  );
+  const recording = await describeRecording(path, Buffer.concat(parts), stated, async () => size);
   const opened = await openBytes(path, signal);
   const bytes = new ByteSource(contents(opened.bytes, (entry) => entry.path === name));
   return { recording, opened: { ...opened, bytes } };
