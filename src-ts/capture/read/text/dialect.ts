@@ -173,13 +173,14 @@ export function findDialect(
     : usesDecimalComma(settled, wholeNumbers || hexadecimal);
   const bitStrings =
     !decimalComma && !wholeNumbers && tokens.every((token) => /^[01]+$/.test(token));
+  const complex = /[\d.][ij]\b/i.test(body);
   const dialect: Dialect = {
+    complex,
     decimalComma,
     bitStrings,
     labelled,
     columns: options.columns?.map((column) => column - 1),
   };
-  const complex = /[\d.][ij]\b/i.test(body);
   const layout: Layout = {
     offset,
     line,

@@ -1,48 +1,34 @@
-// Bytes written as hexadecimal digits: bare, or by xxd, hexdump -C and od -tx1.
+// Bytes written as digits: bare, or by xxd, hexdump -C and od.
 import { show } from '../../../support/errors.js';
 import { badFile } from '../bytes.js';
+import { type DumpStyle, orderShown, REMAKE, reverseWords, XXD_LINE } from './dump-style.js';
 
 const MAX_LINE = 1 << 12;
-const COMMENT = /^[ \t]*#.*/gm;
-/** The text column is set off by two spaces or more, which hexdump also puts amid its bytes. */
-const XXD_LINE = /^[\da-f]+:((?: (?:[\da-f]{2})+)+)(?: {2}.*|\s*)$/i;
+/** hexdump also puts two spaces amid its bytes. */
 const OD_LINE = /^[\da-f]+((?: {1,2}[\da-f]{2})*)(?: +[|>].*|\s*)$/i;
+const WORDS = /^(?: +(?:[\da-f]{2})+)+ *$/i;
 
-export type DumpStyle = 'bare' | 'addressed';
-
-export function dumpStyle(sample: string): DumpStyle | undefined {
-  const text = sample.replace(COMMENT, '').trimStart();
-  if (/^0{4,}: [\da-f]{2}|^0{6,}( {1,2}[\da-f]{2}){8}\s/i.test(text)) return 'addressed';
-  if (/^0{7}( [\da-f]{4}){8}\r?\n00000[12]0\b/i.test(text))
-    badFile(
-      'This dump shows 16-bit words, whose byte order is unknown. Make it with xxd or hexdump -Cv.',
-    );
-  if (/^0{7}( [0-7]{3}| [0-7]{6}){8,}\r?\n0000020\b/.test(text))
-    badFile('This dump is in octal. Make it with xxd or hexdump -Cv.');
-  // Hard bits, as xxd -p writes them.
-  if (
-    /^(?:(?:0[01]){30}\r?\n){2}/.test(text) &&
-    /^(?:0[01]|\s)*0?$/.test(text.slice(0, 4096)) &&
-    text.includes('0100')
-  )
-    return 'bare';
-  if (/[^\da-f\s,:]/i.test(text) || !/[a-df]/i.test(text.replace(/^.*\n(?=.)/, '')))
-    return undefined;
-  const groups = text.split(/[\s,:]+/).slice(0, -1);
-  return groups.every(({ length }) => length % 2 === 0) ? 'bare' : undefined;
+function groupsOf(line: string, { layout, width, binary }: DumpStyle): string | undefined {
+  if (line.length > MAX_LINE) return undefined;
+  if (layout === 'lines') return WORDS.exec(line)?.[0];
+  if (width) return WORDS.exec(line.slice(line.indexOf(':') + 1).slice(0, width))?.[0];
+  const groups = (XXD_LINE.exec(line) ?? OD_LINE.exec(line))?.[1];
+  if (!binary || groups === undefined) return groups;
+  if (!/^(?: (?:[01]{8})+)*$/.test(groups)) return undefined;
+  return groups.replace(/\d{4}/g, (bits) => Number.parseInt(bits, 2).toString(16));
 }
 
-function bytesOfLine(line: string, number: number): string {
-  if (line.trim() === '' || line.startsWith('#')) return '';
+/** The line's bytes in order, as hexadecimal digits and spaces. */
+function bytesOfLine(line: string, number: number, style: DumpStyle): string {
+  if (line.trim() === '' || line.trimStart().startsWith('#')) return '';
   if (line.trim() === '*')
-    badFile(
-      `Line ${number} has '*' where the dump left repeated lines out. Make it with xxd or hexdump -Cv.`,
-    );
-  const match = line.length > MAX_LINE ? undefined : (XXD_LINE.exec(line) ?? OD_LINE.exec(line));
-  return (
-    match?.[1] ??
-    badFile(`Line ${number} is ${show(line)}, which is no line of a hex dump. Mend it.`)
-  );
+    badFile(`Line ${number} has '*' where the dump left repeated lines out. ${REMAKE}`);
+  const groups =
+    groupsOf(line, style) ??
+    badFile(`Line ${number} is ${show(line)}, which is no line of a hex dump. Mend it.`);
+  if (style.assumed && orderShown(line) === 'little')
+    badFile(`Line ${number} is the first to show that the dump's bytes are swapped. ${REMAKE}`);
+  return style.reversed ? reverseWords(groups) : groups;
 }
 
 export async function* readHexDump(
@@ -53,11 +39,11 @@ export async function* readHexDump(
   let line = 1;
   const convert = (text: string, final: boolean): Uint8Array => {
     let digits: string;
-    if (style === 'addressed') {
+    if (style.layout !== 'bare') {
       const lines = (rest + text).split('\n');
       rest = final || lines[lines.length - 1].length > MAX_LINE ? '' : (lines.pop() as string);
       digits = lines
-        .map((one) => bytesOfLine(one.trimEnd(), line++))
+        .map((one) => bytesOfLine(one.trimEnd(), line++, style))
         .join('')
         .replaceAll(' ', '');
     } else {

@@ -12,6 +12,8 @@ export interface Dialect {
   source?: boolean;
   /** Whether each line begins with a label, as R's [1] does. */
   labelled?: boolean;
+  /** Whether the numbers are complex, so that a missing one stands for two values. */
+  complex?: boolean;
   /** Gives one number per cell, and NaN for a word, to show a table's shape. */
   survey?: boolean;
 }
@@ -30,6 +32,8 @@ const COMPLEX = new RegExp(`^([+-]?${REAL})?([+-]${REAL})[ij]$|^(${REAL})[ij]$`,
 const WRAPPER = /^(?:(?:np|numpy)\.\w+|array|tensor|dtype=[\w.]*|\w+=|=|```\w*)$/;
 /** MATLAB breaks a long row with "Columns 1 through 7", and pandas ends a column with its name and type. */
 const REMARKS = new Set(['Columns', 'Column', 'Name:', 'dtype:']);
+/** A missing value of R or pandas, which is an erasure as NaN is. */
+const MISSING = /^(?:NA(?:_real_|_integer_)?|<NA>)$/;
 const LOGICAL = new Map([
   ['true', 1],
   ['false', 0],
@@ -49,6 +53,7 @@ export function numbersIn(token: string): number[] | undefined {
     ? token.normalize('NFKC').replace(/[\u2212\u2013]/g, '-')
     : token;
   if (NUMBER.test(text)) return [toNumber(text)];
+  if (MISSING.test(text)) return [Number.NaN];
   const complex = COMPLEX.exec(text);
   if (complex) return [toNumber(complex[1] ?? '0'), toNumber(complex[2] ?? complex[3])];
   const literal = C_LITERAL.exec(text);
@@ -225,7 +230,10 @@ export class TextScanner {
       this.fail(
         'has an empty cell. Write 0 or nan for an erased symbol, or the rest would be misaligned.',
       );
-    if (survey) values.push(numbers ? numbers[0] || 0 : Number.NaN);
+    // A column with nothing but NA holds no symbols.
+    if (survey) values.push(numbers && !MISSING.test(token) ? numbers[0] || 0 : Number.NaN);
+    else if (wanted && this.dialect.complex && MISSING.test(token))
+      values.push(Number.NaN, Number.NaN);
     else if (wanted) for (const number of numbers ?? []) values.push(number);
     this.afterReal = numbers?.length === 1;
     this.cellFilled = true;

@@ -2,8 +2,10 @@ import { type ByteSource, badFile } from '../bytes.js';
 import type { SymbolChunks } from '../look-ahead.js';
 import { inColumnOrder } from './columns.js';
 import { findDialect, type Layout, type TextOptions } from './dialect.js';
-import { dumpStyle, readHexDump } from './hex-dump.js';
+import { dumpStyle } from './dump-style.js';
+import { readHexDump } from './hex-dump.js';
 import { TextScanner } from './scanner.js';
+import { hasSubscripts, SubscriptFilter } from './subscripts.js';
 
 /** A live source must not keep its reader waiting. */
 const SAMPLE_BYTES = { stored: 1 << 18, live: 1 << 14 };
@@ -33,7 +35,7 @@ function encodingOf(head: Buffer): string {
 export async function readText(
   bytes: ByteSource,
   wholeNumbers: boolean,
-  options: TextOptions,
+  options: TextOptions & { byteOrder?: 'little' | 'big' },
   live: boolean,
 ): Promise<SymbolChunks & Omit<Layout, 'offset' | 'line' | 'dialect'>> {
   const sampleBytes = SAMPLE_BYTES[live ? 'live' : 'stored'];
@@ -43,19 +45,27 @@ export async function readText(
   if (sample.includes('\0'))
     badFile('This is binary data, not text. Say what it holds with --format.');
 
+  const whole = head.length <= sampleBytes;
+  const newFilter = (): SubscriptFilter | undefined =>
+    hasSubscripts(sample) ? new SubscriptFilter(options.headerLines) : undefined;
+
   async function* pieces(skipped: number): AsyncGenerator<string> {
+    const filter = newFilter();
     const decoder = new TextDecoder(encoding);
     let header = skipped;
     for await (const chunk of bytes) {
       for (let first = 0; first < chunk.length; first += PIECE_BYTES) {
-        const text = decoder.decode(chunk.subarray(first, first + PIECE_BYTES), { stream: true });
+        const piece = decoder.decode(chunk.subarray(first, first + PIECE_BYTES), { stream: true });
+        const text = filter?.push(piece, false) ?? piece;
         yield text.slice(header);
         header = Math.max(0, header - text.length);
       }
     }
-    yield decoder.decode();
+    const end = decoder.decode();
+    yield (filter?.push(end, true) ?? end).slice(header);
   }
-  const style = options.headerLines === undefined ? dumpStyle(sample) : undefined;
+  const style =
+    options.headerLines === undefined ? dumpStyle(sample, options.byteOrder) : undefined;
   if (style)
     return {
       format: 'u8',
@@ -66,8 +76,8 @@ export async function readText(
     };
 
   const { offset, line, dialect, ...layout } = findDialect(
-    sample,
-    head.length <= sampleBytes,
+    newFilter()?.push(sample, whole) ?? sample,
+    whole,
     wholeNumbers,
     options,
   );
