@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { openBytes } from '../../src-ts/capture/read/open.js';
 import { scratch } from '../support/files.js';
 
@@ -46,4 +46,11 @@ it('beyond the reach of fzstd, only a checksum that fits is believed', async () 
   await expect(unpacked(...far('04'), hex('00000000'))).rejects.toThrow(
     /matches over 32 MiB back.*zstd -dc --long=31/,
   );
+});
+
+it.each(['WebAssembly', 'TextEncoder'])('without %s, a checksum is not passed over', (name) => {
+  const held = Object.getOwnPropertyDescriptor(globalThis, name);
+  onTestFinished(() => Object.defineProperty(globalThis, name, held));
+  delete globalThis[name];
+  return expect(unpacked(SMALL)).rejects.toThrow(`needs ${name}`);
 });

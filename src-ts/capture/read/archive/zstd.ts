@@ -49,8 +49,8 @@ async function readHeader(packed: ByteSource): Promise<Frame> {
 let hashes: Promise<XXHashAPI> | undefined;
 
 async function loadHashes(): Promise<XXHashAPI> {
-  if (!('WebAssembly' in globalThis))
-    badFile(`Verifying a zstd checksum needs WebAssembly, which is switched off. ${PIPE_IT}`);
+  const lacking = ['WebAssembly', 'TextEncoder'].find((name) => !(name in globalThis));
+  if (lacking) badFile(`Verifying a zstd checksum needs ${lacking}, which is missing. ${PIPE_IT}`);
   hashes ??= import('xxhash-wasm').then(({ default: load }) => load());
   return hashes;
 }

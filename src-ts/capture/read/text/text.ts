@@ -1,3 +1,5 @@
+// jsdom has no global one.
+import { TextDecoder } from 'node:util';
 import { type ByteSource, badFile } from '../bytes.js';
 import type { SymbolChunks } from '../look-ahead.js';
 import { inColumnOrder } from './columns.js';
