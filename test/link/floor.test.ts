@@ -10,6 +10,10 @@ import { layerOf } from '../support/sender.js';
 import { receive } from '../support/signals.js';
 
 const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
+/** Its weak frame ends a byte before the next begins, where its rotation passes too. */
+const ROTATED = 112;
+/** Each has a lone frame whose marker the noise before it spoils. */
+const SPOILED = [9, 60];
 const seeds = (few, many) => [...Array(THOROUGH ? many : few).keys()];
 
 function expectFloor(link, frames, payloads, context) {
@@ -43,7 +47,7 @@ describe('no frame is missed', { timeout: 3_600_000 }, () => {
   });
 
   it('by auto', () => {
-    for (const seed of seeds(6, 200)) {
+    for (const seed of THOROUGH ? seeds(6, 200) : [...seeds(5), ROTATED]) {
       const random = seeded(5000 + seed);
       const link = randomLink(random, true);
       const { samples, frames } = randomPass(random, link, 8, {
@@ -59,7 +63,7 @@ describe('no frame is missed', { timeout: 3_600_000 }, () => {
   });
 
   it('by a sync word, with the code searched for', async () => {
-    for (const seed of seeds(6, 200)) {
+    for (const seed of THOROUGH ? seeds(6, 200) : [...seeds(4), ...SPOILED]) {
       const random = seeded(6000 + seed);
       const link = randomLink(random, true);
       const { samples, frames } = randomPass(random, link, 8, { above: [6, 8] });

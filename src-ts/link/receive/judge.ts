@@ -171,10 +171,9 @@ export class Judge {
 
   /** Gives a candidate that a search came upon the further tries that its marker earns. A block's must first outlast its rivals. */
   mend(one: Tried, setting: Setting, unrivalled: boolean): void {
-    const { markerBits, fitShows, shape } = this.source;
+    const { fitShows, shape } = this.source;
     const marker = Math.max(one.seen, one.cut.evidence);
-    if (this.fits(one) && marker >= Math.min(SHORT_MARKER, markerBits / 2 - 1.5))
-      this.tryAlone(one);
+    this.clearOfNoise(one);
     if (fitShows !== 'code' && marker < MARKER_BITS.sure) return;
     if (this.believes(one, setting, true)) this.retry(one);
     // Errors that spoil a marker may spoil a word or two as well. Noise and data give few such places in a frame's length.
@@ -190,6 +189,12 @@ export class Judge {
         () => this.source.evidence(this.heldFor(one), one),
         FALSE_ACCEPT / SHORT_MARKER,
       );
+  }
+
+  /** Decodes a likely frame again without the noise that may have spoiled its marker. */
+  clearOfNoise(one: Tried): void {
+    const least = Math.min(SHORT_MARKER, this.source.markerBits / 2 - 1.5);
+    if (this.fits(one) && Math.max(one.seen, one.cut.evidence) >= least) this.tryAlone(one);
   }
 
   lookForCode(one: Tried): void {

@@ -76,6 +76,7 @@ export class Search {
     if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
     if (judge.checked && !judge.passes(one, setting))
       judge.mend(one, setting, this.claim === undefined);
+    if (!judge.checked && !judge.believes(one, setting, false)) judge.clearOfNoise(one);
     if (judge.passes(one, setting)) return claim;
     const earlier = this.claim;
     // A slip shortens a frame, which then holds the start of the next.
@@ -111,8 +112,13 @@ export class Search {
     const markerOf = ({ one: own, setting }: Claim): number =>
       Math.max(own.seen, this.bench.judgeOf(own).evidence(own)) +
       (setting.distance > 0 ? MARKER_BITS.hint : 0);
+    const ownOf = ({ one: own }: Claim): number =>
+      Math.max(own.seen, this.bench.judgeOf(own).ownEvidence(own));
     // Two decodings of the same symbols can differ by a few bytes, so corrections never outweigh a marker.
     const beats = (rival: Claim, other: Claim): boolean => {
+      // A gap of a few bytes puts the next marker right behind a rotation, so the own marker counts first.
+      const own = ownOf(rival) - ownOf(other);
+      if (Math.abs(own) > MARKER_BITS.hint) return own > 0;
       const gain = markerOf(rival) - markerOf(other);
       return Math.abs(gain) > MARKER_BITS.hint / 2
         ? gain > 0
