@@ -176,6 +176,8 @@ export function presetFamilies(): Family[] {
   const byKind = new Map<string, Named[]>();
   for (const preset of Object.keys(presets) as PresetName[]) {
     const code = defineCode(preset);
+    // P25's code of two inputs has D-STAR's codewords, and is never sent without its interleaver.
+    if (code.inputs > 1) continue;
     // A period that the usual cell does not hold would lengthen the cells of all.
     if (
       (code.puncture?.length ?? 0) > LONGEST_SEARCHED_PATTERN ||
