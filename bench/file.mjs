@@ -62,7 +62,7 @@ writeFileSync(
   `let peak = 0;
   const look = () => (peak = Math.max(peak, process.memoryUsage.rss()));
   setInterval(look, 5).unref();
-  process.on('exit', () => require('fs').writeSync(3, String(look())));`,
+  process.on('exit', () => require('fs').writeSync(3, JSON.stringify([look(), process.cpuUsage()])));`,
 );
 
 function run([file, flags]) {
@@ -85,9 +85,11 @@ function run([file, flags]) {
   });
   const seconds = (performance.now() - start) / 1000;
   const { error, frames, bits } = JSON.parse(stdout);
+  const [peak, { user, system }] = JSON.parse(streams[3]);
   return {
     seconds,
-    megabytes: streams[3] / 1e6,
+    cpuSeconds: (user + system) / 1e6,
+    megabytes: peak / 1e6,
     result: error?.code ?? (frames === undefined ? `${bits} bits` : `${frames} frames`),
   };
 }
@@ -98,9 +100,16 @@ const rows = WORK.map(([file, flags], i) => [
   file,
   flags,
   figure(best(i)),
+  figure((pieces * PIECE) / 2e6 / best(i)),
+  figure(Math.min(...rounds.map((round) => round[i].cpuSeconds))),
   `${(best(i) / best(0)).toFixed(2)}×`,
   figure(Math.max(...rounds.map((round) => round[i].megabytes))),
   rounds[0][i].result,
 ]);
 console.log(`${machine}; ${4 * pieces} MiB of 8-bit symbols\n`);
-console.log(formatTable(['File', 'Flags', 'Seconds', '÷ the first', 'Peak MB', 'Result'], rows));
+console.log(
+  formatTable(
+    ['File', 'Flags', 'Seconds', 'Mbit/s', 'CPU seconds', '÷ the first', 'Peak MB', 'Result'],
+    rows,
+  ),
+);
