@@ -62,7 +62,9 @@ describe.runIf(folder)('captures', () => {
     const summary = ({ frames }) =>
       frames.map((frame) => ({ ...frame, payload: hex(frame.payload) }));
     const named = summary(decode(name, result.link));
-    for (const backend of ['wasm', 'typescript'])
+    // TypeScript takes ten seconds over the longest.
+    const quick = name.includes('meteor-80k') && !process.env.VITERBI_THOROUGH;
+    for (const backend of quick ? ['wasm'] : ['wasm', 'typescript'])
       expect(summary(decode(name, result.link, backend))).toEqual(named);
   });
 

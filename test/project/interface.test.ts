@@ -75,7 +75,7 @@ it.each([
     `${COMMON} tracebackDepth windowSteps skip pairOffset swapIq rotate byteOrder headerLines decimal
       columns auto component frameSymbols messageBits tailBitingCandidates differential syncWord
       frameBits syncErrors force signal onProgress onFile offset onStopped maxConstraintLength link
-      feedback failedFrames frameLog plot saveLink onFrame`,
+      feedback failedFrames frameLog kiss plot saveLink onFrame`,
   ],
   [
     'detect',
@@ -146,7 +146,7 @@ it.each(
       --pair-offset --offset --differential --sync-word --frame-bits --sync-errors --frame-symbols
       --message-bits --json --backend --isa --threads --traceback-depth --window-steps
       --tail-biting-candidates --memory-limit --max-constraint-length --link --no-link-feedback
-      --failed-frames --frame-log --plot --save-link`,
+      --failed-frames --frame-log --kiss --plot --save-link`,
     encode: `${CODE} ${OUTPUT} --termination --format --link`,
     detect: `${CODE} ${INPUT} --sync-word --frame-bits --json --backend --isa --max-constraint-length`,
     codes: '--json --links',

@@ -24,6 +24,8 @@ import { MarkerWatch } from './markers.js';
 const WAIT = { first: 1 << 15, longest: 1 << 21 };
 /** A link with a short marker is tried from this long before the lock tells of its code, and for this long. */
 const TRIAL = { before: 1 << 15, symbols: 1 << 17 };
+/** A marker of under a byte shows nearly everywhere, so it gets only this many frames from the code's start. */
+const TINY = { markerBits: 8, frames: 16 };
 /** Turns of the symbols stand for the other inversions at rate 1/2, and mostly for the other order too. */
 const CODES: PresetName[] = [
   'ccsds',
@@ -100,7 +102,9 @@ class AutoSearch {
   /** With a link at hand, these wait for a sign of another. */
   private scouts?: { watches: MarkerWatch[]; receptions: Reception[] };
   /** The code that the lock has seen since the last try, and about where. */
-  private seen?: { code: Code; position: number };
+  private seen?: { code: Code; position: number; start: number };
+  /** How far the lock's spans reach. */
+  private spanned: number;
   private due = Infinity;
   private wait = WAIT.first;
   private ended = false;
@@ -117,7 +121,7 @@ class AutoSearch {
       skip: 0,
       differential: false,
     });
-    this.read = from;
+    this.read = this.spanned = from;
   }
 
   look(last: boolean, suspect: boolean): Link | undefined {
@@ -158,8 +162,10 @@ class AutoSearch {
     const fresh = held.values.subarray(this.read - held.start);
     this.read = held.end;
     for (const spans of last ? [lock.push(fresh), lock.finish()] : [lock.push(fresh)])
-      for (const { run, signal } of spans)
-        if (signal) this.seen ??= { code: run.code, position: held.end };
+      for (const { run, signal, values } of spans) {
+        if (signal) this.seen ??= { code: run.code, position: held.end, start: this.spanned };
+        this.spanned += values.length;
+      }
     this.seeker.sawCode ||= this.seen !== undefined;
   }
 
@@ -216,17 +222,27 @@ class AutoSearch {
   private tryShortMarkers(): Link | undefined {
     const { seen, held, seeker } = this;
     if (seen === undefined) return undefined;
-    const from = Math.max(this.from, seen.position - TRIAL.before);
-    const end = Math.min(held.end, from + TRIAL.symbols);
-    const stretch = { values: held.values.subarray(0, end - held.start), start: held.start, end };
-    // Where links share a check, the wrong marker is right now and then, so the most frames win.
-    let best: { link?: Link; frames: number } = { frames: 0 };
+    // Second tries at every place of another link's signal would cost far more than the rest.
+    const context = { ...seeker.context, feedback: false };
+    // Where links share a frame, the wrong marker is right now and then, so the densest frames win.
+    let best: { link?: Link; density: number } = { density: 0 };
     for (const link of seeker.presets) {
       const [{ framing }] = link.shapes;
       const short = framing.kind === 'marker' && framing.bodyStart === 0;
       if (!short || link.code.rate !== seen.code.rate) continue;
-      const frames = goodFrames(new Reception(link, seeker.context, stretch, from), true);
-      if (frames > best.frames) best = { link, frames };
+      if (best.link && link.shapes[0].body.bits !== best.link.shapes[0].body.bits) continue;
+      const tiny = framing.marker.length < TINY.markerBits;
+      const from = Math.max(
+        this.from,
+        held.start,
+        tiny ? seen.start : seen.position - TRIAL.before,
+      );
+      const symbols = tiny ? (TINY.frames * framing.frameBits) / link.code.rate : TRIAL.symbols;
+      const end = Math.min(held.end, from + symbols);
+      const stretch = { values: held.values.subarray(0, end - held.start), start: held.start, end };
+      const frames = goodFrames(new Reception(link, context, stretch, from), true);
+      const density = frames / (end - from);
+      if (density > best.density) best = { link, density };
     }
     return best.link && this.isNew(best.link) ? best.link : undefined;
   }
