@@ -289,21 +289,25 @@ check('from a git URL with no compiler, on WebAssembly', () => {
   run(folder, ['npm', 'install', url], noCompiler);
   decodes(folder, 'wasm');
 });
-for (const [name, ...flags] of [['npm 10'], ['npm 12', '--allow-git=root'], ['bun', '--trust']]) {
+// Each of these compiles the addon anew, for two minutes. VITERBI_THOROUGH=1 takes every manager.
+const thorough = Boolean(process.env.VITERBI_THOROUGH);
+const builders = [['npm 10'], ['npm 12', '--allow-git=root'], ['bun', '--trust']];
+for (const [name, ...flags] of thorough ? builders : builders.slice(0, 1)) {
   check(`from a git URL, with ${[name, ...flags].join(' ')}`, () => {
     const folder = project(`git-${name.replace(' ', '-')}`);
     run(folder, [...MANAGERS[name](), 'add', ...flags, url]);
     decodes(folder, widest);
   });
 }
-check('from a git URL, with pnpm 12 and allowBuilds', () => {
-  const folder = project('git-pnpm');
-  writeFileSync(
-    join(folder, 'pnpm-workspace.yaml'),
-    `allowBuilds:\n  "viterbi-simd@${url}": true\n`,
-  );
-  run(folder, [...MANAGERS['pnpm 12'](), 'add', url]);
-  run(folder, [process.execPath, 'check.mjs', widest]);
-});
+if (thorough)
+  check('from a git URL, with pnpm 12 and allowBuilds', () => {
+    const folder = project('git-pnpm');
+    writeFileSync(
+      join(folder, 'pnpm-workspace.yaml'),
+      `allowBuilds:\n  "viterbi-simd@${url}": true\n`,
+    );
+    run(folder, [...MANAGERS['pnpm 12'](), 'add', url]);
+    run(folder, [process.execPath, 'check.mjs', widest]);
+  });
 assert.ok(passed > 0, 'No check has such a name.');
 console.log(`package: ${passed} passed, 0 failed`);
