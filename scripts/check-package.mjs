@@ -120,7 +120,9 @@ const yarnClassic = { YARN_REGISTRY: env.YARN_NPM_REGISTRY_SERVER };
 
 const tools = join(work, 'bin');
 mkdirSync(tools);
-for (const name of ['node', 'npm', 'npx', 'sh', 'env', 'git', 'dirname', 'sed', 'uname']) {
+// A copy, since prebuildify adds Node's own folder to the PATH, and a compiler may lie there.
+cpSync(process.execPath, join(tools, 'node'));
+for (const name of ['npm', 'npx', 'sh', 'env', 'git', 'dirname', 'sed', 'uname']) {
   symlinkSync(
     realpathSync(run(root, ['sh', '-c', `command -v ${name}`]).trim()),
     join(tools, name),
@@ -289,25 +291,21 @@ check('from a git URL with no compiler, on WebAssembly', () => {
   run(folder, ['npm', 'install', url], noCompiler);
   decodes(folder, 'wasm');
 });
-// Each of these compiles the addon anew, for two minutes. VITERBI_THOROUGH=1 takes every manager.
-const thorough = Boolean(process.env.VITERBI_THOROUGH);
-const builders = [['npm 10'], ['npm 12', '--allow-git=root'], ['bun', '--trust']];
-for (const [name, ...flags] of thorough ? builders : builders.slice(0, 1)) {
+for (const [name, ...flags] of [['npm 10'], ['npm 12', '--allow-git=root'], ['bun', '--trust']]) {
   check(`from a git URL, with ${[name, ...flags].join(' ')}`, () => {
     const folder = project(`git-${name.replace(' ', '-')}`);
     run(folder, [...MANAGERS[name](), 'add', ...flags, url]);
     decodes(folder, widest);
   });
 }
-if (thorough)
-  check('from a git URL, with pnpm 12 and allowBuilds', () => {
-    const folder = project('git-pnpm');
-    writeFileSync(
-      join(folder, 'pnpm-workspace.yaml'),
-      `allowBuilds:\n  "viterbi-simd@${url}": true\n`,
-    );
-    run(folder, [...MANAGERS['pnpm 12'](), 'add', url]);
-    run(folder, [process.execPath, 'check.mjs', widest]);
-  });
+check('from a git URL, with pnpm 12 and allowBuilds', () => {
+  const folder = project('git-pnpm');
+  writeFileSync(
+    join(folder, 'pnpm-workspace.yaml'),
+    `allowBuilds:\n  "viterbi-simd@${url}": true\n`,
+  );
+  run(folder, [...MANAGERS['pnpm 12'](), 'add', url]);
+  run(folder, [process.execPath, 'check.mjs', widest]);
+});
 assert.ok(passed > 0, 'No check has such a name.');
 console.log(`package: ${passed} passed, 0 failed`);

@@ -28,6 +28,19 @@ export const libc =
 const isCurrent = (binary) =>
   existsSync(stampOf(binary)) && readFileSync(stampOf(binary), 'utf8') === sources;
 
+/** prebuildify puts Node's folder first on the PATH. Where that is /usr/bin, it would hide the user's compiler. */
+const onPath = (program) =>
+  process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, program))
+    .find(existsSync) ?? program;
+
+function compilers(toolPrefix) {
+  const { CC = 'cc', CXX = 'g++' } = toolPrefix
+    ? { CC: `${toolPrefix}gcc`, CXX: `${toolPrefix}g++` }
+    : process.env;
+  return { CC: onPath(CC), CXX: onPath(CXX) };
+}
+
 /** Has prebuildify build, strip and name the binary. `toolPrefix` selects a cross compiler. */
 function prebuildify(arch, toolPrefix) {
   const command = [
@@ -45,7 +58,7 @@ function prebuildify(arch, toolPrefix) {
   const path = Object.keys(process.env).find((name) => /^path$/i.test(name));
   const env = {
     [path]: join(root, 'node_modules/.bin') + delimiter + process.env[path],
-    ...(toolPrefix && { CC: `${toolPrefix}gcc`, CXX: `${toolPrefix}g++` }),
+    ...(libc && compilers(toolPrefix)),
   };
   return buildInCopy(command, env, (copy) => {
     const made = binariesIn(join(copy, 'prebuilds'))[0];
