@@ -1,4 +1,5 @@
 // The outputs beside a link's payloads: its lost frames, its log, its KISS frames, its plot and the link itself.
+import { plotPass } from '../../link/plot.js';
 import type { Frame, LinkFrame } from '../../link/receive/reception.js';
 import { linkText } from '../../link/spec.js';
 import { Timeline } from '../../link/timeline.js';
@@ -6,6 +7,7 @@ import type { Report } from '../../plan/report.js';
 import type { Written } from '../../receiver/stage.js';
 import { BitWriter, gather, type OutputFormat } from '../write/bit-writer.js';
 import type { Output } from '../write/output.js';
+import { kissFrame } from './kiss.js';
 import type { SIDE_OUTPUTS } from './options.js';
 
 export type SideOutputs = Partial<Record<(typeof SIDE_OUTPUTS)[number], Output>>;
@@ -27,15 +29,6 @@ function flagged(lost: Frame): Written {
   const isPacket =
     lost.shape.body.countsTurns && bytes.length === TRANSPORT.bytes && bytes[0] === TRANSPORT.sync;
   return { ...rest, bytes: isPacket ? bytes.with(1, bytes[1] | TRANSPORT.errorIndicator) : bytes };
-}
-
-const KISS = { end: 0xc0, escape: 0xdb, data: 0 };
-
-function kissFrame(payload: Uint8Array): Uint8Array {
-  const escaped = [...payload].flatMap((byte) =>
-    byte === KISS.end ? [KISS.escape, 0xdc] : byte === KISS.escape ? [KISS.escape, 0xdd] : byte,
-  );
-  return Uint8Array.from([KISS.end, KISS.data, ...escaped, KISS.end]);
 }
 
 export class Sides {
@@ -75,7 +68,7 @@ export class Sides {
 
   async end(input: string, { link, symbols }: Report): Promise<void> {
     await this.write();
-    await this.outputs.plot?.write(Buffer.from(this.timeline.draw(input, symbols)));
+    await this.outputs.plot?.write(Buffer.from(plotPass(input, this.timeline.pass(symbols))));
     if (link) await this.outputs.saveLink?.write(Buffer.from(linkText(link)));
   }
 }
