@@ -4,6 +4,7 @@ import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
 import { doubtsOn } from '../link/file/doubts.js';
 import type { FrameCounts, LinkReport } from '../link/report.js';
+import type { AutoSeeker } from '../link/search/auto.js';
 import type { LinkStage } from '../link/stage.js';
 import { BlockStage } from '../receiver/blocks.js';
 import { CCSDS_MARKER } from '../receiver/frames/marker.js';
@@ -47,16 +48,19 @@ export interface Report extends Pick<LinkReport, 'link' | 'laterLinks'> {
 
 type Own = Omit<Report, 'symbols' | 'backend' | 'isa'>;
 
+/** The flags that give the frames of a signal whose check is unknown. */
+export const uncheckedFlags = ({
+  code,
+  frameBits,
+}: NonNullable<AutoSeeker['unchecked']>): string[] => [
+  ...(typeof code === 'string' ? ['--code', code] : []),
+  ...['--auto', '--sync-word', CCSDS_MARKER],
+  ...(frameBits ? ['--frame-bits', `${frameBits}`] : []),
+];
+
 function whyNoLink({ seeker }: Stages): string {
-  if (seeker?.unchecked) {
-    const { code, frameBits } = seeker.unchecked;
-    const flags = [
-      ...(typeof code === 'string' ? [`--code ${code}`] : []),
-      `--auto --sync-word ${CCSDS_MARKER}`,
-      ...(frameBits ? [`--frame-bits ${frameBits}`] : []),
-    ];
-    return `a convolutional code and the CCSDS marker show, but no known check passes. For the unchecked frames, use ${flags.join(' ')} in place of --link.`;
-  }
+  if (seeker?.unchecked)
+    return `a convolutional code and the CCSDS marker show, but no known check passes. For the unchecked frames, use ${uncheckedFlags(seeker.unchecked).join(' ')} in place of --link.`;
   if (seeker?.sawCode)
     return 'a convolutional code fits, but no preset and no CCSDS link passes its check. Use --auto in place of --link for the decoded bits, or describe the link in a file.';
   return `${seeker ? 'no preset shows' : 'this one does not show'} in the input. Check its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;
