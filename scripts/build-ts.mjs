@@ -47,5 +47,7 @@ const { base64 } = JSON.parse(readFileSync('wasm/core.json', 'utf8'));
 renameSync(`${CORE}/no-addon.js`, `${CORE}/addon.js`);
 writeFileSync(`${CORE}/wasm-text.js`, `export const wasmText = () => '${base64}';\n`);
 
+await import('./build-page.mjs');
+
 // For viterbi-build. At the package's root, this file would make package managers compile at install.
 cpSync('binding.gyp', 'dist/binding.gyp');
