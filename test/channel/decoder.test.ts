@@ -324,3 +324,13 @@ it('refuses bad links and lengths', () => {
   expectError(() => channels.ltePdcch({ bits: 28, level: 3 }), 'INVALID_OPTION', /1, 2, 4, 8/);
   expectError(() => channels.ltePbch({}), 'INVALID_OPTION', /cell/);
 });
+
+it('blocks end as their code does, but behind an uncoded marker they keep the released zero tail', () => {
+  const link = { version: 1, code: 'lte', afterDecoder: [{ layer: 'blocks', messageBits: 40 }] };
+  expect(new ChannelDecoder(link).frameSymbols).toBe(120);
+  const marker = { layer: 'uncoded-marker', marker: '1ACFFC1D', frameSymbols: 170 };
+  expect(() =>
+    encodeLink({ ...link, beforeDecoder: [{ ...marker, frameSymbols: 152 }] }, new Uint8Array(5)),
+  ).toThrow(/these take 138/);
+  expect(encodeLink({ ...link, beforeDecoder: [marker] }, new Uint8Array(5))).toHaveLength(170);
+});

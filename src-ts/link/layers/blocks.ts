@@ -14,7 +14,9 @@ export const blocks: Layer = {
     const { code, map, checkSize } = draft;
     const count = fields.integer('count', 1, 8, 1);
     const messageBits = fields.integer('messageBits', 8, Math.floor(MOST_FRAME_BITS / count));
-    const termination = fields.oneOf('termination', TERMINATIONS);
+    // Released files of packets rely on a zero tail, whatever their code says.
+    const usual = TERMINATIONS.filter((one) => one === code.termination && !draft.uncoded);
+    const termination = fields.oneOf('termination', [...new Set([...usual, ...TERMINATIONS])]);
     if (messageBits % code.inputs !== 0)
       throw fields.bad('messageBits', `a multiple of the code's ${code.inputs} inputs`);
     const registers = registersOf(code);
