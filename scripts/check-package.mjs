@@ -195,6 +195,7 @@ check('its types serve import and require', () => {
     join(root, 'node_modules/.bin/tsc'),
     '--noEmit',
     '--strict',
+    '--exactOptionalPropertyTypes',
     '--module',
     'node16',
     ...types,

@@ -11,11 +11,15 @@ export interface CodeSpec {
   /** n polynomials, or a row of n for each input. */
   readonly generators: readonly Polynomial[] | readonly (readonly Polynomial[])[];
   /** One polynomial per input, in controller canonical form. */
-  readonly feedback?: Polynomial | readonly Polynomial[];
+  readonly feedback?: Polynomial | readonly Polynomial[] | undefined;
   /** A 0 or 1 per output. */
   readonly invert?: ArrayLike<number>;
   /** 1 is sent: a pattern over the serial coded stream, or a row per output. */
-  readonly puncture?: string | ArrayLike<number> | readonly (string | ArrayLike<number>)[];
+  readonly puncture?:
+    | string
+    | ArrayLike<number>
+    | readonly (string | ArrayLike<number>)[]
+    | undefined;
   /** How frames of this code usually end. */
-  readonly termination?: Termination;
+  readonly termination?: Termination | undefined;
 }

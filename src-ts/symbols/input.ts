@@ -32,7 +32,9 @@ function naturalFormat(kind: string | undefined): SymbolFormat | undefined {
 
 function refuseListOfFrames(symbols: unknown): void {
   if (Array.isArray(symbols) && isList(symbols[0]))
-    fail('The symbols are a list of frames. Pass that to decodeMany, or join them in one array.');
+    fail(
+      "The symbols are a list of frames. Join them in one array, or pass them to a Decoder's decodeMany.",
+    );
 }
 
 export function formatOf(symbols: unknown, stated: SymbolFormat | undefined): SymbolFormat {
@@ -128,8 +130,8 @@ export function levelError(values: Values, quantiser: Quantiser, before = 0): Vi
     'INVALID_INPUT',
     `Symbol ${before + index} is ${values[index]}, but ` +
       (format === 'bits'
-        ? "format 'bits' holds only 0 and 1. Set format to 'u8' or 'i8' for soft bytes, 'packed' " +
-          "for eight bits to a byte, or 'f32' for the bytes of floats."
+        ? "format 'bits' holds only 0 and 1. Set format to 'i8' for signed bytes, 'u8' where 128 is unsure, " +
+          "'packed' for eight bits to a byte, or 'f32' for the bytes of floats."
         : `format 'u8' with softBits ${softBits} holds 0 to ${2 ** softBits - 1}. Raise softBits.`),
   );
 }
