@@ -16,7 +16,7 @@ export class Body {
   readonly cyclic: boolean;
   /** Whether a body means something else in another turn. */
   readonly countsTurns: boolean;
-  /** Whether a payload's bits are changed on their way out. */
+  /** See `BodyLayer`. */
   readonly randomised: boolean;
   private readonly markers: Uint8Array[];
   /** Ones over the marker. */
@@ -37,7 +37,7 @@ export class Body {
     this.reach = Math.max(0, ...checks.map(({ reach }) => reach));
     this.cyclic = checks.length > 0 && markers.length === 0 && checks.every(({ cyclic }) => cyclic);
     this.countsTurns = layers.some(({ cycle = 1 }) => cycle > 1);
-    this.randomised = checks.length < layers.length;
+    this.randomised = layers.some(({ randomises }) => randomises);
     this.markers = markers.map((marker) => packBits(marker));
     this.cover = packBits(new Uint8Array(markers[0]?.length ?? 0).fill(1));
   }

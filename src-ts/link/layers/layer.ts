@@ -85,7 +85,9 @@ export interface BodyLayer {
   innerBits: number;
   /** After how many frames it starts again, if that is not after each. */
   cycle?: number;
-  /** The bits after the inner ones are 0. */
+  /** Whether it keeps constant payloads from being sent as constants. A frame that arrives so is then a tone. */
+  randomises?: boolean;
+  /** The bits after the inner ones are 0. A marker at the body's start (`Draft.markers`) must stay as it is. */
   send(body: Uint8Array, turn: number): void;
   receive(bodies: Bodies, engine: FrameEngine): void;
   check?: Check;

@@ -73,6 +73,7 @@ export const randomiser: Layer = {
     draft.bodyLayers.push({
       innerBits: draft.bits,
       cycle: frames,
+      randomises: true,
       send(body, turn) {
         const mask = masks[turn % frames];
         for (let i = Math.min(body.length, mask.length); i-- > 0; ) body[i] ^= mask[i];
