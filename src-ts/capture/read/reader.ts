@@ -30,6 +30,7 @@ export interface ReadOptions extends TextOptions {
 /** The options that say something of the values, and so bear on how they are read. */
 interface Circumstances {
   auto?: boolean;
+  link?: unknown;
   offset?: unknown;
   component?: unknown;
   swapIq?: boolean;
