@@ -216,7 +216,7 @@ const FLAG_NAMES =
 /** The library's messages name options; here the user typed flags. */
 export function inFlagTerms(message: string): string {
   // A link file's fields keep their own names.
-  if (/^link\./.test(message)) return message;
+  if (/^(link\.|The link file )/.test(message)) return message;
   return message
     .replace(
       FLAG_NAMES,

@@ -16,6 +16,21 @@ const EVENTS: Record<LockEvent['kind'], string> = {
   inverted: 'phase flip, frames inverted back',
 };
 
+/** Bursts lose and regain lock by nature, and a line for each would bury the warnings. */
+const MOST_EVENT_LINES = 12;
+
+function describeEvents(events: readonly LockEvent[]): string[] {
+  const shown = events.filter(({ kind }, i) => i < MOST_EVENT_LINES || kind === 'recoded');
+  const more = events.length - shown.length;
+  return [
+    ...shown.map(
+      ({ kind, symbol, flags }) =>
+        `${EVENTS[kind]}${flags ? ` to ${flags}` : ''}, near symbol ${symbol}`,
+    ),
+    ...(more > 0 ? [`and ${more} more such events, which --json lists`] : []),
+  ];
+}
+
 export function doubts(
   { code, polarityKnown, differential }: Guess,
   markerGiven: boolean,
@@ -71,10 +86,7 @@ export function describeReport(report: FileReport, linkSought: boolean): string 
         `from symbol ${symbol}: ${later.name ? `--link ${later.name}` : JSON.stringify(later)}`,
     ),
     ...(detected ? [`detected ${detected.flags}`, ...doubts(detected, frames !== undefined)] : []),
-    ...report.events.map(
-      ({ kind, symbol, flags }) =>
-        `${EVENTS[kind]}${flags ? ` to ${flags}` : ''}, near symbol ${symbol}`,
-    ),
+    ...describeEvents(report.events),
     ...report.warnings.map((warning) => `warning: ${warning}`),
   ];
   return [`${input}: ${facts.flat().join(', ')}`, ...notes.map((note) => `  ${note}`)]

@@ -65,7 +65,7 @@ function readPolynomial(value: unknown, length: number, what: string): number {
   return fail(
     `${what} ${show(value)} has ${taps.toString(2).length} bits, but constraintLength is ${length}. ` +
       (!octal && meantAsOctal
-        ? `Polynomials are octal: write 0o${taps} or '${taps}'.`
+        ? `Polynomials are octal: write 0o${taps} or '${taps}', or in JSON "${taps}".`
         : `Raise constraintLength, or use at most 0o${(2 ** length - 1).toString(8)}.`),
   );
 }

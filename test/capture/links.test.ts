@@ -175,3 +175,36 @@ it('a channel is cut end to end, from where --skip says', () => {
     expect.stringMatching(/4 frames found: 4 passed/),
   ]);
 });
+
+it('BPSK at 45° gives its payloads, and a wild value does not pass for an empty component', async () => {
+  const { write, path } = scratch();
+  const random = seeded(45);
+  const payloads = Buffer.from(random.bits(4 * 223));
+  const coded = encodeLink('ccsds', payloads);
+  const [i, q] = [0, 1].map(() => onAir(random, coded, 6));
+  const slanted = new Float32Array(2 * i.length).map((_, at) =>
+    at % 2 ? -q[at >> 1] : i[at >> 1],
+  );
+  for (const [input, warnings] of [
+    [write('slanted.cf32', slanted), [expect.stringMatching(/at an angle.*--component i/)]],
+    [write('wild.f32', Float32Array.from(i).fill(1e30, 500, 501)), []],
+  ]) {
+    const report = await decodeFile(input, path('out'), { link: 'auto', force: true });
+    expect(report.warnings).toEqual(warnings);
+    expect(readFileSync(path('out'))).toEqual(payloads);
+  }
+});
+
+it('the command quotes a link file as it is written, and sums up the events of many bursts', () => {
+  const { folder: cwd, write } = scratch();
+  const random = seeded(8);
+  const bursts = Array.from({ length: 12 }, () => [
+    onAir(random, encodeLink('ccsds', randomBytes(random, 223)), 6),
+    noise(random, 9000),
+  ]);
+  write('a.f32', inTurn(...bursts.flat()));
+  write('bad.json', '{ "version": 1 "frameBits": 544 }');
+  const said = (link) => viterbi(`decode a.f32 --link ${link} -o out`, [], { cwd }).stderr;
+  expect(said('bad.json')).toContain('"frameBits"');
+  expect(said('ccsds')).toMatch(/12 passed.*\n(.*near symbol.*\n){12} {2}and \d+ more such events/);
+});
