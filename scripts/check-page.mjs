@@ -141,7 +141,8 @@ try {
     await refuses({ 'tone.s8': Buffer.alloc(50_000, '2828d8d8', 'hex') }, /^No payloads/);
     await refuses({ 'empty.s8': '' }, /holds no symbols/);
     await refuses({ 'cut.npy': '\x93NUMPY' }, /header/);
-    await refuses({ 'pass.s8': pass, 'bad.json': '{ "version": 1,' }, /bad\.json/);
+    await refuses({ 'pass.s8': pass, 'bad.json': '{ "version": 1,' }, /^bad\.json is no valid/);
+    await refuses({ 'package.json': '{ "name": "x" }' }, /no valid link file/);
     await refuses({ 'a.s8': pass, 'b.s8': pass }, /One capture at a time/);
   });
 

@@ -63,6 +63,8 @@ export type Measurement = { speed: string } | { curve: string };
 /** The worker's tasks. Each gives results as it goes. */
 export interface Tasks {
   decode: { input: Job; output: Update };
+  /** Fails for a faulty link file. */
+  checkLink: { input: File; output: never };
   sample: { input: undefined; output: File };
   measure: { input: string; output: Measurement };
 }

@@ -52,6 +52,15 @@ export function setUpChoices(): void {
     run.decode(job, capture === sample);
   };
 
+  const useLink = (file: File): void => {
+    files.link = file;
+    ownLink.text = file.name;
+    link.prepend(ownLink);
+    ownLink.selected = true;
+    if (files.capture) decode();
+    else run.say('The link file is chosen', 'Now drop the capture.');
+  };
+
   const take = (given: File[]): void => {
     if (given.length === 0) return;
     location.hash = 'capture';
@@ -62,12 +71,6 @@ export function setUpChoices(): void {
       run.say('One capture at a time', 'For several, give the command a folder.');
       return;
     }
-    if (linkFile) {
-      files.link = linkFile;
-      ownLink.text = linkFile.name;
-      link.prepend(ownLink);
-      ownLink.selected = true;
-    }
     if (captures.length > 0) Object.assign(files, { capture: captures[0], metadata });
     else if (metadata && /\.sigmf-data$/i.test(files.capture?.name ?? ''))
       files.metadata = metadata;
@@ -75,8 +78,8 @@ export function setUpChoices(): void {
       run.say('This only describes a recording', 'Drop it together with its .sigmf-data file.');
       return;
     }
-    if (files.capture) decode();
-    else run.say('The link file is chosen', 'Now drop the capture.');
+    if (linkFile) run.checkLink(linkFile, () => useLink(linkFile));
+    else decode();
   };
 
   for (const select of [link, format, component]) select.onchange = decode;

@@ -44,7 +44,10 @@ function rowFor(entry: Entry): HTMLElement {
     .then((buffer) => {
       const bytes = new Uint8Array(buffer);
       preview.textContent = hexOf(bytes.subarray(0, PREVIEW_BYTES));
-      whole.textContent = dump(bytes, byId('capture-view').clientWidth < 560 ? 8 : 16);
+      row.ontoggle = () => {
+        whole.textContent = dump(bytes, row.clientWidth < 560 ? 8 : 16);
+      };
+      if (row.open) row.dispatchEvent(new Event('toggle'));
     });
   return row;
 }

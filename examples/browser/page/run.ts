@@ -54,6 +54,17 @@ export class Run {
     this.tell(headline, text, state);
   }
 
+  checkLink(file: File, take: () => void): void {
+    this.say(`Reading ${file.name}…`, '', 'working');
+    this.stopTask = startTask(
+      'checkLink',
+      file,
+      () => {},
+      (error) =>
+        error ? this.say(`${file.name} is no valid link file`, error, 'refused') : take(),
+    );
+  }
+
   makeSample(take: (sample: File) => void): void {
     this.say('Making a sample pass…', '', 'working');
     this.stopTask = startTask('sample', undefined, take, (error) =>

@@ -18,7 +18,7 @@ import { describeLink, explain } from './words.js';
 const UPDATE_MS = 300;
 const QPSK_LINKS = /^(meteor|dvb-s)/;
 
-async function linkOf({ link }: Job): Promise<Link | 'auto'> {
+export async function linkOf(link: Job['link']): Promise<Link | 'auto'> {
   if (typeof link === 'string') return link === 'auto' ? link : defineLink(link);
   const bytes = new Uint8Array(await link.slice(0, MOST_FILE_BYTES + 1).arrayBuffer());
   return defineLink(parseLinkFile(bytes, link.name));
@@ -91,8 +91,10 @@ async function* receive(
 
 /** Where a file can be read in several ways, each is tried until one shows frames. */
 export async function* decode(job: Job): AsyncGenerator<Update> {
-  const link = await linkOf(job);
-  const readings: OpenOptions[] = [{ format: job.format, component: job.component, auto: true }];
+  const link = await linkOf(job.link);
+  const readings: OpenOptions[] = [
+    { format: job.format, component: job.component, auto: true, link },
+  ];
   for (const [reading, options] of readings.entries()) {
     const warnings: string[] = [];
     const opened = await open(job, options, (message) => warnings.push(message));

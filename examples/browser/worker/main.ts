@@ -1,7 +1,7 @@
 // Runs one task. The page ends the worker to stop it.
 import { makePass } from '../../pass.mjs';
 import type { Reply, Tasks } from '../messages.js';
-import { decode } from './decode.js';
+import { decode, linkOf } from './decode.js';
 import { measure } from './measure.js';
 
 type Outputs<T> = Iterable<T> | AsyncIterable<T>;
@@ -11,6 +11,9 @@ const TASKS: {
 } = {
   decode,
   measure,
+  async *checkLink(file) {
+    yield* await linkOf(file).then(() => []);
+  },
   sample: () => [new File([makePass().symbols], 'sample.cs8')],
 };
 
