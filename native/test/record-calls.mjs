@@ -3,15 +3,17 @@
 // The file is 32-bit words. A call is a count of arrays, the numbers being the first; and an array is
 // its element, its size, and its bytes before and after the call, each padded to whole words.
 import { writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import gypBuild from 'node-gyp-build';
 import { minimalTrellisOf } from '../../dist/code/minimal-trellis.js';
 import { registersOf } from '../../dist/code/registers.js';
-import { loadAddon } from '../../dist/engine/core/addon.js';
 import * as calls from '../../dist/engine/core/calls.js';
 import { frameEngineFor, selectBackend } from '../../dist/engine/select.js';
 import * as viterbi from '../../dist/index.js';
 import { ReedSolomon } from '../../dist/outer/reed-solomon.js';
 
-const { addon } = loadAddon();
+// The binary's own exports, since dist/index.js is a bundle and wraps them apart from the other files.
+const addon = gypBuild(fileURLToPath(new URL('../..', import.meta.url)));
 const { call } = addon;
 const parts = [];
 const recorded = new Set();
