@@ -21,14 +21,13 @@ import {
   join,
   K7,
 } from '../support/helpers.js';
-import { awgn, randomCode, seeded } from '../support/random.js';
+import { awgn, mapped, randomCode, seeded } from '../support/random.js';
 import { sentLength } from '../support/reference.js';
 
 const STREAMING = ['continuous', 'truncated', 'zero-tail'];
 const whole = (coder, input) => join([coder.push(input), coder.flush()]);
 
-function inPieces(coder, input, random) {
-  const most = random.pick([3, 100, 5000]);
+function inPieces(coder, input, random, most = random.pick([3, 100, 5000])) {
   const pieces = [];
   for (let at = 0; at < input.length; ) {
     const end = at + random.int(0, most);
@@ -51,7 +50,7 @@ describe('StreamDecoder', () => {
         random.pick([1, 10, 300, 6000]) + random.int(0, 9),
       );
       const Type = { i16: Int16Array, f32: Float32Array, f64: Float64Array }[format] ?? Int8Array;
-      const drifting = Type.from(random.symbols(count), (q, i) =>
+      const drifting = mapped(Type, random.symbols(count), (q, i) =>
         Type === Int8Array ? q : q * 2 ** ((i / 900) % 8),
       );
       const bytes =
@@ -126,7 +125,7 @@ describe('StreamDecoder', () => {
 
   it.each([0, 1, 4])('keeps nothing of a large chunk, which starts at byte %i', (offset) => {
     const random = seeded(65);
-    const bytes = new Uint8Array(Float32Array.from(random.symbols(600_000)).buffer);
+    const bytes = new Uint8Array(new Float32Array(random.symbols(600_000)).buffer);
     const make = () => new StreamDecoder('ccsds-3/4', { format: 'f32' });
     const [decoder, reused, pieces] = [make(), new Uint8Array(offset + 700_001), []];
     for (let at = 0; at < bytes.length; at += 700_001) {
@@ -135,7 +134,7 @@ describe('StreamDecoder', () => {
       pieces.push(decoder.push(reused.subarray(offset, offset + chunk.length)));
       reused.fill(0);
     }
-    expectSameBits(join([...pieces, decoder.flush()]), inPieces(make(), bytes, random));
+    expectSameBits(join([...pieces, decoder.flush()]), inPieces(make(), bytes, random, 5000));
   });
 
   it('gives the same bits on threads, for a push of many windows', () => {

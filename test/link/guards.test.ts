@@ -2,7 +2,7 @@
 import { expect, it } from 'vitest';
 import { decodeLink } from '../../src-ts/index.js';
 import { hex } from '../support/links.js';
-import { seeded } from '../support/random.js';
+import { mapped, seeded } from '../support/random.js';
 import { Sender } from '../support/sender.js';
 import { receive, send } from '../support/signals.js';
 import { storedLink } from '../support/stored.js';
@@ -22,7 +22,7 @@ function row(link, count, spoil = () => {}) {
     () => 256 * random.uniform(),
     (i) => random.bits(i % count ? 0 : 100),
   );
-  const symbols = Int8Array.from(coded, (bit) => 40 - 80 * bit + random.int(-9, 9));
+  const symbols = mapped(Int8Array, coded, (bit) => 40 - 80 * bit + random.int(-9, 9));
   const erase = (frame, bytes) =>
     symbols.fill(0, frames[frame].symbol + 384, frames[frame].symbol + 384 + 16 * bytes + 8);
   return { sent: frames.map(({ payload }) => hex(payload)), symbols, erase };

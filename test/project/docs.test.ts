@@ -18,19 +18,21 @@ const blocksOf = (text, language) =>
     (match) => match[1],
   );
 
+const random = seeded(1);
+const payloads = randomBytes(random, 4 * 892).map((byte) => byte & 63);
+const idle = library.encode('ccsds', random.bits(93));
+const coded = Buffer.concat([idle, library.encodeLink('ccsds-i4', payloads)]);
+const pass = Int8Array.from(awgn(random, coded, 5, 0.5).subarray(1), (value) => -25 * value);
+const pbch = awgn(random, library.encode('lte', random.bits(40)), 5, 1 / 3);
+
 /** A project that has the library installed, and the captures that the pages name. */
 function readersFolder() {
   const { folder, path, write } = scratch();
   mkdirSync(path('node_modules'));
   symlinkSync(ROOT, path('node_modules/viterbi-simd'), 'junction');
-  const random = seeded(1);
-  const payloads = randomBytes(random, 4 * 892).map((byte) => byte & 63);
-  const idle = library.encode('ccsds', random.bits(93));
-  const coded = Buffer.concat([idle, library.encodeLink('ccsds-i4', payloads)]);
-  const pass = Int8Array.from(awgn(random, coded, 5, 0.5).subarray(1), (value) => -25 * value);
   write('pass.s', pass);
   write('captures/pass.s', pass);
-  write('pbch.f32', awgn(random, library.encode('lte', random.bits(40)), 5, 1 / 3));
+  write('pbch.f32', pbch);
   return { cwd: folder, write };
 }
 

@@ -7,7 +7,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { encode } from '../../src-ts/index.js';
 import { node, ROOT, unpack } from '../support/files.js';
 import { expectSameBits, textOf } from '../support/helpers.js';
-import { seeded } from '../support/random.js';
+import { mapped, seeded } from '../support/random.js';
 
 function numbersFrom(name, pattern, ...args) {
   const { status, stdout, stderr } = node([`examples/${name}.mjs`, ...args]);
@@ -23,7 +23,7 @@ async function serve(name) {
 }
 
 const soft = (coded) =>
-  Buffer.from(Int8Array.from(coded, (bit, i) => (bit ^ (i % 50 === 30) ? -90 : 90)).buffer);
+  Buffer.from(mapped(Int8Array, coded, (bit, i) => (bit ^ (i % 50 === 30) ? -90 : 90)).buffer);
 
 it('the demo corrects nearly all errors', () => {
   const [before, after] = numbersFrom('demo', /decoding: +(\d+)/g);

@@ -5,7 +5,7 @@ import { decodeFile, defineCode, detect, encode } from '../../src-ts/index.js';
 import { hexBits, scratch, unpack, viterbi } from '../support/files.js';
 import { errorsBetween, join, K7 } from '../support/helpers.js';
 import { awgn, seeded } from '../support/random.js';
-import { turn } from '../support/signals.js';
+import { inTurn, turn } from '../support/signals.js';
 
 // The full sweeps take minutes: `VITERBI_THOROUGH=1 npm test`.
 const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
@@ -153,18 +153,14 @@ describe('detect', () => {
   it('looks beyond a long noisy start', async () => {
     const random = seeded(34);
     const { message, samples } = transmission(random, K7, 40);
-    const late = Float32Array.from(
-      { length: 1_200_001 + samples.length },
-      (_, i) => samples[i - 1_200_001] ?? random.normal(),
-    );
+    const late = inTurn(new Float32Array(1_200_001).map(random.normal), samples);
     const { bits } = await autoDecode(late, { auto: true }, K7);
     expect(lostFrames(message, bits)).toEqual([]);
   });
 });
 
 describe('keeping lock', () => {
-  const without = (samples, at) =>
-    Float32Array.of(...samples.subarray(0, at), ...samples.subarray(at + 1));
+  const without = (samples, at) => inTurn(samples.subarray(0, at), samples.subarray(at + 1));
   describe.each(['ccsds', 'dvb-s-3/4', 'ccsds-7/8'])('%s', (name) => {
     it.each([
       ['a dropped symbol', 'realigned', without],

@@ -1,6 +1,7 @@
 // Random links and bursts, and what a decoder makes of them that is told where each frame lies.
 import { Decoder, defineCode } from '../../src-ts/index.js';
 import { hex } from './links.js';
+import { mapped } from './random.js';
 import { layerOf, Sender } from './sender.js';
 import { inTurn, turn } from './signals.js';
 
@@ -111,7 +112,7 @@ export function randomPass(
   const { rate, inputs } = defineCode(link.code);
   const [parts, frames] = [[], []];
   const loudness = random.pick([0, 0.1, 1, 1, 1, 3, 100]);
-  const noise = (length) => Float32Array.from({ length }, () => loudness * random.normal());
+  const noise = (length) => new Float32Array(length).map(() => loudness * random.normal());
   for (let i = 0; i < bursts; i++) {
     const count = random.pick([1, 1, 1, 2, 3, 8]);
     const gaps = random.uniform() < 0.2;
@@ -127,7 +128,8 @@ export function randomPass(
     const ebn0 = CODES[link.code] + above[0] + (above[1] - above[0]) * random.uniform();
     const sigma = Math.sqrt(1 / (2 * rate * 10 ** (ebn0 / 10)));
     const gain = random.pick([1, 1, 0.3, 2]);
-    const samples = Float32Array.from(
+    const samples = mapped(
+      Float32Array,
       burst.coded,
       (bit) => gain * (1 - 2 * bit + sigma * random.normal()),
     );

@@ -8,8 +8,8 @@ export function seeded(seed) {
     return (((x ^ (x >>> 15)) >>> 0) + 0.5) / 2 ** 32;
   };
   const int = (least, most) => least + Math.floor(uniform() * (most - least + 1));
-  const filled = (array, make) => {
-    for (let i = 0; i < array.length; i++) array[i] = make();
+  const filled = (array, least, most) => {
+    for (let i = 0; i < array.length; i++) array[i] = int(least, most);
     return array;
   };
   return {
@@ -17,9 +17,16 @@ export function seeded(seed) {
     int,
     pick: (items) => items[int(0, items.length - 1)],
     normal: () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()),
-    bits: (length) => filled(new Uint8Array(length), () => int(0, 1)),
-    symbols: (length, most = 127) => filled(new Int8Array(length), () => int(-most, most)),
+    bits: (length) => filled(new Uint8Array(length), 0, 1),
+    symbols: (length, most = 127) => filled(new Int8Array(length), -most, most),
   };
+}
+
+/** As `Type.from(values, change)`, which goes through an iterator and is many times slower. */
+export function mapped(Type, values, change) {
+  const result = new Type(values.length);
+  for (let i = 0; i < result.length; i++) result[i] = change(values[i], i);
+  return result;
 }
 
 /** A random code. Half of the rate 1/n ones tap both ends, as the fastest kernel requires. */
@@ -46,7 +53,8 @@ export const SIGNALS = {
   faint: (random, length) => random.symbols(length, 1),
   erased: (_, length) => new Int8Array(length),
   ties: (random, length) => new Int8Array(length).fill(random.pick([1, -1])),
-  fullScale: (random, length) => Int8Array.from(random.bits(length), (bit) => (bit ? -128 : 127)),
+  fullScale: (random, length) =>
+    mapped(Int8Array, random.bits(length), (bit) => (bit ? -128 : 127)),
   steady: (random, length) => new Int8Array(length).fill(random.pick([127, -127])),
 };
 

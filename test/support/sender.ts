@@ -4,7 +4,11 @@ import { defineCode } from '../../src-ts/index.js';
 const bitsOfHex = (hex) => [...hex].flatMap((digit) => numberBits(Number.parseInt(digit, 16), 4));
 const numberBits = (value, count) =>
   Array.from({ length: count }, (_, i) => (value >> (count - 1 - i)) & 1);
-const bitsOfBytes = (bytes) => Array.from(bytes).flatMap((byte) => numberBits(byte, 8));
+function bitsOfBytes(bytes) {
+  const bits = [];
+  for (const byte of bytes) for (let k = 7; k >= 0; k--) bits.push((byte >> k) & 1);
+  return bits;
+}
 export const bytesOfBits = (bits) =>
   new Uint8Array(Math.ceil(bits.length / 8)).map((_, i) => {
     let byte = 0;
@@ -84,15 +88,17 @@ function delayed(elements, { branches, delay }) {
 /** For codes of one input and no feedback. */
 function convolved(bits, code) {
   const { constraintLength, generators, invert, puncture = [1] } = defineCode(code);
+  // Copies, since V8 reads frozen arrays slowly.
+  const [taps, inverted, sent] = [generators[0], invert, puncture].map((list) => [...list]);
   const coded = [];
   let [window, position] = [0, 0];
   for (const bit of bits) {
     window = (window >> 1) | (bit << (constraintLength[0] - 1));
-    generators[0].forEach((taps, i) => {
-      let sum = invert[i];
-      for (let rest = window & taps; rest; rest &= rest - 1) sum ^= 1;
-      if (puncture[position++ % puncture.length]) coded.push(sum);
-    });
+    for (let i = 0; i < taps.length; i++) {
+      let sum = inverted[i];
+      for (let rest = window & taps[i]; rest; rest &= rest - 1) sum ^= 1;
+      if (sent[position++ % sent.length]) coded.push(sum);
+    }
   }
   return coded;
 }
@@ -156,7 +162,7 @@ export class Sender {
       this.frame(turn, () => Math.floor(byte())),
     );
     if (!marker) return this.packets(frames);
-    const stream = frames.flatMap(({ body }) => body);
+    const stream = [].concat(...frames.map(({ body }) => body));
     const sent = interleaver ? bitsOfBytes(delayed([...bytesOfBits(stream)], interleaver)) : stream;
     let bits = [];
     frames.forEach((frame, i) => {

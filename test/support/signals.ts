@@ -9,9 +9,15 @@ import { awgn } from './random.js';
 export function turn(samples, quarters, first = 0) {
   const turned = samples.slice();
   for (let at = first; at + 1 < samples.length; at += 2) {
-    let [i, q] = quarters >= 4 ? [samples[at + 1], samples[at]] : [samples[at], samples[at + 1]];
-    for (let n = 0; n < quarters % 4; n++) [i, q] = [-q, i];
-    turned.set([i, q], at);
+    let i = samples[quarters >= 4 ? at + 1 : at];
+    let q = samples[quarters >= 4 ? at : at + 1];
+    for (let n = 0; n < quarters % 4; n++) {
+      const before = i;
+      i = -q;
+      q = before;
+    }
+    turned[at] = i;
+    turned[at + 1] = q;
   }
   return turned;
 }
@@ -41,10 +47,15 @@ export function noise(random, length) {
   return samples;
 }
 
-export const inTurn = (...parts) =>
-  new Float32Array(
-    join(parts.map((part) => new Uint8Array(part.buffer, part.byteOffset, part.byteLength))).buffer,
-  );
+export function inTurn(...parts) {
+  const samples = new Float32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    samples.set(part, at);
+    at += part.length;
+  }
+  return samples;
+}
 
 /** The report, and each frame as a line of text. */
 export async function receive(samples, code, options) {

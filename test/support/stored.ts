@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './files.js';
 import { hex, onAir } from './links.js';
-import { seeded } from './random.js';
+import { mapped, seeded } from './random.js';
 import { Sender } from './sender.js';
 
 export const storedLink = (name) =>
@@ -23,7 +23,7 @@ export function storedPass(library, name, ebn0) {
     () => 256 * random.uniform(),
     (i) => random.bits(i % 40 === 0 && !name.startsWith('dvb') ? 120 : 0),
   );
-  const symbols = Int8Array.from(onAir(random, coded, ebn0, link.code), (value) =>
+  const symbols = mapped(Int8Array, onAir(random, coded, ebn0, link.code), (value) =>
     Math.max(-127, Math.min(127, Math.round(-30 * value))),
   );
   const { frames } = library.decodeLink(link, symbols);

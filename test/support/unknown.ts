@@ -10,6 +10,7 @@ import { guessesOf } from '../../src-ts/receiver/search/guess.js';
 import { Prober } from '../../src-ts/receiver/search/probe.js';
 import { quantiserFor, readSymbolOptions } from '../../src-ts/symbols/format.js';
 import { textOf } from './helpers.js';
+import { mapped } from './random.js';
 
 /** Any generators of K bits that are not 0 and use the whole register, with any inversion. */
 export function randomFeedForward(random) {
@@ -40,7 +41,11 @@ export function randomPunctured(random) {
 export function hardSignal(random, code, symbols, errors, offset = 0) {
   const message = random.bits(Math.ceil((symbols + offset) * defineCode(code).rate) + 8);
   const coded = encode(code, message, { termination: 'truncated' });
-  const clean = Int8Array.from(coded.subarray(offset, offset + symbols), (bit) => 64 - 128 * bit);
+  const clean = mapped(
+    Int8Array,
+    coded.subarray(offset, offset + symbols),
+    (bit) => 64 - 128 * bit,
+  );
   return { message, clean, samples: clean.map((q) => (random.uniform() < errors ? -q : q)) };
 }
 

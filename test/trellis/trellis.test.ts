@@ -11,7 +11,7 @@ import {
   ungerboeck8psk,
 } from '../../src-ts/index.js';
 import { ENGINES, expectError, expectSameBits, K7 } from '../support/helpers.js';
-import { randomCode, seeded } from '../support/random.js';
+import { mapped, randomCode, seeded } from '../support/random.js';
 import { referenceEncode } from '../support/reference.js';
 
 function onEveryEngine(trellis, options, use) {
@@ -88,15 +88,13 @@ describe('random trellises', () => {
       spec.constellation = Array.from({ length: spec.labels }, () =>
         complex ? [random.normal(), random.normal()] : random.normal(),
       );
-      const values = Float32Array.from(random.symbols(60 * random.int(1, 1500)), (q) => q / 50);
+      const values = mapped(Float32Array, random.symbols(60 * random.int(1, 1500)), (q) => q / 50);
       const options = { start: random.pick([0, 0, 'any']), threads: random.int(1, 3) };
       onEveryEngine(spec, options, (decoder) => decoder.decode(values));
-      onEveryEngine(spec, options, (decoder) =>
-        decoder.decodeCosts(values.map((x) => (x > 2.5 ? Infinity : Math.abs(x)))),
-      );
-      onEveryEngine(spec, options, (decoder) =>
-        decoder.decodeSamples(Float64Array.from(values, (x) => (x > 2.5 ? Number.NaN : x))),
-      );
+      const costs = values.map((x) => (x > 2.5 ? Infinity : Math.abs(x)));
+      onEveryEngine(spec, options, (decoder) => decoder.decodeCosts(costs));
+      const samples = mapped(Float64Array, values, (x) => (x > 2.5 ? Number.NaN : x));
+      onEveryEngine(spec, options, (decoder) => decoder.decodeSamples(samples));
     }
   });
 
