@@ -6,6 +6,8 @@ import { TextScanner } from '../../src-ts/capture/read/text/scanner.js';
 import { scratch } from '../support/files.js';
 import { seeded } from '../support/random.js';
 
+const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
+
 async function read(name, data, options = {}, folder = scratch()) {
   const capture = await openCapture(folder.write(name, data), options, () => {});
   try {
@@ -187,14 +189,17 @@ describe('text', () => {
 
   it.each(Object.keys(STYLES))('the style "%s" gives the numbers written', async (style) => {
     const folder = scratch();
+    // Only a long text spans chunks, and it takes as long as a hundred others.
+    let longTexts = THOROUGH ? Infinity : 2;
     const property = fc.asyncProperty(
       fc.nat(),
       fc.constantFrom(...ENCODINGS),
       fc.constantFrom(...SPELLINGS),
       async (seed, encoding, spell) => {
         const random = seeded(seed);
+        const pairs = random.pick([30, 100, 100, 20_000]);
         const values = Array.from(
-          { length: 2 * random.pick([30, 100, 100, 20_000]) },
+          { length: 2 * (pairs > 100 && longTexts-- <= 0 ? 100 : pairs) },
           () => (2 * random.int(-999, 999) + 1) / 1000,
         );
         const { values: found } = await read(

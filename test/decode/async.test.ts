@@ -96,8 +96,12 @@ describe('the addon in a process', () => {
   });
 
   it('survives process.exit() during decodes that would take minutes', () => {
-    const script =
-      "const d = new Decoder('cassini', { memoryLimit: Infinity, isa: 'scalar' }); for (let i = 0; i < 9; i++) d.decodeAsync(new Int8Array(6e7)); setTimeout(() => process.exit(7), 50)";
+    // One is long, and the rest are slow without 60 MB to copy.
+    const script = `new Decoder('cassini', { memoryLimit: Infinity, isa: 'scalar' }).decodeAsync(new Int8Array(6e7));
+      const d = new Decoder('cassini', { termination: 'tail-biting', isa: 'scalar' });
+      const noise = new Int8Array(12_000).map((_, i) => Math.imul(i * i, 0x9e3779b1) >> 24);
+      for (let i = 0; i < 8; i++) d.decodeAsync(noise);
+      setTimeout(() => process.exit(7), 50)`;
     expect(run(script)).toMatchObject({ status: 7, stderr: '' });
   });
 });

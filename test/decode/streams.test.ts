@@ -24,6 +24,7 @@ import {
 import { awgn, mapped, randomCode, seeded } from '../support/random.js';
 import { sentLength } from '../support/reference.js';
 
+const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
 const STREAMING = ['continuous', 'truncated', 'zero-tail'];
 const whole = (coder, input) => join([coder.push(input), coder.flush()]);
 
@@ -73,14 +74,17 @@ describe('StreamDecoder', () => {
       };
       const reference = new StreamDecoder(spec, { ...options, backend: 'typescript' });
       const expected = whole(reference, bytes);
-      for (const engine of ENGINES) {
+      for (const [i, engine] of ENGINES.entries()) {
+        // Thousands of tiny pushes are slow, so the engines take turns at them.
+        const tiny = THOROUGH || bytes.length < 5000 || (round + i) % ENGINES.length === 0;
+        const most = random.pick([tiny ? 3 : 700, 100, 5000]);
         const decoder = new StreamDecoder(spec, {
           ...options,
           ...engine,
           threads: random.int(1, 2),
         });
         expectSameBits(
-          inPieces(decoder, bytes, random),
+          inPieces(decoder, bytes, random, most),
           expected,
           JSON.stringify([spec, options, engine]),
         );

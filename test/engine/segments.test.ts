@@ -7,6 +7,7 @@ import { ENGINES, expectSameBits, join, K7, NATIVE, TERMINATIONS } from '../supp
 import { SIGNALS, seeded } from '../support/random.js';
 import { sentLength } from '../support/reference.js';
 
+const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
 const CODES = {
   'K=7': K7,
   catastrophic: { constraintLength: 3, generators: [6, 5] },
@@ -26,10 +27,17 @@ const CODES = {
   },
 };
 
-describe.each(Object.entries(CODES))('%s', (_, spec) => {
-  describe.each(Object.entries(SIGNALS))('on %s input', (_, signal) => {
+/** The long ones take turns, so that each still meets every code and every signal. */
+function terminationsFor(code, input) {
+  const long = TERMINATIONS.filter((termination) => termination !== 'tail-biting');
+  const turn = Object.keys(CODES).indexOf(code) + Object.keys(SIGNALS).indexOf(input);
+  return THOROUGH ? TERMINATIONS : [long[turn % long.length], 'tail-biting'];
+}
+
+describe.each(Object.entries(CODES))('%s', (code, spec) => {
+  describe.each(Object.entries(SIGNALS))('on %s input', (input, signal) => {
     it('gives the serial result in segments and on threads', () => {
-      for (const termination of TERMINATIONS) {
+      for (const termination of terminationsFor(code, input)) {
         const steps = termination === 'tail-biting' ? 3002 : 150_001;
         const symbols = signal(seeded(7), sentLength(spec, termination, steps));
         const serial = new Decoder(spec, { termination, backend: 'typescript' }).decode(symbols);

@@ -95,7 +95,7 @@ describe('detect', () => {
   it('finds no code in noise of many kinds', () => {
     // Offsets and tones that come close to the low-rate codes.
     const nearMisses = [20, 78, 83, 87, 879];
-    for (const seed of [...Array(THOROUGH ? 200 : 16).keys(), ...nearMisses]) {
+    for (const seed of [...Array(THOROUGH ? 200 : NOISES.length).keys(), ...nearMisses]) {
       const random = seeded(seed);
       const noise = Float32Array.from(
         { length: random.int(50, 30_000) },
