@@ -25,10 +25,12 @@ async function serve(name) {
 const soft = (coded) =>
   Buffer.from(mapped(Int8Array, coded, (bit, i) => (bit ^ (i % 50 === 30) ? -90 : 90)).buffer);
 
-it('the demo corrects nearly all errors', () => {
-  const [before, after] = numbersFrom('demo', /decoding: +(\d+)/g);
-  expect(before).toBeGreaterThan(100_000);
-  expect(after).toBeLessThan(100);
+it('the demo takes most frames of a noisy pass to their payloads, and none wrongly', () => {
+  const pattern = /(\d+) frames in.*?([\d.]+)% wrong.*?(\d+) passed.*Payloads: +(\d+) wrong/gs;
+  const [sent, symbolErrors, passed, wrong] = numbersFrom('demo', pattern);
+  expect(symbolErrors).toBeGreaterThan(3);
+  expect(passed).toBeGreaterThan(0.8 * sent);
+  expect(wrong).toBe(0);
 });
 
 it('the TCP service decodes several connections at once, and outlives a reset one', async () => {
