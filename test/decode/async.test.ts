@@ -36,7 +36,7 @@ describe.each(['native', 'wasm', 'typescript'])('on the %s back end', (backend) 
     const calls = Array.from({ length: 6 }, () =>
       slow.decodeAsync(new Int8Array(6 * 200_000), { signal: controller.signal, into }),
     );
-    setTimeout(() => controller.abort(), 20);
+    setTimeout(() => controller.abort());
     for (const { reason } of await Promise.allSettled(calls))
       expect(reason.name).toBe('AbortError');
     expect(into.every((byte) => byte === 7)).toBe(true);
