@@ -114,13 +114,13 @@ export async function decodeOne(
             return decode({ ...how, ...rival.options }, true);
           }
         }
-        const stages = stagesOf(planOf(capture.format, code, how));
         const format = how.output ?? 'packed';
         const sides = new Sides(
           sideOutputs,
           format,
           how.onFrame && ((frame) => how.onFrame?.(frame, input)),
         );
+        const stages = stagesOf({ ...planOf(capture.format, code, how), watch: sides.watch });
         const chain = stages.chain
           .pipe({
             push: (given) => (Array.isArray(given) ? sides.sort(given) : [given]),

@@ -43,7 +43,7 @@ const box = (x: number, y: number, width: number, height: number, fill: string):
 
 const framed = (bin: Bin): number => bin.passed + bin.saved + bin.lost;
 
-function lanesOf(bins: readonly Bin[]): Lane[] {
+function lanesOf({ bins, binSymbols }: Pass): Lane[] {
   const scaled = (lane: Omit<Lane, 'top' | 'height'>, least: number): Lane => {
     const highest = Math.max(least, ...bins.flatMap((bin) => lane.bars(bin).map(([y]) => y || 0)));
     const tick = tickFor(highest, 4);
@@ -71,7 +71,9 @@ function lanesOf(bins: readonly Bin[]): Lane[] {
       {
         name: 'Erased symbols',
         unit: '%',
-        bars: (bin) => [[(100 * bin.erased) / framed(bin), ERASED]],
+        bars: (bin) => [
+          [100 * Math.max(bin.erased / framed(bin) || 0, bin.blank / binSymbols), ERASED],
+        ],
       },
       10,
     ),
@@ -151,7 +153,7 @@ export function plotPass(title: string, pass: Pass, width = 890): string {
   const { bins, symbols, binSymbols } = pass;
   const span = width - LEFT - MARGIN;
   let y = 30;
-  const lanes = lanesOf(bins).map((lane) => {
+  const lanes = lanesOf(pass).map((lane) => {
     y += HEADING + lane.height;
     return drawLane(lane, bins, (span * binSymbols) / symbols, span, y - lane.height);
   });

@@ -1,12 +1,13 @@
 // What became of a link's frames along its input, in constant memory. plot.ts draws it.
+import type { Values } from '../symbols/format.js';
 import type { Frame, LinkFrame } from './receive/reception.js';
 import type { Shape } from './shape.js';
 import { FIT_SCORE } from './sources/odds.js';
 
 export type Counts = Record<LinkFrame['status'], number>;
 
-/** Each counts the bin's symbols of that kind. `measured` ones lie in frames that have an error rate. */
-const SUMS = ['signal', 'measured', 'wrong', 'erased', 'passed', 'saved', 'lost'] as const;
+/** Each counts the bin's symbols of that kind. `measured` ones lie in frames that have an error rate, and `blank` ones are 0 in the input. */
+const SUMS = ['signal', 'measured', 'wrong', 'erased', 'blank', 'passed', 'saved', 'lost'] as const;
 /** The most bytes corrected in a frame that passed at once and in a saved one, and what the check can correct. */
 const PEAKS = ['passedBytes', 'savedBytes', 'limit'] as const;
 
@@ -35,8 +36,23 @@ function talliedSymbols({ framing, code }: Shape): number {
 export class Timeline {
   private bins = Array.from({ length: MOST_BINS }, emptyBin);
   private width = 8;
+  private symbols = 0;
   private readonly counts: Counts = { passed: 0, saved: 0, lost: 0 };
   private readonly tallied = new WeakMap<Shape, number>();
+
+  /** Hears of the input's signed values, since a long dropout has no frames. */
+  watch(values: Values): void {
+    const first = this.symbols;
+    this.symbols += values.length;
+    this.reach(this.symbols);
+    const { width, bins } = this;
+    for (let index = Math.floor(first / width), at = 0; at < values.length; index++) {
+      const end = Math.min(values.length, (index + 1) * width - first);
+      let blank = 0;
+      for (; at < end; at++) blank += +!values[at];
+      bins[index].blank += blank;
+    }
+  }
 
   add({ frame, end, good, cut, shape }: Frame): void {
     const { symbol, status, symbolErrorRate, correctedBytes } = frame;
@@ -61,9 +77,8 @@ export class Timeline {
     }
   }
 
-  /** For an input that has had this many symbols so far. */
-  pass(symbols: number): Pass {
-    this.reach(symbols);
+  get pass(): Pass {
+    const { symbols } = this;
     const bins = this.bins.slice(0, Math.ceil(symbols / this.width)).map((bin) => ({ ...bin }));
     return { symbols, binSymbols: this.width, bins, counts: { ...this.counts } };
   }

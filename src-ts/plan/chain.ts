@@ -22,7 +22,7 @@ import { altersValues } from '../receiver/search/alignment.js';
 import { FitWatcher } from '../receiver/search/fit.js';
 import { Prober } from '../receiver/search/probe.js';
 import { familiesFor } from '../receiver/search/scope.js';
-import { Chain, type Span, tap, type Written } from '../receiver/stage.js';
+import { Chain, type Span, type Stage, tap, type Written } from '../receiver/stage.js';
 import { StreamStage } from '../receiver/stream.js';
 import {
   type Quantiser,
@@ -92,6 +92,14 @@ export function symbolOptionsOf(
   return { format, clip, scale, softBits: format === 'u8' ? softBits : undefined };
 }
 
+const watchedBy = (watch: (values: Values) => void): Stage<Values, Values> => ({
+  push(values) {
+    watch(values);
+    return [values];
+  },
+  finish: () => [],
+});
+
 export function stagesOf(plan: Plan): Stages {
   const { skip = 0, frameSymbols, messageBits, scale, threads = 1 } = plan;
   const { syncWord, syncErrors, frameBits, differential = false, tracebackDepth } = plan;
@@ -113,7 +121,12 @@ export function stagesOf(plan: Plan): Stages {
   if (plan.link !== undefined) {
     const seeker = plan.link === 'auto' ? new AutoSeeker(context, plan.code) : undefined;
     const link = new LinkStage(plan.link === 'auto' ? undefined : plan.link, context, seeker, skip);
-    return { ...common, chain: front.pipe(link), link, seeker };
+    return {
+      ...common,
+      chain: front.maybe(plan.watch && watchedBy(plan.watch)).pipe(link),
+      link,
+      seeker,
+    };
   }
 
   const marker = syncWord === undefined ? undefined : new Marker(syncWord, syncErrors);

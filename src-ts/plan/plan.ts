@@ -3,7 +3,7 @@ import type { CodeLike } from '../code/define.js';
 import type { StreamOptions } from '../decode/stream-settings.js';
 import type { Link } from '../link/shape.js';
 import type { Alignment } from '../receiver/search/alignment.js';
-import type { SymbolFormat } from '../symbols/format.js';
+import type { SymbolFormat, Values } from '../symbols/format.js';
 
 export interface ReceiverOptions
   extends Omit<StreamOptions, 'format' | 'output'>,
@@ -38,6 +38,8 @@ export interface Plan extends ReceiverOptions {
   /** Without it, and without a link, the code is searched for. */
   code?: CodeLike;
   link?: Link | 'auto';
+  /** With a link: hears of the signed values on their way to it. */
+  watch?: (values: Values) => void;
   /** Finds the code, and decodes nothing. */
   detects?: boolean;
 }

@@ -12,10 +12,10 @@ function passOf(name, frames, spoil) {
   const link = defineLink(name);
   const coded = encodeLink(name, randomBytes(seeded(1), frames * link.shapes[0].body.payloadBytes));
   const symbols = Int8Array.from(coded, (bit, i) => spoil(50 - 100 * bit, i / coded.length, i));
-  const { chain } = stagesOf({ format: 'i8', link });
   const timeline = new Timeline();
+  const { chain } = stagesOf({ format: 'i8', link, watch: (values) => timeline.watch(values) });
   for (const frame of [...chain.push(symbols), ...chain.finish()].flat()) timeline.add(frame);
-  return timeline.pass(symbols.length);
+  return timeline.pass;
 }
 
 const binAt = ({ bins }, share) => bins[Math.floor(share * bins.length)];
@@ -48,6 +48,14 @@ it('a dropout shows as erased symbols over the lost frames, and corrections agai
   expect(svg).toMatch(/>Erased symbols<.*>60%<.*>Bytes corrected per frame \(limit: 16\)</s);
   expect(svg).toContain(COLOURS.lost);
   expect(svg).not.toMatch(/NaN|Infinity|="-/);
+});
+
+it('a dropout that is too long for frames to be placed in shows too', () => {
+  const pass = passOf('ccsds', 120, (value, along) => (along > 0.1 && along < 0.9 ? 0 : value));
+  expect(binAt(pass, 0.5)).toMatchObject({ lost: 0, blank: pass.binSymbols });
+  expect(plotPass('pass', pass).match(/height="84.0" fill="#6a4c93"/g).length).toBeGreaterThan(
+    0.78 * pass.bins.length,
+  );
 });
 
 it('a link with only a CRC has no lane for corrections, and a narrow plot keeps within its width', () => {

@@ -8,7 +8,7 @@ import type { Frame } from '../../../src-ts/link/receive/reception.js';
 import type { LinkTally } from '../../../src-ts/link/report.js';
 import type { Link } from '../../../src-ts/link/shape.js';
 import { Timeline } from '../../../src-ts/link/timeline.js';
-import { frontOf, stagesOf } from '../../../src-ts/plan/chain.js';
+import { stagesOf } from '../../../src-ts/plan/chain.js';
 import { joinBytes } from '../../../src-ts/support/allocate.js';
 import type { FrameRow, Job, Update } from '../messages.js';
 import { type Opened, open } from './open.js';
@@ -43,11 +43,17 @@ async function* receive(
   link: Link | 'auto',
   opened: Opened,
 ): AsyncGenerator<Omit<Update, 'reading' | 'flags'>> {
-  const plan = { format: opened.format, component: job.component, link };
-  const stages = stagesOf(plan);
-  const tally = stages.link?.tally as LinkTally;
-  const signed = frontOf(plan, true).chain;
   const [timeline, sampler] = [new Timeline(), new Sampler()];
+  const stages = stagesOf({
+    format: opened.format,
+    component: job.component,
+    link,
+    watch(values) {
+      timeline.watch(values);
+      sampler.add(values);
+    },
+  });
+  const tally = stages.link?.tally as LinkTally;
   let qpsk = opened.complex && !job.component && !opened.relabelled?.includes('--component');
   let frames: Frame[] = [];
 
@@ -66,7 +72,7 @@ async function* receive(
     return {
       ...fresh,
       fraction: opened.fraction(),
-      pass: timeline.pass(stages.tally.count),
+      pass: timeline.pass,
       spread: sampler.spread,
       qpsk: qpsk || QPSK_LINKS.test(found?.spec.name ?? ''),
       symbolErrorRate,
@@ -77,7 +83,6 @@ async function* receive(
 
   let due = performance.now() + UPDATE_MS;
   for await (const values of opened.chunks) {
-    for (const piece of signed.push(values)) sampler.add(piece);
     take(stages.chain.push(values));
     if (performance.now() < due) continue;
     yield update();

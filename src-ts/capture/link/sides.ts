@@ -3,6 +3,7 @@ import { plotPass } from '../../link/plot.js';
 import type { Frame, LinkFrame } from '../../link/receive/reception.js';
 import { linkText } from '../../link/spec.js';
 import { Timeline } from '../../link/timeline.js';
+import type { Plan } from '../../plan/plan.js';
 import type { Report } from '../../plan/report.js';
 import type { Written } from '../../receiver/stage.js';
 import { BitWriter, gather, type OutputFormat } from '../write/bit-writer.js';
@@ -41,6 +42,10 @@ export class Sides {
     private readonly onFrame?: (frame: LinkFrame) => void,
   ) {}
 
+  get watch(): Plan['watch'] {
+    return this.outputs.plot && ((values) => this.timeline.watch(values));
+  }
+
   /** Returns what goes to the main output. */
   sort(frames: Frame[]): Written[] {
     const { failedFrames, frameLog, kiss, plot } = this.outputs;
@@ -66,9 +71,9 @@ export class Sides {
     await frameLog?.write(Buffer.from(frames.map(({ frame }) => logLine(frame)).join('')));
   }
 
-  async end(input: string, { link, symbols }: Report): Promise<void> {
+  async end(input: string, { link }: Report): Promise<void> {
     await this.write();
-    await this.outputs.plot?.write(Buffer.from(plotPass(input, this.timeline.pass(symbols))));
+    await this.outputs.plot?.write(Buffer.from(plotPass(input, this.timeline.pass)));
     if (link) await this.outputs.saveLink?.write(Buffer.from(linkText(link)));
   }
 }
