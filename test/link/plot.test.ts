@@ -45,7 +45,7 @@ it('a dropout shows as erased symbols over the lost frames, and corrections agai
   expect(lost.erased / lost.lost).toBeCloseTo(2000 / 4080, 2);
 
   const svg = plotPass('pass', pass);
-  expect(svg).toMatch(/>Erased symbols<.*>60%<.*>Bytes corrected per frame \(limit: 16\)</s);
+  expect(svg).toMatch(/>Erased symbols<.*>100%<.*>Bytes corrected per frame \(limit: 16\)</s);
   expect(svg).toContain(COLOURS.lost);
   expect(svg).not.toMatch(/NaN|Infinity|="-/);
 });
