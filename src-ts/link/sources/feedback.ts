@@ -42,6 +42,15 @@ export class Priors {
   }
 }
 
+const oneFrame = (values: Int8Array) => ({
+  values,
+  firstValue: 0,
+  frames: 1,
+  frameValues: values.length,
+  firstPosition: 0,
+  scale: 1,
+});
+
 /** Gives the likelihood ratios of a block's bits, with its line codes undone. */
 export type SoftDecoder = (symbols: Int8Array, priors: Int16Array, ratios: Float32Array) => void;
 
@@ -61,15 +70,15 @@ export function softDecoderOf(
   const engine = engineFor(backend, registersOf(through), SYMBOLS);
   const bits = new Uint8Array(messageSteps * code.inputs);
   return (values, priors, ratios) => {
-    const input = {
-      values,
-      firstValue: 0,
-      frames: 1,
-      frameValues: values.length,
-      firstPosition: 0,
-      scale: 1,
-    };
-    engine.decodeSoft({ ...input, messageSteps, termination, priors, unit: 1, ratios, bits });
+    engine.decodeSoft({
+      ...oneFrame(values),
+      messageSteps,
+      termination,
+      priors,
+      unit: 1,
+      ratios,
+      bits,
+    });
   };
 }
 
@@ -110,16 +119,8 @@ export function listOf(
   const bytes = Math.ceil(length / 8);
   const packed = new Uint8Array(size * bytes + SLACK_BYTES);
   const metrics = new Float64Array(size);
-  const job = {
-    values,
-    firstValue: 0,
-    frames: 1,
-    frameValues: values.length,
-    firstPosition: 0,
-    scale: 1,
-  };
   const found = engine.decodeList({
-    ...job,
+    ...oneFrame(values),
     messageSteps,
     termination,
     size,
