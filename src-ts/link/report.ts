@@ -1,5 +1,7 @@
 // What became of a link's frames, for every entry point.
+
 import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
+import { copyOf } from './file/copy.js';
 import { doubtsOn } from './file/doubts.js';
 import { CCSDS_RANDOMISER, MORE_REGULAR, masksOf, orderOf } from './layers/randomiser.js';
 import type { Frame, Reception } from './receive/reception.js';
@@ -102,7 +104,7 @@ export class LinkTally {
     const { link, counts } = this;
     const later = this.used.slice(1);
     const changes = later.map(({ symbol }): LockEvent => ({ kind: 'recoded', symbol }));
-    return structuredClone({
+    return copyOf({
       link: link?.spec,
       ...(later.length > 0 && {
         laterLinks: later.map((one) => ({ ...one, link: one.link.spec })),

@@ -1,7 +1,9 @@
 // The library's way from symbols to checked payloads, for a stream or one block.
+
 import { MAX_THREADS } from '../decode/settings.js';
 import { type BackendName, type BackendOptions, selectBackend } from '../engine/select.js';
 import { defineLink, type LinkLike } from '../link/define.js';
+import { copyOf } from '../link/file/copy.js';
 import type { Frame, LinkFrame } from '../link/receive/reception.js';
 import { type LinkReport, LinkTally } from '../link/report.js';
 import type { Link } from '../link/shape.js';
@@ -80,7 +82,7 @@ export class LinkDecoder {
   /** On the stream so far, or on the one last flushed. */
   get report(): LinkReport {
     const report = this.#tally.report();
-    if (this.#link !== 'auto') report.link ??= structuredClone(this.#link.spec);
+    if (this.#link !== 'auto') report.link ??= copyOf(this.#link.spec);
     return report;
   }
 

@@ -1,9 +1,11 @@
 // A link as a Node stream, with its work on the event loop in short turns, or on a thread of its own.
+
 import { once } from 'node:events';
 import { Transform, type TransformCallback } from 'node:stream';
 import type { Worker } from 'node:worker_threads';
 import { packageRoot } from '../../engine/core/addon.js';
 import type { LinkLike } from '../../link/define.js';
+import { copyOf } from '../../link/file/copy.js';
 import type { LinkFrame } from '../../link/receive/reception.js';
 import type { LinkReport } from '../../link/report.js';
 import { LINK_DECODER_OPTIONS, LinkDecoder, type LinkOptions } from '../../plan/link-decoder.js';
@@ -75,7 +77,7 @@ function onThread(link: LinkLike, options: LinkOptions, first: LinkReport): Work
       "A worker loads the library's own files, and a bundle has none. Mark 'viterbi-simd' as external to the bundle, or leave worker out.",
     );
   }
-  const workerData = structuredClone({ root, link, options });
+  const workerData = copyOf({ root, link, options });
   let starting: Promise<Worker> | undefined;
   let report = first;
   return {

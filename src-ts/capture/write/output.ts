@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { link, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, parse } from 'node:path';
 import { ViterbiError } from '../../support/errors.js';
+import { nextTurn } from '../../support/sliced.js';
 import { onDisk } from '../disk-name.js';
 import { accessError } from '../read/bytes.js';
 import { openPipe } from '../read/pipes.js';
@@ -32,7 +33,7 @@ function standardOutput(): Output {
   // A failed write reaches its callback; without a listener it would also end the process.
   const ignore = (): void => {};
   const finish = async (): Promise<void> => {
-    await new Promise(setImmediate);
+    await nextTurn();
     process.stdout.off('error', ignore);
   };
   process.stdout.on('error', ignore);
