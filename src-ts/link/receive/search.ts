@@ -6,6 +6,7 @@ import type { Candidate } from '../sources/source.js';
 import { type Bench, nextOf } from './bench.js';
 import type { Setting, Tried } from './judge.js';
 import type { CandidateQueue } from './queue.js';
+import { unsharedEvidence } from './twins.js';
 
 /** A candidate, and how it lay when its turn came. */
 interface Claim {
@@ -114,10 +115,10 @@ export class Search {
       (setting.distance > 0 ? MARKER_BITS.hint : 0);
     const ownOf = ({ one: own }: Claim): number =>
       Math.max(own.seen, this.bench.judgeOf(own).ownEvidence(own));
-    // Two decodings of the same symbols can differ by a few bytes, so corrections never outweigh a marker.
+    // Two decodings of the same symbols can differ by a few bytes, so corrections there never outweigh a marker.
     const beats = (rival: Claim, other: Claim): boolean => {
       // A gap of a few bytes puts the next marker right behind a rotation, so the own marker counts first.
-      const own = ownOf(rival) - ownOf(other);
+      const own = ownOf(rival) - ownOf(other) + unsharedEvidence(rival.one, other.one);
       if (Math.abs(own) > MARKER_BITS.hint) return own > 0;
       const gain = markerOf(rival) - markerOf(other);
       return Math.abs(gain) > MARKER_BITS.hint / 2

@@ -1,7 +1,7 @@
 // A full-length Reed-Solomon word is still one when it is rotated or inverted, randomised or not. So a
 // slip of whole bytes or a phase jump, early in a frame, is "corrected" to a twin of what was sent.
 import { popCount } from '../../code/linear.js';
-import type { Cut } from '../sources/source.js';
+import type { Candidate, Cut } from '../sources/source.js';
 
 /** In bytes that fit a rotation better, each of which chance explains once in 256 tries. */
 const SUSPECT = 2;
@@ -20,7 +20,12 @@ export interface Twin {
 type ByteAt = (index: number) => number;
 
 /** The rotation that fits the bytes received before such a slip, if there is one. */
-function rotationOf(received: Uint8Array, corrected: ByteAt, reach: number): Twin | undefined {
+function rotationOf(
+  received: Uint8Array,
+  corrected: ByteAt,
+  reach: number,
+  marked: boolean,
+): Twin | undefined {
   const { length } = received;
   let changed = 0;
   for (let i = 0; i < SURE; i++) changed += Number(received[i] !== corrected(i));
@@ -30,7 +35,9 @@ function rotationOf(received: Uint8Array, corrected: ByteAt, reach: number): Twi
     // Before a slip hardly any byte was left as it came.
     for (let i = 0, gain = 0; i < reach && gain >= 0 && (gain > 0 || i < SURE); i++) {
       gain += +(received[i] === corrected((i + shift) % length)) - +(received[i] === corrected(i));
-      if (gain > best) [best, bestShift] = [gain, shift];
+      // Errors that ran through the marker explain wrong bytes after it, and among many of those two fit by chance.
+      const chance = !marked && gain === SUSPECT && i >= SURE;
+      if (gain > best && !chance) [best, bestShift] = [gain, shift];
     }
   }
   if (best < SUSPECT) return undefined;
@@ -59,6 +66,24 @@ function inverseOf(
     : undefined;
 }
 
+/** How many of its bytes lie outside `other` and needed no correction. */
+function rightBytesOutside({ cut, source, symbol }: Candidate, other: Candidate): number {
+  const { body, code } = source.shape;
+  if (!cut?.bodies) return 0;
+  const shift = Math.round(((other.symbol - symbol) * code.rate) / 8);
+  const [from, to] = shift > 0 ? [0, shift] : [body.bytes + shift, body.bytes];
+  return body
+    .corrected(cut.bodies, cut.at)
+    .filter((byte, i) => i >= from && i < to && byte === cut.received[cut.index * body.stride + i])
+    .length;
+}
+
+/** For `one` against a rotation of it. Beyond the true frame, a rotation's bytes are right only by chance. */
+export const unsharedEvidence = (one: Candidate, other: Candidate): number =>
+  one.source === other.source && one.source.shape.body.cyclic
+    ? 8 * (rightBytesOutside(one, other) - rightBytesOutside(other, one))
+    : 0;
+
 /** The twin of a corrected body that was more likely sent, if any. `reach` is how many bytes the code can correct. */
 export const twinOf = (
   received: Uint8Array,
@@ -66,5 +91,5 @@ export const twinOf = (
   reach: number,
   cut: Cut,
 ): Twin | undefined =>
-  (cut.correctedBytes > 1 ? rotationOf(received, corrected, reach) : undefined) ??
+  (cut.correctedBytes > 1 ? rotationOf(received, corrected, reach, cut.shows) : undefined) ??
   inverseOf(received, corrected, reach, cut);
