@@ -1,5 +1,6 @@
 // Says why the frames behind a sync word may not be what the user wanted.
 import { NRZ_M } from '../link/layers/nrz-m.js';
+import { MOST_PLACED } from '../link/sources/odds.js';
 import { BitQueue } from '../receiver/frames/bit-queue.js';
 import type { FrameCount } from '../receiver/frames/framer.js';
 import type { GridCutter } from '../receiver/frames/grid.js';
@@ -7,9 +8,11 @@ import { Marker } from '../receiver/frames/marker.js';
 import { findSpacing } from '../receiver/frames/spacing.js';
 import { packBits, unpackBits } from '../symbols/pack.js';
 import type { Stages } from './chain.js';
+import type { SyncedFrames } from './synced.js';
 import { convincing, uncodedMarker } from './warnings.js';
 
 interface Framing extends Partial<Pick<GridCutter, 'doubtful' | 'rivals' | 'overlapped'>> {
+  leftOut?: SyncedFrames['leftOut'];
   marker: Marker;
   count: FrameCount;
   /** The first bits of the signal. */
@@ -36,7 +39,7 @@ export function framingOf({ plan, framer, synced, sample, tally }: Stages): Fram
     };
   }
   if (synced === undefined || sample === undefined) return undefined;
-  const { count, overlapped, signalBits } = synced;
+  const { count, overlapped, leftOut, signalBits } = synced;
   const { end } = synced.positions(tally.count);
   const firstBits = (): BitQueue => {
     const bits = sample.decode();
@@ -52,6 +55,7 @@ export function framingOf({ plan, framer, synced, sample, tally }: Stages): Fram
     bits: end,
     noise: Math.max(0, Math.round(end - signalBits)),
     overlapped,
+    leftOut,
   };
 }
 
@@ -103,7 +107,7 @@ function noFrame(stages: Stages, framing: Framing): string {
 }
 
 export function describeFraming(stages: Stages, framing: Framing): string[] {
-  const { marker, count, bits, noise, overlapped, doubtful, rivals } = framing;
+  const { marker, count, bits, noise, overlapped, doubtful, rivals, leftOut } = framing;
   const { frames } = count;
   if (frames === 0) return [`No whole frame was found: ${noFrame(stages, framing)}`];
 
@@ -139,6 +143,16 @@ export function describeFraming(stages: Stages, framing: Framing): string[] {
   if (rivals) {
     warnings.push(
       `The sync word repeats at two places in the frame, bits ${rivals.join(' and ')}. The first was taken, and may be data.`,
+    );
+  }
+  if (leftOut?.unmarked) {
+    warnings.push(
+      `${leftOut.unmarked} frame(s) were left out: over ${MOST_PLACED} in a row had no sync word, though the code went on.`,
+    );
+  }
+  if (leftOut?.unfit) {
+    warnings.push(
+      `${leftOut.unfit} frame(s) were left out: the sync word is there, but the rest fits the code no better than noise.`,
     );
   }
   // A phase jump can turn a punctured code into another valid signal.

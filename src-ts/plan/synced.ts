@@ -9,6 +9,7 @@ import { defineLink } from '../link/define.js';
 import { MOST_FRAME_BITS } from '../link/layers/marker.js';
 import type { Frame } from '../link/receive/reception.js';
 import type { Link } from '../link/shape.js';
+import { FIT_SCORE, MOST_PLACED } from '../link/sources/odds.js';
 import { type Context, NEGATED } from '../link/sources/source.js';
 import { LinkStage, type Seeker } from '../link/stage.js';
 import { FrameCount } from '../receiver/frames/framer.js';
@@ -26,6 +27,9 @@ const LEAST_MARKER_BITS = 24;
 /** Until the lock names another. Its turns are the other orders and inversions of the usual code. */
 const PRESUMED = 'ccsds';
 
+/** A short frame in a weak row may fit no better than noise, and still lie between two markers. */
+const isWritten = ({ good, cut }: Frame): boolean => good || (cut.shows && cut.nextEvidence > 0);
+
 export class SyncedFrames implements Stage<Values, Written>, Seeker {
   readonly patience = 1 << 10;
   readonly count = new FrameCount();
@@ -34,6 +38,8 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
   signalBits = 0;
   /** How many frames were left out because the next began within them, and how long the last was. */
   overlapped = { count: 0, frameBits: 0 };
+  /** How many were left out because too many in a row had no marker, and because only their marker was like a frame's. */
+  readonly leftOut = { unmarked: 0, unfit: 0 };
   private readonly presumed: CodeLike;
   private first?: Frame;
   private last?: Frame;
@@ -145,19 +151,26 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
     return link;
   }
 
+  private countGap(last: Frame, { frame, shape, unbroken }: Frame): void {
+    const frameBits = Math.round((frame.symbol - last.frame.symbol) * shape.code.rate);
+    if (!last.good && last.end > frame.symbol + 1)
+      this.overlapped = { count: this.overlapped.count + 1, frameBits };
+    const between = frameBits / shape.body.bits - 1;
+    if (last.adjacent && unbroken && Number.isInteger(between) && between > MOST_PLACED)
+      this.leftOut.unmarked += between;
+  }
+
   private *written(frames: Frame[]): Generator<Written> {
     const { count, starts } = this;
     for (const one of frames) {
-      const { frame, cut, shape, good } = one;
+      const { frame, cut, shape } = one;
       const { last } = this;
       this.last = one;
-      if (last && !last.good && last.end > frame.symbol + 1)
-        this.overlapped = {
-          count: this.overlapped.count + 1,
-          frameBits: Math.round((frame.symbol - last.frame.symbol) * shape.code.rate),
-        };
-      // A short frame in a weak row may fit no better than noise, and still lie between two markers.
-      if (!good && !(cut.shows && cut.nextEvidence > 0)) continue;
+      if (last) this.countGap(last, one);
+      if (!isWritten(one)) {
+        this.leftOut.unfit += Number(cut.shows && cut.fit < FIT_SCORE);
+        continue;
+      }
       this.first ??= one;
       if (count.add(!cut.shows, one.adjacent)) starts.push([frame.symbol, shape.code.rate]);
       yield { bytes: frame.payload, count: shape.body.bits, ends: true };

@@ -39,8 +39,11 @@ export class Bench {
     sources: readonly Source[],
     context: Context,
     readonly held: Held,
+    from: number,
   ) {
-    this.judges = new Map(sources.map((source) => [source, new Judge(source, context, held)]));
+    this.judges = new Map(
+      sources.map((source) => [source, new Judge(source, context, held, from)]),
+    );
     this.threads = context.threads;
   }
 

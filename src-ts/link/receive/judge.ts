@@ -6,6 +6,7 @@ import { keepingQuietParts } from '../../symbols/quiet.js';
 import {
   bitsOf,
   bitsOfScore,
+  EDGE,
   FALSE_ACCEPT,
   FIT_SCORE,
   FROM_NOISE,
@@ -36,6 +37,8 @@ export interface Setting {
   searched: number;
   /** Whether it overlaps a frame that has a marker at both ends. */
   contested: boolean;
+  /** The fit of the frame whose grid it lies on. */
+  beside: number;
 }
 
 export class Judge {
@@ -53,6 +56,7 @@ export class Judge {
     readonly source: Source,
     private readonly context: Context,
     private readonly held: Held,
+    private readonly from: number,
   ) {
     const { body } = source.shape;
     this.checker = new Checker(body, context);
@@ -112,12 +116,11 @@ export class Judge {
   }
 
   /** Whether a frame is there, whatever its check says. Unless it is to be `sure`, its fit is the model's. */
-  believes(one: Tried, { distance, backward, row, searched }: Setting, sure: boolean): boolean {
+  believes(one: Tried, setting: Setting, sure: boolean): boolean {
+    const { distance, backward, row, searched } = setting;
     const { markerBits, places, fitShows } = this.source;
-    const hint = Math.min(
-      MARKER_BITS.sure,
-      Math.max(Math.min(markerBits, MARKER_BITS.hint), markerBits / 4),
-    );
+    const faint = Math.min(markerBits, MARKER_BITS.hint);
+    const hint = Math.min(MARKER_BITS.sure, Math.max(faint, markerBits / 4));
     const marked = this.ownEvidence(one) >= hint;
     // A marker a frame later is no news for a place that has none, unless a row leads up to it.
     const evidence = this.evidence(one, backward || (row < 2 && !marked));
@@ -127,7 +130,16 @@ export class Judge {
         if (marked || !sure || this.confirmedFit(one) >= this.leastFit) return true;
       // A lone frame is a poor reason to expect another.
       const least = (row > 1 ? hint : Math.min(markerBits, MARKER_BITS.sure)) + Math.log2(distance);
-      if (evidence >= least && (this.fits(one) || evidence >= MARKER_BITS.sure)) return true;
+      const extendsRow =
+        fitShows === 'code' &&
+        row > 1 &&
+        distance === 1 &&
+        this.ownEvidence(one) + this.edgeEvidence(one) >= faint;
+      if (
+        (evidence >= least || extendsRow) &&
+        (this.isSignal(one, setting) || evidence >= MARKER_BITS.sure)
+      )
+        return true;
     }
     if (backward || (fitShows === 'code' && !marked)) return false;
     const chance = markerBits > SHORT_MARKER ? UNCONFIRMED.usual : UNCONFIRMED.withShortMarker;
@@ -247,6 +259,20 @@ export class Judge {
         : (3 * this.leastFit + Math.max(half, FIT_SCORE / 3)) / 4;
     this.rowSeen ||= row > 2;
     if (cut.holds) this.checker.passed();
+  }
+
+  /** A place that reaches only a little into a burst fits too. With no check and a poor marker, half of it must. */
+  private isSignal(one: Tried, { beside }: Setting): boolean {
+    return this.fits(one) && (this.checked || one.cut.shows || one.cut.fit >= beside / 2);
+  }
+
+  /** Recordings are often cut at a frame's bound, so a place that begins or ends with the input is likely to hold one. */
+  private edgeEvidence({ symbol, end }: Candidate): number {
+    const { margin, markerBits, shape } = this.source;
+    // Within the margin, the end of what is held is that of the input.
+    const near = Math.min(margin, EDGE.bits / shape.code.rate);
+    const atEdge = symbol - this.from < near || this.held.end - end < near;
+    return atEdge && markerBits > SHORT_MARKER ? bitsOf(EDGE.chance) : 0;
   }
 
   private heldFor(one: Candidate, before = one.beginsBurst, after = false): Held {

@@ -9,7 +9,7 @@ import type { Found } from './receiver.js';
 /** A shorter gap is not called a loss of lock. */
 const FADE_SYMBOLS = 1024;
 /** The code goes on after a frame if the next frame's length fits this well beside it. */
-const GOES_ON = 0.7;
+export const GOES_ON = 0.7;
 
 const isNegated = ({ orientation }: Candidate): boolean => (orientation & TURN.negateEven) !== 0;
 

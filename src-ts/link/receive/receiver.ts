@@ -2,7 +2,7 @@
 // next one lies; when that one is not there, it searches.
 import type { Held } from '../../receiver/backlog.js';
 import { untilItWaits, type Waiting } from '../../receiver/stage.js';
-import { MARKER_BITS, MOST_PLACED } from '../sources/odds.js';
+import { MOST_PLACED } from '../sources/odds.js';
 import { Candidate, type Context, type Cut, type Source } from '../sources/source.js';
 import { Bench, nextOf, previousOf } from './bench.js';
 import type { Tried } from './judge.js';
@@ -19,9 +19,6 @@ export interface Found {
   expected: boolean;
   expectedFit: number;
 }
-
-/** Without a check, no more frames than this are taken on trust between two markers. */
-const MOST_TRUSTED = 3;
 
 export class Receiver {
   private readonly bench: Bench;
@@ -43,7 +40,7 @@ export class Receiver {
     held: Held,
     private free: number,
   ) {
-    this.bench = new Bench(sources, context, held);
+    this.bench = new Bench(sources, context, held, free);
     this.queue = new CandidateQueue(sources.flatMap(({ finder }) => finder ?? []));
     this.margin = Math.max(
       ...sources.map(({ margin, finder }) => margin + (finder ? finder.before + finder.cell : 0)),
@@ -97,7 +94,7 @@ export class Receiver {
   private *follow(first: Tried): Waiting<void> {
     const { bench } = this;
     const judge = bench.judgeOf(first);
-    const setting = { distance: 1, row: 0, searched: 0, contested: false };
+    const setting = { distance: 1, row: 0, searched: 0, contested: false, beside: 0 };
     for (let one = nextOf(first); one.cut || (yield* bench.arrives(one)); one = nextOf(one)) {
       if (!one.cut) bench.tryRow(one, this.row);
       setting.row = this.row;
@@ -123,7 +120,7 @@ export class Receiver {
       if (!other.cut) judge.try([other]);
       return other as Tried;
     };
-    const followed = one.cut.nextEvidence >= Math.min(source.markerBits, MARKER_BITS.sure);
+    const followed = one.cut.nextEvidence > 0;
     const inRow = this.row > 1 || followed;
     const between = last ? Math.round((one.symbol - last.symbol) / source.frameSymbols) - 1 : 0;
     if (
@@ -133,8 +130,7 @@ export class Receiver {
       between <= MOST_PLACED &&
       source.after(last, between + 1).sameAs(one)
     ) {
-      for (let i = 0; i < between; i++)
-        this.emit(tried(nextOf(this.last as Tried)), judge.checked || between <= MOST_TRUSTED);
+      for (let i = 0; i < between; i++) this.emit(tried(nextOf(this.last as Tried)));
     } else {
       const earlier: Tried[] = [];
       const setting = {
@@ -143,6 +139,7 @@ export class Receiver {
         row: followed ? 2 : 1,
         searched: 0,
         contested: false,
+        beside: one.cut.fit,
       };
       let kept = 0;
       for (

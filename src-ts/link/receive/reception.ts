@@ -10,7 +10,7 @@ import type { Candidate, Context, Cut, Source } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
 import { Deinterleaver, Unmarker } from '../sources/unmark.js';
 import { batchOf } from './bench.js';
-import { LockLog } from './lock-log.js';
+import { GOES_ON, LockLog } from './lock-log.js';
 import { type Found, Receiver } from './receiver.js';
 import { needsWindow, Window } from './window.js';
 
@@ -39,6 +39,8 @@ export interface Frame {
   candidate: Candidate;
   cut: Cut;
   adjacent: boolean;
+  /** Whether the code went on after the frame before it. */
+  unbroken: boolean;
 }
 
 const sourceOf = (shape: Shape, context: Context): Source =>
@@ -138,7 +140,7 @@ export class Reception {
     return this.layers?.inInput(symbol) ?? symbol;
   }
 
-  private frameOf({ candidate, cut, good, adjacent }: Found): Frame {
+  private frameOf({ candidate, cut, good, adjacent, expectedFit }: Found): Frame {
     const shape = this.window ? this.link.shapes[0] : candidate.source.shape;
     const { phase, bit } = candidate;
     const { code } = shape;
@@ -164,6 +166,7 @@ export class Reception {
       candidate,
       cut,
       adjacent,
+      unbroken: expectedFit > GOES_ON * cut.fit && expectedFit < Infinity,
     };
   }
 }

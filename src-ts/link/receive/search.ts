@@ -43,7 +43,7 @@ export class Search {
     private readonly bench: Bench,
     private readonly queue: CandidateQueue,
     private readonly free: number,
-    last: Candidate | undefined,
+    private readonly last: Candidate | undefined,
     private readonly row: number,
   ) {
     queue.skipTo(free);
@@ -186,7 +186,7 @@ export class Search {
       claim.setting.distance > 0 &&
       claim.one.cut.shows &&
       claim.one.cut.nextEvidence > 0;
-    return { distance, row, searched, contested };
+    return { distance, row, searched, contested, beside: this.last?.cut?.fit ?? 0 };
   }
 
   private *tried(one: Candidate): Waiting<boolean> {

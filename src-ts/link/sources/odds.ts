@@ -26,6 +26,8 @@ export const WEAK_SHARE = 0.25;
 
 /** How many frames in a row may be placed by their neighbours alone. Each is held in memory. */
 export const MOST_PLACED = 8;
+/** How near a frame lies to an end of the input if that was cut for it, and how much likelier that makes a frame: once in ten, it is chance. */
+export const EDGE = { bits: 64, chance: 0.1 };
 /** A slip may shorten a frame by this many bits, and the next is still looked for. */
 export const SLIP_BITS = 16;
 /** The marker evidence at which chance no longer explains a frame beside another, and that at which it is beyond doubt. */
