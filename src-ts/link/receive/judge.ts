@@ -154,6 +154,7 @@ export class Judge {
 
   /** Whether a candidate right after a frame is the next one, with no need to look for rivals. */
   continues(one: Tried, setting: Setting): boolean {
+    this.splice(one);
     const { cut } = one;
     const framed =
       cut.shows &&
@@ -216,6 +217,7 @@ export class Judge {
 
   /** Decodes a failed frame without its surroundings, and then with feedback. */
   retry(one: Tried): void {
+    this.splice(one);
     if (one.cut.holds || one.cut.retried) return;
     this.tryAlone(one);
     // Where its markers do not rule out other places, those get half of the chance.
@@ -225,6 +227,22 @@ export class Judge {
       () => this.source.evidence(this.heldFor(one), one),
       alone ? FALSE_ACCEPT : FALSE_ACCEPT / 2,
     );
+  }
+
+  /**
+   * Joins a frame across a change of alignment. That is its one further try, in place of feedback. A
+   * check too weak for another try has no say in whether it is made.
+   */
+  private splice(one: Tried): void {
+    const { source } = this;
+    const { cut } = one;
+    if (cut.holds && source.shape.body.checkBits >= bitsOf(FALSE_ACCEPT)) return;
+    if (one.triedSplice || cut.retried || !(cut.shows || cut.evidence >= MARKER_BITS.hint)) return;
+    one.triedSplice = true;
+    const other = source.splice?.(this.heldFor(one), one);
+    if (other === undefined) return;
+    one.cut = Object.assign(other, { spliced: true, triedAlone: true, retried: true });
+    this.checker.check([other], [one.turn]);
   }
 
   /** Noise beside a burst can spoil its first and last bits. Takes the decoding without it, if that passes or has a better marker. */
@@ -241,6 +259,8 @@ export class Judge {
 
   /** Without a check, surroundings are left out if they overrule as much as one whole symbol of the frame. */
   trim(one: Tried, before: boolean): void {
+    this.splice(one);
+    if (one.cut.spliced) return;
     const after = one.cut.nextEvidence === 0;
     const other =
       (before || after) && !this.source.anyTurn ? this.alone(one, before, after) : undefined;

@@ -61,6 +61,7 @@ export class Candidate implements Spot {
   /** By how many deviations its marker is poorer than the weakest signal's; 0 once its code has been probed. */
   shortfall = 0;
   ruledOut = false;
+  triedSplice = false;
   /** Candidates are tried in this order. It is `symbol`, or `end` for one that waits for all that overlap it. */
   due: number;
   end: number;
@@ -133,6 +134,8 @@ export class Cut {
   saved = false;
   triedAlone = false;
   retried = false;
+  /** Whether it was joined from two alignments. */
+  spliced = false;
   correctedBytes = 0;
 
   /** Its body as received is number `index` of `received`. */
@@ -164,6 +167,8 @@ export interface Source {
   after(candidate: Candidate, frames: number, bits?: number): Candidate;
   /** The results share one `received`, in their order. */
   cut(held: Held, candidates: readonly Candidate[]): Cut[];
+  /** Decodes it across a slip or a phase jump, if it has one. */
+  splice?(held: Held, candidate: Candidate): Cut | undefined;
   /** The fit against these very symbols with random signs. */
   confirmFit(held: Held, candidate: Candidate): number;
   evidence(held: Held, candidate: Candidate): Evidence;

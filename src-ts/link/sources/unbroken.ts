@@ -16,6 +16,7 @@ import { codedMarkerSearch } from './coded-marker.js';
 import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
 import { bitsOf, MARKER_BITS, WEAK_SHARE } from './odds.js';
+import type { Decoded } from './rows.js';
 import {
   type Candidate,
   type Context,
@@ -24,6 +25,7 @@ import {
   type Source,
   withTally,
 } from './source.js';
+import { Splicer } from './splice.js';
 import { Stretches, stepped } from './stretches.js';
 
 /** A frame waits for its margin, so this bounds its delay. */
@@ -66,6 +68,7 @@ export class Unbroken implements Source {
   private readonly softDecoders = new Map<string, SoftDecoder | undefined>();
   private readonly queue = new BitQueue();
   private readonly words: Uint8Array[];
+  private splicer?: Splicer;
   private starts?: Int32Array;
   private room?: { priors: Priors; ratios: Float32Array };
 
@@ -123,10 +126,21 @@ export class Unbroken implements Source {
   }
 
   cut(held: Held, candidates: readonly Candidate[]): Cut[] {
+    return this.cutsOf(this.stretchesOf(1).decode(held, candidates), candidates);
+  }
+
+  splice(held: Held, candidate: Candidate): Cut | undefined {
+    const { marker } = this.shape.framing;
+    if ((candidate.cut?.nextErrors ?? 0) <= marker.allowedErrors / marker.length) return undefined;
+    this.splicer ??= new Splicer(this, this.context, this.stretchesOf(1));
+    const decoded = this.splicer.decode(held, candidate);
+    return decoded && this.cutsOf(decoded, [candidate])[0];
+  }
+
+  private cutsOf(decoded: Decoded, candidates: readonly Candidate[]): Cut[] {
     const { body, framing } = this.shape;
     const { marker, frameBits } = framing;
     const { queue } = this;
-    const decoded = this.stretchesOf(1).decode(held, candidates);
     const origin = this.load(decoded.bits, decoded.stride, (row) => candidates[row]);
     const received = new Uint8Array(candidates.length * body.stride);
     const view = new DataView(received.buffer);
@@ -143,8 +157,8 @@ export class Unbroken implements Source {
       const cut = withTally(new Cut(received, row), decoded, row);
       cut.fit = this.fit.score(decoded.tallies, row * TALLY.size, frameBits - marker.length);
       cut.weak = !(this.fit.share(decoded.tallies, row * TALLY.size) < WEAK_SHARE);
-      const errors = this.errorsAt(start, turn, inverted);
-      const next = this.errorsAt(start + frameBits, (turn + 1) % marker.turns, inverted);
+      const errors = this.errorsAt(queue, start, turn, inverted);
+      const next = this.errorsAt(queue, start + frameBits, (turn + 1) % marker.turns, inverted);
       cut.evidence = this.evidences[errors];
       cut.shows = errors <= marker.allowedErrors;
       cut.errors = errors / marker.length;
@@ -280,10 +294,10 @@ export class Unbroken implements Source {
     return (this.marginSteps + this.lineSteps) * this.registers.inputs;
   }
 
-  private errorsAt(position: number, turn: number, inverted: boolean): number {
+  errorsAt(queue: BitQueue, position: number, turn: number, inverted: boolean): number {
     const { marker } = this.shape.framing;
-    if (this.anyTurn) return marker.fewestWrongAt(this.queue, position);
-    const wrong = marker.wrongAt(this.queue, position, turn);
+    if (this.anyTurn) return marker.fewestWrongAt(queue, position);
+    const wrong = marker.wrongAt(queue, position, turn);
     return inverted ? marker.length - wrong : wrong;
   }
 
