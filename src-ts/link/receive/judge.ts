@@ -129,7 +129,11 @@ export class Judge {
       if (fitShows === 'place' && row > 1 && this.fits(one))
         if (marked || !sure || this.confirmedFit(one) >= this.leastFit) return true;
       // A lone frame is a poor reason to expect another.
-      const least = (row > 1 ? hint : Math.min(markerBits, MARKER_BITS.sure)) + Math.log2(distance);
+      // After a slip of whole steps the old grid fits as well as the new, and data matches a short marker often.
+      const wary = !this.checked && fitShows === 'code' && markerBits <= SHORT_MARKER && !backward;
+      const least =
+        (row > 1 ? hint + (wary ? faint : 0) : Math.min(markerBits, MARKER_BITS.sure)) +
+        Math.log2(distance);
       const extendsRow =
         fitShows === 'code' &&
         row > 1 &&
