@@ -1,14 +1,16 @@
 // Checks bodies in batches, and gives those that fail a second try.
 import type { FrameEngine } from '../../engine/frames.js';
 import type { Body } from '../body.js';
-import type { Bodies, Evidence } from '../layers/layer.js';
+import type { Bodies } from '../layers/layer.js';
 import { plainFrameEngine } from '../sources/rows.js';
-import type { Context, Cut } from '../sources/source.js';
+import type { Context, Cut, Rereadable } from '../sources/source.js';
 import { twinOf } from './twins.js';
 
 /** After this many hopeless frames in a row, only one in `RETRY` gets a second try. Those cost ten times a first. */
 const PATIENCE = 32;
 const RETRY = 16;
+/** A correcting code has no list, so it is given other plain decodings, if this many fit into this share of the chance. */
+const REREAD = { most: 32, share: 2 ** -10 };
 
 export class Checker {
   private readonly engine: FrameEngine;
@@ -42,7 +44,7 @@ export class Checker {
   }
 
   /** Does nothing for a frame that has had its try. */
-  secondTry(cut: Cut, evidenceOf: () => Evidence | undefined, budget: number): void {
+  secondTry(cut: Cut, evidenceOf: () => Rereadable | undefined, budget: number): void {
     const { body } = this;
     if (cut.holds || cut.retried || !this.feedback || !body.checked || !cut.bodies?.failed[cut.at])
       return;
@@ -53,8 +55,13 @@ export class Checker {
     this.hopeless = promising ? 0 : this.hopeless + 1;
     const evidence = due ? evidenceOf() : undefined;
     const received = this.receivedOf(cut);
+    if (evidence === undefined) return;
+    const turn = cut.bodies.turns[cut.at];
+    const spent = REREAD.share * budget;
+    const rereads = body.reach > 0 && REREAD.most * 2 ** -body.checkBits <= spent;
     const found =
-      evidence && body.secondTry(received, cut.bodies.turns[cut.at], evidence, budget, this.engine);
+      body.secondTry(received, turn, evidence, rereads ? budget - spent : budget, this.engine) ??
+      (rereads ? this.firstToPass(evidence.reread?.() ?? [], turn) : undefined);
     if (found === undefined) return;
     const sent = body.corrected(found.bodies, found.index);
     cut.bodies = found.bodies;
@@ -62,6 +69,17 @@ export class Checker {
     cut.saved = true;
     cut.correctedBytes = sent.reduce((sum, byte, i) => sum + Number(byte !== received[i]), 0);
     this.admit(cut, found.bodies);
+  }
+
+  private firstToPass(others: Uint8Array[], turn: number): ReturnType<Body['secondTry']> {
+    const { body } = this;
+    const count = Math.min(others.length, REREAD.most);
+    if (count === 0) return undefined;
+    const all = new Uint8Array(count * body.stride);
+    for (let i = 0; i < count; i++) all.set(others[i], i * body.stride);
+    const bodies = body.receive(all, new Int32Array(count).fill(turn), this.engine);
+    const index = bodies.failed.indexOf(0);
+    return index < 0 ? undefined : { bodies, index };
   }
 
   private receivedOf({ received, index }: Cut): Uint8Array {

@@ -22,6 +22,8 @@ export type Tried = Candidate & { cut: Cut };
 
 /** Up to this length, data matches a marker often. From it on, an exact one may stand alone where there is no check. */
 const SHORT_MARKER = 16;
+/** A CRC's list has this many tries, whatever chance it is allowed. */
+const LEAST_LIST = 8;
 /** Between rivals, a deviation of fit weighs about as much as this many bits of marker. */
 const BITS_PER_SCORE = 10;
 
@@ -61,10 +63,9 @@ export class Judge {
     const { body } = source.shape;
     this.checker = new Checker(body, context);
     this.checked = body.checked;
-    // Eight tries, as a list has.
     this.passMargin = Math.max(
       bitsOf(MISPLACED.withShortCrc),
-      Math.min(bitsOf(MISPLACED.usual), body.checkBits - 3),
+      Math.min(bitsOf(MISPLACED.usual), body.checkBits - Math.log2(LEAST_LIST)),
     );
   }
 
@@ -190,6 +191,8 @@ export class Judge {
   mend(one: Tried, setting: Setting, unrivalled: boolean): void {
     const { fitShows, shape } = this.source;
     const marker = Math.max(one.seen, one.cut.evidence);
+    const { reach, checkBits } = shape.body;
+    const budget = FALSE_ACCEPT / SHORT_MARKER;
     this.clearOfNoise(one);
     if (fitShows !== 'code' && marker < MARKER_BITS.sure) return;
     if (this.believes(one, setting, true)) this.retry(one);
@@ -198,14 +201,10 @@ export class Judge {
       unrivalled &&
       one.cut.weak &&
       this.fits(one) &&
-      shape.body.reach > 0 &&
+      (reach > 0 || LEAST_LIST * 2 ** -checkBits <= budget) &&
       marker >= SHORT_MARKER - 1
     )
-      this.checker.secondTry(
-        one.cut,
-        () => this.source.evidence(this.heldFor(one), one),
-        FALSE_ACCEPT / SHORT_MARKER,
-      );
+      this.checker.secondTry(one.cut, () => this.source.evidence(this.heldFor(one), one), budget);
   }
 
   /** Decodes a likely frame again without the noise that may have spoiled its marker. */

@@ -10,7 +10,15 @@ import { Fit } from './fit.js';
 import { bitsOfCorrelation, MARKER_BITS } from './odds.js';
 import { probeOf } from './probe.js';
 import { Blocks, Rows, UNCODED } from './rows.js';
-import { Candidate, type Context, Cut, type Finder, type Source, withTally } from './source.js';
+import {
+  Candidate,
+  type Context,
+  Cut,
+  type Finder,
+  type Rereadable,
+  type Source,
+  withTally,
+} from './source.js';
 import { SymbolSearch } from './symbol-search.js';
 
 /** A shorter marker would give too many candidates in QPSK's turns, and is tried in both polarities alone. */
@@ -121,7 +129,7 @@ export class Packets implements Source {
     return Fit.confirm(this.blocks, this.symbolsOf(held, candidate), candidate.symbol);
   }
 
-  evidence(held: Held, candidate: Candidate): Evidence {
+  evidence(held: Held, candidate: Candidate): Rereadable {
     const { context, blocks } = this;
     const { body, lineCodes, framing } = this.shape;
     const { messageBits, count } = framing;
@@ -164,7 +172,11 @@ export class Packets implements Source {
       const all = this.bodiesOf(joinBytes(best.flatMap(({ messages }) => messages)));
       return best.map((_, i) => all.subarray(i * body.stride, (i + 1) * body.stride));
     };
-    return { soften: decode && soften, list };
+    const reread = (): Uint8Array[] =>
+      this.rows
+        .rescaled(held, this.placeOf(held, candidate))
+        .map((row) => this.bodiesOf(blocks.decode(this.map(row)).bits));
+    return { soften: decode && soften, list, reread };
   }
 
   private placesOf(held: Held, candidates: readonly Candidate[]): Int32Array {
@@ -174,10 +186,14 @@ export class Packets implements Source {
     return places;
   }
 
+  private placeOf(held: Held, candidate: Candidate): Int32Array {
+    const place = this.placesOf(held, [candidate]);
+    if (candidate.cut?.centred) place[PLACE.turn] |= TURN.centred;
+    return place;
+  }
+
   private symbolsOf(held: Held, candidate: Candidate): Int8Array {
-    const places = this.placesOf(held, [candidate]);
-    if (candidate.cut?.centred) places[PLACE.turn] |= TURN.centred;
-    return this.map(this.rows.cut(held, places)).slice();
+    return this.map(this.rows.cut(held, this.placeOf(held, candidate))).slice();
   }
 
   private map(symbols: Int8Array): Int8Array {

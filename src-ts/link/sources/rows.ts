@@ -10,7 +10,8 @@ import { type Backend, engineFor, frameEngineFor } from '../../engine/select.js'
 import type { Held } from '../../receiver/backlog.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { allocateUncleared } from '../../support/allocate.js';
-import type { Quantiser } from '../../symbols/format.js';
+import { isScaled, type Quantiser } from '../../symbols/format.js';
+import { chooseScale } from '../../symbols/scale.js';
 import { type Context, shifted } from './source.js';
 
 export const SYMBOLS: Quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
@@ -60,12 +61,12 @@ export class Rows {
   }
 
   /** Valid until the next call. */
-  cut({ values }: Held, places: Int32Array): Int8Array {
+  cut({ values }: Held, places: Int32Array, scale = this.context.scale): Int8Array {
     const count = places.length / PLACE.size;
     const { length: rowLength, levelFrom, levelValues } = this;
     if (this.room.length < count * rowLength) this.room = new Int8Array(count * rowLength);
     if (this.levels.length < count * LEVEL.size) this.levels = new Int32Array(count * LEVEL.size);
-    const { scale, threads } = this.context;
+    const { threads } = this.context;
     const rows = this.room.subarray(0, count * rowLength);
     const { levels } = this;
     this.engine.gather({
@@ -80,6 +81,19 @@ export class Rows {
       levels,
     });
     return rows;
+  }
+
+  /** One row at half and at twice its automatic scale, if it has one. Rounding decides between paths that nearly tie. */
+  rescaled(held: Held, place: Int32Array): Int8Array[] {
+    const { scale, quantiser } = this.context;
+    if (scale !== 0 || !isScaled(quantiser.format)) return [];
+    const [from, to] = [0, this.levelValues].map((offset) =>
+      Math.max(0, Math.min(held.values.length, place[PLACE.start] + this.levelFrom + offset)),
+    );
+    const own = chooseScale(held.values, from, to);
+    return [own / 2, own * 2]
+      .filter((other) => other > 0 && other < Infinity)
+      .map((other) => this.cut(held, place, other).slice());
   }
 
   /** The rows of the last cut whose even or odd values have a mean that chance does not explain, and those places centred. */

@@ -145,6 +145,11 @@ export class Cut {
   ) {}
 }
 
+export interface Rereadable extends Evidence {
+  /** The bodies that a plain decoder gives at the neighbouring scales, and wherever the burst may end. */
+  reread?(): Uint8Array[];
+}
+
 export interface Source {
   readonly shape: Shape;
   /** How long a frame lasts, and how many symbols on each side of it are read too. */
@@ -171,7 +176,7 @@ export interface Source {
   splice?(held: Held, candidate: Candidate): Cut | undefined;
   /** The fit against these very symbols with random signs. */
   confirmFit(held: Held, candidate: Candidate): number;
-  evidence(held: Held, candidate: Candidate): Evidence;
+  evidence(held: Held, candidate: Candidate): Rereadable;
 }
 
 /** Searches cells at fixed positions, so that what it finds does not depend on how the input arrives. */

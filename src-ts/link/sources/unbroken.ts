@@ -22,6 +22,7 @@ import {
   type Context,
   Cut,
   type Finder,
+  type Rereadable,
   type Source,
   withTally,
 } from './source.js';
@@ -178,7 +179,7 @@ export class Unbroken implements Source {
     );
   }
 
-  evidence(held: Held, candidate: Candidate): Evidence {
+  evidence(held: Held, candidate: Candidate): Rereadable {
     const { body, framing } = this.shape;
     this.starts ??= new Int32Array(body.bytes).map((_, byte) => framing.bodyStart + 8 * byte);
     const { turn, inverted, cut } = candidate;
@@ -193,6 +194,13 @@ export class Unbroken implements Source {
         earlier: [],
       }),
       list: (size) => this.list(held, candidate, size),
+      reread: () => {
+        const stretches = this.stretchesOf(1);
+        return this.plainBodies(candidate, [
+          ...stretches.rescaled(held, candidate, cut?.centred),
+          ...this.endings(candidate, stretches.symbols(held, candidate, cut?.centred)),
+        ]);
+      },
     };
   }
 
@@ -235,19 +243,12 @@ export class Unbroken implements Source {
 
   /** The margins and the marker are made certain first, or the list would be spent on their open ends. */
   private list(held: Held, candidate: Candidate, listSize: number): Uint8Array[] {
-    const { queue } = this;
-    const { body, framing } = this.shape;
     const stretches = this.stretchesOf(1);
     const { blocks } = stretches;
     const { code, inputs, outputs } = blocks.registers;
     const messageBits = blocks.messageSteps * inputs;
     const symbols = stretches.symbols(held, candidate, candidate.cut?.centred);
-    // A burst may end at any step after its last frame, and the noise from there on spoils that one's last bits.
-    const endings = Array.from(
-      { length: candidate.cut?.nextEvidence ? 0 : LONGEST_TAIL },
-      (_, steps) =>
-        symbols.slice().fill(0, (stretches.before + stretches.steps + steps + 1) * outputs),
-    ).map((row) => blocks.decode(row).bits);
+    const endings = this.plainBodies(candidate, this.endings(candidate, symbols));
     if (!code.feedback) {
       const bits = unpackBits(blocks.decode(symbols).bits, messageBits);
       // Through a line code, the marker's bits are not known.
@@ -265,19 +266,40 @@ export class Unbroken implements Source {
       for (let i = 0; i < symbols.length; i++)
         if (i < from || i >= to) symbols[i] = 127 - 254 * coded[i];
     }
-    const entries = listOf(
-      blocks,
-      code.feedback ? 'continuous' : 'truncated',
-      symbols,
-      listSize,
-    ).map(({ bits }) => bits);
-    const bodies = entries.toSpliced(1, 0, ...endings).map((bits) => {
-      const end = this.load(bits, bits.length, () => candidate) + candidate.bit + framing.frameBits;
-      return queue.slice(end - body.bits, end, candidate.inverted).bytes;
-    });
+    const bodies = listOf(blocks, code.feedback ? 'continuous' : 'truncated', symbols, listSize)
+      .map(({ bits }) => this.bodiesIn(bits, bits.length, candidate)[0])
+      .toSpliced(1, 0, ...endings);
     const distinct =
       endings.length > 0 ? new Map(bodies.map((bytes) => [bytes.join(), bytes])) : bodies;
     return [...distinct.values()].slice(0, listSize);
+  }
+
+  /** A burst may end at any step after its last frame, and the noise from there on spoils that one's last bits. */
+  private endings({ cut }: Candidate, symbols: Int8Array): Int8Array[] {
+    // Noise gives a poor marker now and then.
+    if ((cut?.nextEvidence ?? 0) >= Math.min(this.markerBits, MARKER_BITS.sure)) return [];
+    const { before, steps } = this.stretchesOf(1);
+    return Array.from({ length: LONGEST_TAIL }, (_, tail) =>
+      symbols.slice().fill(0, (before + steps + tail + 1) * this.registers.outputs),
+    );
+  }
+
+  private plainBodies(candidate: Candidate, rows: Int8Array[]): Uint8Array[] {
+    if (rows.length === 0) return [];
+    const all = new Int8Array(rows.length * rows[0].length);
+    for (const [i, row] of rows.entries()) all.set(row, i * row.length);
+    const { bits, stride } = this.stretchesOf(1).blocks.decode(all);
+    return this.bodiesIn(bits, stride, candidate);
+  }
+
+  /** From decoded rows of one candidate. */
+  private bodiesIn(bits: Uint8Array, stride: number, candidate: Candidate): Uint8Array[] {
+    const { body, framing } = this.shape;
+    const first = this.load(bits, stride, () => candidate) + candidate.bit + framing.frameBits;
+    return Array.from({ length: bits.length / stride }, (_, row) => {
+      const end = first + 8 * row * stride;
+      return this.queue.slice(end - body.bits, end, candidate.inverted).bytes;
+    });
   }
 
   /** Undoes the line codes of decoded rows and queues them. Returns where the first row's first step lies. */
