@@ -115,10 +115,14 @@ export class Search {
       (setting.distance > 0 ? MARKER_BITS.hint : 0);
     const ownOf = ({ one: own }: Claim): number =>
       Math.max(own.seen, this.bench.judgeOf(own).ownEvidence(own));
+    // The best marker among all rotations is this good now and then.
+    const byChance = MARKER_BITS.hint + Math.log2(2 * one.source.shape.body.reach + 1);
     // Two decodings of the same symbols can differ by a few bytes, so corrections there never outweigh a marker.
     const beats = (rival: Claim, other: Claim): boolean => {
       // A gap of a few bytes puts the next marker right behind a rotation, so the own marker counts first.
-      const own = ownOf(rival) - ownOf(other) + unsharedEvidence(rival.one, other.one);
+      const unshared = unsharedEvidence(rival.one, other.one);
+      if (unshared !== 0 && Math.max(ownOf(rival), ownOf(other)) < byChance) return unshared > 0;
+      const own = ownOf(rival) - ownOf(other) + unshared;
       if (Math.abs(own) > MARKER_BITS.hint) return own > 0;
       const gain = markerOf(rival) - markerOf(other);
       return Math.abs(gain) > MARKER_BITS.hint / 2
@@ -136,13 +140,15 @@ export class Search {
     }
     const { source, cut } = best.one;
     if (!source.shape.body.cyclic || markerOf(best) >= MARKER_BITS.sure) return best;
+    // The true word may overlap the last frame, where a cell's symbols are still held.
+    const earliest = this.free - (source.finder?.cell ?? 0);
     // So poor a marker may be chance, beside a true one that was missed. Each byte between them was corrected.
     for (let bytes = -cut.correctedBytes, from = best.one; bytes <= cut.correctedBytes; bytes++) {
       const rival = {
         one: source.after(from, 0, 8 * bytes) as Tried,
         setting: { ...best.setting, distance: 0 },
       };
-      if (bytes === 0 || rival.one.symbol < this.free || !(yield* this.bench.arrives(rival.one)))
+      if (bytes === 0 || rival.one.symbol < earliest || !(yield* this.bench.arrives(rival.one)))
         continue;
       this.bench.judgeOf(one).try([rival.one]);
       if (rival.one.cut.holds && beats(rival, best)) best = rival;
