@@ -43,29 +43,28 @@ export class LinkTally {
   private readonly earlier = { events: [] as LockEvent[], frameEvents: [] as LockEvent[] };
   private reception?: Reception;
   private readonly payloads: Uint8Array[] = [];
+  private unexplained?: { start: number; symbols: number };
   private symbols = 0;
   private bodyBits = 0;
   private wrong = 0;
   private present = 0;
-  /** Where the last frame ends. */
-  private end = 0;
 
-  begin(reception: Reception): void {
+  /** How far the last one has got beyond `given` depends on how the input arrives, so those events are dropped. */
+  begin(reception: Reception, given: number): void {
     for (const name of ['events', 'frameEvents'] as const)
-      this.earlier[name] = this.eventsOf(name, this.end);
+      this.earlier[name] = this.eventsOf(name, given);
     this.reception = reception;
   }
 
   add(frames: readonly Frame[], symbols: number): void {
     const { counts, used, payloads } = this;
     this.symbols = symbols;
-    for (const { frame, good, cut, link, shape, end } of frames) {
+    for (const { frame, good, cut, link, shape } of frames) {
       counts.found++;
       counts[good ? 'passed' : 'lost']++;
       counts.saved += Number(frame.status === 'saved');
       counts.correctedBytes += frame.correctedBytes;
       this.bodyBits += shape.body.bits;
-      this.end = end;
       // A frame that was placed in a fade says nothing of the signal.
       if (good || cut.fit >= FIT_SCORE) {
         this.wrong += cut.wrong;
@@ -77,6 +76,12 @@ export class LinkTally {
       if (payloads.length < SAMPLE_FRAMES && used.length === 1)
         payloads.push(frame.payload.slice());
     }
+  }
+
+  /** Hears of a signal that a search could not explain. */
+  missed(start: number, symbols: number): void {
+    this.unexplained ??= { start, symbols: 0 };
+    this.unexplained.symbols += symbols;
   }
 
   get link(): Link | undefined {
@@ -95,8 +100,8 @@ export class LinkTally {
       : this.bodyBits;
   }
 
-  eventsOf(name: 'events' | 'frameEvents', upTo = Infinity): LockEvent[] {
-    const own = this.reception?.log[name].filter(({ symbol }) => symbol <= upTo) ?? [];
+  eventsOf(name: 'events' | 'frameEvents', before = Infinity): LockEvent[] {
+    const own = this.reception?.log[name].filter(({ symbol }) => symbol < before) ?? [];
     return [...this.earlier[name], ...own].slice(0, MOST_EVENTS);
   }
 
@@ -131,6 +136,9 @@ export class LinkTally {
         : [],
       changed
         ? `The link changes near symbol ${this.used[1].symbol}, so payloads may differ in length. --frame-log shows their bounds.`
+        : [],
+      this.unexplained
+        ? `About ${this.unexplained.symbols} symbols fit a code but gave no frame, first near symbol ${this.unexplained.start}. They may idle, or hold another link: name it in a run of its own.`
         : [],
       link.notes ?? (passed > 0 ? this.doubtRandomiser(link) : []),
     ].flat();

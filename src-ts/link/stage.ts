@@ -3,20 +3,24 @@
 import { Backlog, type Held } from '../receiver/backlog.js';
 import type { Stage } from '../receiver/stage.js';
 import type { Values } from '../symbols/format.js';
-import { type Frame, Reception } from './receive/reception.js';
+import { type Frame, goodFrames, Reception } from './receive/reception.js';
 import { LinkTally } from './report.js';
+import { standsOut } from './search/signs.js';
 import type { Link } from './shape.js';
 import type { Context } from './sources/source.js';
 
 export interface Seeker {
-  /** A shorter gap between good frames is searched only if strong frames failed in it. */
+  /** A shorter gap between good frames is searched only on a sign of another link. */
   readonly patience: number;
-  /** Begins a search at `from`. `held` grows, and the result is called after each step, with `last` for the gap's end. */
-  begin(
-    held: Held,
-    from: number,
-    current: Link | undefined,
-  ): (last: boolean, suspect: boolean) => Link | undefined;
+  /** Begins a search at `from`. `held` grows. */
+  begin(held: Held, from: number, current: Link | undefined): GapSearch;
+}
+
+export interface GapSearch {
+  /** Is called after each step, with `last` for the gap's end. */
+  look(last: boolean, suspect: boolean): Link | undefined;
+  /** How many symbols have fitted a code, and where the first lies. */
+  readonly signal?: { symbols: number; start: number };
 }
 
 /** Searches advance by this much, from fixed positions, so that their results do not depend on how the input arrives. */
@@ -25,12 +29,19 @@ const STEP = 1 << 14;
 export const HISTORY = 3 << 21;
 /** A lost frame is held back for this long, as it may be a frame of another link. */
 const HELD_BACK = 1 << 17;
-/** No frame is shorter, so a shorter rest of the input is not searched. */
+/** No frame is shorter, so a shorter gap or rest of the input is not searched. */
 const SHORTEST_REST = 400;
+/** Each is received beside the present link in every gap. */
+const MOST_EARLIER = 2;
 
 /** Outer codes pass frames with twice as many wrong symbols. */
 const isStrong = ({ frame, shape }: Frame): boolean =>
   frame.symbolErrorRate < 0.25 * (1 - shape.code.rate) ** 2;
+
+const describe = ({ code, spec }: Link): string =>
+  JSON.stringify([code, spec.beforeDecoder, spec.afterDecoder]);
+export const sameLink = (one: Link, other: Link): boolean =>
+  one === other || describe(one) === describe(other);
 
 export class LinkStage implements Stage<Values, Frame[]> {
   readonly tally = new LinkTally();
@@ -41,9 +52,16 @@ export class LinkStage implements Stage<Values, Frame[]> {
   private given: number;
   private heldBack: Frame[] = [];
   private fresh = false;
+  private lastGood?: Frame;
+  /** The links that have given good frames, the latest first. */
+  private proven: Link[] = [];
   private search?: {
-    look: ReturnType<Seeker['begin']>;
+    own: GapSearch;
     seen: { values: Values; start: number; end: number };
+    /** Earlier links, which may return with too few frames for the seeker. */
+    scouts: Reception[];
+    /** How many symbols the lost frames that were given out account for. All, once the link has changed. */
+    explained: number;
   };
 
   constructor(
@@ -88,14 +106,14 @@ export class LinkStage implements Stage<Values, Frame[]> {
 
   private takeUp(link: Link, from: number): void {
     this.reception = new Reception(link, this.context, this.backlog, from);
-    this.tally.begin(this.reception);
+    this.tally.begin(this.reception, this.given);
     this.fresh = true;
   }
 
   private advance(ended: boolean): Frame[] {
     const out: Frame[] = [];
     while (this.receive(ended, out));
-    if (ended) this.release(Infinity, out);
+    if (ended) this.close(out);
     this.tally.add(out, this.backlog.end);
     return out;
   }
@@ -118,45 +136,80 @@ export class LinkStage implements Stage<Values, Frame[]> {
         this.heldBack.push(one);
         continue;
       }
-      if (this.seek(one.frame.symbol, true, seeker.patience, out)) return true;
-      this.release(Infinity, out);
+      const gap = one.frame.symbol - this.vouched;
+      const signs = gap >= SHORTEST_REST && gap <= seeker.patience && this.hasSigns(one);
+      if ((signs || gap > seeker.patience) && this.seek(one.frame.symbol, true, signs, out))
+        return true;
+      this.close(out);
       out.push(one);
       this.vouched = this.given = one.end;
-      this.search = undefined;
+      if (one.link !== this.lastGood?.link)
+        this.proven = [one.link, ...this.proven.filter((link) => !sameLink(link, one.link))].slice(
+          0,
+          1 + MOST_EARLIER,
+        );
+      this.lastGood = one;
     }
     if (seeker === undefined) return false;
-    if (ended) return this.seek(backlog.end, true, reception ? SHORTEST_REST : 0, out, true);
-    return this.seek(
-      Math.min(backlog.end, reception?.settled ?? Infinity),
-      false,
-      reception ? seeker.patience : 0,
-      out,
-    );
+    const to = ended ? backlog.end : Math.min(backlog.end, reception?.settled ?? Infinity);
+    const gap = to - this.vouched;
+    const patience = reception ? (ended ? SHORTEST_REST : seeker.patience) : 0;
+    return gap > patience && this.seek(to, ended, ended && gap <= HELD_BACK, out);
   }
 
-  /** Searches the gap up to `to`, which is its end if `last`. */
-  private seek(to: number, last: boolean, patience: number, out: Frame[], atEnd = false): boolean {
-    const { backlog, vouched } = this;
-    const suspect = (end: number): boolean =>
-      this.heldBack.filter((one) => one.end <= end && isStrong(one)).length > 1;
-    if (
-      !this.seeker ||
-      (to - vouched <= patience && !(last && this.heldBack.length > 1 && suspect(to)))
-    )
-      return false;
+  /** Whether the short gap before `next` may hold another link: a strong frame failed, or what its frames and code leave is not noise. */
+  private hasSigns(next: Frame): boolean {
+    const { backlog, heldBack, lastGood, reception } = this;
+    if (heldBack.some(isStrong)) return true;
+    const frames = [...heldBack, next];
+    return frames.some((after, i) => {
+      const before = frames[i - 1] ?? lastGood;
+      const [start, end] = [Math.max(this.vouched, before?.end ?? 0), after.frame.symbol];
+      if (end - start < SHORTEST_REST) return false;
+      const values = backlog.view(start, end);
+      if (!standsOut(values)) return false;
+      const own = before?.link === after.link;
+      return (
+        !own ||
+        standsOut(reception?.withoutOwnCode(before, after, { values, start, end }) ?? values)
+      );
+    });
+  }
+
+  /** Ends a gap. */
+  private close(out: Frame[]): void {
+    this.release(Infinity, out);
+    const { own, explained = 0 } = this.search ?? {};
+    // Less is often a burst's idling.
+    if (own?.signal && this.lastGood && own.signal.symbols - explained > STEP)
+      this.tally.missed(own.signal.start, own.signal.symbols - explained);
+    this.search = undefined;
+  }
+
+  /** Searches the gap up to `to`, which is its end if `last`. With `signs`, its last step spares no effort. */
+  private seek(to: number, last: boolean, signs: boolean, out: Frame[]): boolean {
+    const { backlog, seeker } = this;
+    if (seeker === undefined) return false;
     if (this.search === undefined) {
-      const seen = { values: backlog.values, start: backlog.start, end: Math.min(vouched, to) };
-      this.search = { seen, look: this.seeker.begin(seen, seen.end, this.reception?.link) };
+      const seen = { values: backlog.values, start: backlog.start, end: this.vouched };
+      const own = seeker.begin(seen, seen.end, this.reception?.link);
+      this.search = { seen, own, scouts: this.scoutsOn(seen), explained: 0 };
     }
-    const { seen, look } = this.search;
+    const { search } = this;
+    const { seen, own } = search;
     for (let done = false; !done && (last || seen.end + STEP < to); ) {
       done = seen.end + STEP >= to;
       seen.end = Math.max(seen.end, Math.min(to, seen.end + STEP));
       seen.start = backlog.start;
       seen.values = backlog.view(seen.start, seen.end);
-      const link = look(done, suspect(seen.end) || (atEnd && done && to - vouched <= HELD_BACK));
+      const failing = this.heldBack.some((one) => one.end <= seen.end && isStrong(one));
+      const earlier = search.scouts.find((scout) => goodFrames(scout, done) > 0);
+      if (done) search.scouts = [];
+      const link = earlier?.link ?? own.look(done, failing || (signs && done));
       if (link) {
+        search.explained = Infinity;
         this.takeUp(link, Math.max(this.given, seen.end - HISTORY));
+        search.scouts = this.scoutsOn(seen);
         return true;
       }
       this.release(seen.end - HELD_BACK, out);
@@ -164,10 +217,21 @@ export class LinkStage implements Stage<Values, Frame[]> {
     return false;
   }
 
+  /** They begin where `seen` ends, so that no frame changes the link twice. A frame's place is known only roughly. */
+  private scoutsOn(seen: Held): Reception[] {
+    const current = this.reception?.link;
+    const from = Math.max(this.vouched, seen.end - SHORTEST_REST / 4);
+    return this.proven
+      .filter((link) => current && !sameLink(link, current))
+      .map((link) => new Reception(link, this.context, seen, from));
+  }
+
   private release(before: number, out: Frame[]): void {
     const { heldBack } = this;
     while (heldBack.length > 0 && heldBack[0].end < before) {
-      this.given = heldBack[0].end;
+      const { frame, end } = heldBack[0];
+      this.given = end;
+      if (this.search) this.search.explained += end - frame.symbol;
       out.push(heldBack.shift() as Frame);
     }
   }

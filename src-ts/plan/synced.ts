@@ -11,7 +11,7 @@ import type { Frame } from '../link/receive/reception.js';
 import type { Link } from '../link/shape.js';
 import { FIT_SCORE, MOST_PLACED } from '../link/sources/odds.js';
 import { type Context, NEGATED } from '../link/sources/source.js';
-import { LinkStage, type Seeker } from '../link/stage.js';
+import { type GapSearch, LinkStage, type Seeker } from '../link/stage.js';
 import { FrameCount } from '../receiver/frames/framer.js';
 import type { Marker } from '../receiver/frames/marker.js';
 import type { Finding, LockStage } from '../receiver/lock.js';
@@ -114,14 +114,10 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
     for (const frames of this.link.finish()) yield* this.written(frames);
   }
 
-  begin(
-    held: { end: number },
-    from: number,
-    current: Link | undefined,
-  ): ReturnType<Seeker['begin']> {
+  begin(held: { end: number }, from: number, current: Link | undefined): GapSearch {
     let key = current && keyOf(current.code);
     let since = from;
-    return () => {
+    const look = (): Link | undefined => {
       const seen = this.lock.codes.find(
         ({ code, end, position }) => end > since && position < held.end && keyOf(code) !== key,
       );
@@ -129,6 +125,7 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
       [key, since] = [keyOf(seen.code), Math.max(since, seen.position + 1)];
       return this.linkOf(seen.code);
     };
+    return { look };
   }
 
   private hear(spans: Iterable<Span>): void {

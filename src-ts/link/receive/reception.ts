@@ -43,8 +43,19 @@ export interface Frame {
   unbroken: boolean;
 }
 
-const sourceOf = (shape: Shape, context: Context): Source =>
-  isMarked(shape) ? new Unbroken(shape, context) : new Packets(shape as Shape<Blocked>, context);
+/** A source keeps nothing of a signal, and costs more to make than a short gap does to search. */
+const SOURCES = new WeakMap<Context, WeakMap<Shape, Source>>();
+
+function sourceOf(shape: Shape, context: Context): Source {
+  const known = SOURCES.get(context) ?? new WeakMap<Shape, Source>();
+  const source =
+    known.get(shape) ??
+    (isMarked(shape)
+      ? new Unbroken(shape, context)
+      : new Packets(shape as Shape<Blocked>, context));
+  SOURCES.set(context, known.set(shape, source));
+  return source;
+}
 
 /** Removes the uncoded marker of an unbroken code, and the interleaver behind it. */
 class StreamLayers {
@@ -82,6 +93,9 @@ class StreamLayers {
     );
   }
 }
+
+export const goodFrames = (reception: Reception, ended: boolean): number =>
+  reception.advance(ended).filter(({ good }) => good).length;
 
 export class Reception {
   readonly log = new LockLog((symbol) => this.inInput(symbol));
@@ -131,9 +145,20 @@ export class Reception {
     const found = receiver.advance(ended);
     for (const one of found) log.add(one);
     if (ended) log.end(receiver.nextFit);
-    const frames = (window?.push(found, ended) ?? found).map((one) => this.frameOf(one));
+    const frames = (window?.push(found, ended ? Infinity : receiver.oldest) ?? found).map((one) =>
+      this.frameOf(one),
+    );
     layers?.coded.dropBefore(receiver.oldest - this.behind);
     return frames;
+  }
+
+  /** Takes from the gap between two of its frames what their own code fills, such as idling. */
+  withoutOwnCode(before: Frame, after: Frame, gap: Held): Values {
+    const { values } = gap;
+    const reach = ({ candidate }: Frame, direction: 1 | -1, most: number): number =>
+      (!this.layers && candidate.source.goesOn?.(gap, candidate, direction, most)) || 0;
+    const from = reach(before, 1, values.length);
+    return values.subarray(from, values.length - reach(after, -1, values.length - from));
   }
 
   private inInput(symbol: number): number {

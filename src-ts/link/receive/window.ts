@@ -65,10 +65,22 @@ export class Window {
     this.places = new Int32Array(body.bytes).map((_, i) => i + (i % branches) * delay * branches);
   }
 
-  push(frames: readonly Found[], ended: boolean): Found[] {
+  /** No frame that is still to come begins before `oldest`. After a break, the bodies before it wait for no more votes. */
+  push(frames: readonly Found[], oldest: number): Found[] {
+    const found: Found[][] = [];
+    const breaksAt = (symbol: number): boolean =>
+      symbol > (this.parts.at(-1)?.frame.candidate.end ?? Infinity) + this.source.frameSymbols;
+    for (const frame of frames) {
+      if (breaksAt(frame.candidate.symbol)) found.push(this.take(true));
+      this.add(frame);
+    }
+    found.push(this.take(breaksAt(oldest)));
+    return found.flat();
+  }
+
+  private take(ended: boolean): Found[] {
     const { parts, queue, span, places } = this;
     const { body, framing } = this.shape;
-    for (const frame of frames) this.add(frame);
     const count = parts.length + 1 - (ended ? span : this.votes);
     if (count <= 0) return [];
 

@@ -9,22 +9,25 @@ import type { Held } from '../../receiver/backlog.js';
 import { LockStage } from '../../receiver/lock.js';
 import { Family, presetFamilies } from '../../receiver/search/hypotheses.js';
 import { Prober } from '../../receiver/search/probe.js';
+import type { Run } from '../../receiver/stage.js';
 import { defineLink } from '../define.js';
 import { type LinkName, markedPresets, presetSpec } from '../presets.js';
-import { Reception } from '../receive/reception.js';
-import type { Link } from '../shape.js';
+import { goodFrames, Reception } from '../receive/reception.js';
+import { isMarked, type Link, type Marked, type Shape } from '../shape.js';
 import { plainFrameEngine } from '../sources/rows.js';
 import { type Candidate, type Context, NEGATED } from '../sources/source.js';
 import type { LinkSpec } from '../spec.js';
-import type { Seeker } from '../stage.js';
+import { type GapSearch, type Seeker, sameLink } from '../stage.js';
 import { CcsdsSearch } from './ccsds.js';
 import { MarkerWatch } from './markers.js';
+import { bestRow } from './row.js';
+import { standsOut, WINDOW } from './signs.js';
 
 /** From a first sign of a link to the try at it. Tries that fail are costly, so later ones wait longer. */
 const WAIT = { first: 1 << 15, longest: 1 << 21 };
-/** A link with a short marker is tried from this long before the lock tells of its code, and for this long. */
-const TRIAL = { before: 1 << 15, symbols: 1 << 17 };
-/** A marker of under a byte shows nearly everywhere, so it gets only this many frames from the code's start. */
+/** A link with a short marker is tried from this long before the lock tells of its code, which DVB's interleaver fits into, and for this long. */
+const TRIAL = { before: 1 << 16, symbols: 1 << 17 };
+/** A marker of under a byte shows nearly everywhere, so it gets only this many frames: from the code's start, and where it comes in a row. */
 const TINY = { markerBits: 8, frames: 16 };
 /** Turns of the symbols stand for the other inversions at rate 1/2, and mostly for the other order too. */
 const CODES: PresetName[] = [
@@ -35,6 +38,14 @@ const CODES: PresetName[] = [
   'ccsds-5/6',
   'ccsds-7/8',
 ];
+
+/** A link's try at a stretch, and where its good frames begin. */
+interface Trial {
+  link: Link;
+  from: number;
+  end: number;
+  good: number[];
+}
 
 /** A preset's name is kept where its layers were found. */
 function named(spec: LinkSpec): LinkSpec {
@@ -64,9 +75,6 @@ const isStandardPair = ({ generators }: Code): boolean =>
 const sameCode = (one: CodeLike, other: CodeLike): boolean =>
   registersOf(defineCode(one)) === registersOf(defineCode(other));
 
-const goodFrames = (reception: Reception, ended: boolean): number =>
-  reception.advance(ended).filter(({ good }) => good).length;
-
 export class AutoSeeker implements Seeker {
   readonly patience = 1 << 15;
   /** Whether a code was seen, so that a failure can be explained. */
@@ -74,6 +82,8 @@ export class AutoSeeker implements Seeker {
   /** Where CCSDS's marker was seen and no check passed: the code, and the commonest distance. */
   unchecked?: { code: CodeLike; frameBits?: number };
   readonly context: Context;
+  /** The same without feedback. */
+  readonly plain: Context;
   readonly presets = (Object.keys(markedPresets) as LinkName[]).map((name) => defineLink(name));
   readonly families: Family[];
   readonly ccsds: CcsdsSearch;
@@ -84,26 +94,28 @@ export class AutoSeeker implements Seeker {
     readonly code?: CodeLike,
   ) {
     this.context = { ...context, hasty: true };
+    this.plain = { ...this.context, feedback: false };
     this.families = code
       ? [new Family([{ code: defineCode(code) }], 'none')]
       : presetFamilies().filter(({ codes }) => isStandardPair(codes[0].code));
     this.ccsds = new CcsdsSearch(plainFrameEngine(context.backend));
   }
 
-  begin(held: Held, from: number, current: Link | undefined): ReturnType<Seeker['begin']> {
-    const search = new AutoSearch(this, held, from, current);
-    return (last, suspect) => search.look(last, suspect);
+  begin(held: Held, from: number, current: Link | undefined): GapSearch {
+    return new AutoSearch(this, held, from, current);
   }
 }
 
-class AutoSearch {
+class AutoSearch implements GapSearch {
+  signal?: GapSearch['signal'];
   private readonly lock: LockStage;
   private read: number;
   /** With a link at hand, these wait for a sign of another. */
   private scouts?: { watches: MarkerWatch[]; receptions: Reception[] };
   /** The code that the lock has seen since the last try, and about where. */
   private seen?: { code: Code; position: number; start: number };
-  /** How far the lock's spans reach. */
+  /** The lock's latest run, and how far its spans reach. */
+  private run?: Run;
   private spanned: number;
   private due = Infinity;
   private wait = WAIT.first;
@@ -128,8 +140,10 @@ class AutoSearch {
     const { held } = this;
     if (this.ended) return undefined;
     this.ended = last;
+    const recent = held.values.subarray(Math.max(this.from, this.read - WINDOW) - held.start);
     this.watchCode(last);
-    if (this.scouts === undefined && this.current && !suspect && !this.seen) return undefined;
+    if (this.scouts === undefined && this.current && !suspect && !this.seen && !standsOut(recent))
+      return undefined;
     this.scouts ??= this.newScouts();
     const { watches, receptions } = this.scouts;
     this.watchSeenCode(watches);
@@ -152,9 +166,7 @@ class AutoSearch {
   }
 
   private isNew(link: Link): boolean {
-    const describe = (one?: Link): string =>
-      JSON.stringify([one?.code, one?.spec.beforeDecoder, one?.spec.afterDecoder]);
-    return describe(link) !== describe(this.current);
+    return this.current === undefined || !sameLink(link, this.current);
   }
 
   private watchCode(last: boolean): void {
@@ -163,7 +175,12 @@ class AutoSearch {
     this.read = held.end;
     for (const spans of last ? [lock.push(fresh), lock.finish()] : [lock.push(fresh)])
       for (const { run, signal, values } of spans) {
-        if (signal) this.seen ??= { code: run.code, position: held.end, start: this.spanned };
+        if (run !== this.run) [this.run, this.spanned] = [run, this.from + run.firstSymbol];
+        if (signal) {
+          this.seen ??= { code: run.code, position: held.end, start: this.spanned };
+          this.signal ??= { symbols: 0, start: this.spanned };
+          this.signal.symbols += values.length;
+        }
         this.spanned += values.length;
       }
     this.seeker.sawCode ||= this.seen !== undefined;
@@ -222,28 +239,47 @@ class AutoSearch {
   private tryShortMarkers(): Link | undefined {
     const { seen, held, seeker } = this;
     if (seen === undefined) return undefined;
-    // Second tries at every place of another link's signal would cost far more than the rest.
-    const context = { ...seeker.context, feedback: false };
-    // Where links share a frame, the wrong marker is right now and then, so the densest frames win.
-    let best: { link?: Link; density: number } = { density: 0 };
+    let best: Trial | undefined;
     for (const link of seeker.presets) {
-      const [{ framing }] = link.shapes;
-      const short = framing.kind === 'marker' && framing.bodyStart === 0;
-      if (!short || link.code.rate !== seen.code.rate) continue;
-      if (best.link && link.shapes[0].body.bits !== best.link.shapes[0].body.bits) continue;
-      const tiny = framing.marker.length < TINY.markerBits;
-      const from = Math.max(
-        this.from,
-        held.start,
-        tiny ? seen.start : seen.position - TRIAL.before,
-      );
-      const symbols = tiny ? (TINY.frames * framing.frameBits) / link.code.rate : TRIAL.symbols;
-      const end = Math.min(held.end, from + symbols);
-      const stretch = { values: held.values.subarray(0, end - held.start), start: held.start, end };
-      const frames = goodFrames(new Reception(link, context, stretch, from), true);
-      const density = frames / (end - from);
-      if (density > best.density) best = { link, density };
+      const [shape] = link.shapes;
+      if (!isMarked(shape) || shape.framing.bodyStart > 0) continue;
+      if (link.code.rate !== seen.code.rate) continue;
+      if (best && shape.body.bits !== best.link.shapes[0].body.bits) continue;
+      const from = Math.max(this.from, held.start, seen.position - TRIAL.before);
+      const trial =
+        shape.framing.marker.length < TINY.markerBits
+          ? this.tinyTrial(link, shape, Math.max(held.start, seen.start), from)
+          : this.trial(link, from, TRIAL.symbols);
+      // Where links share a frame, the wrong marker is right now and then, so more frames in the same stretch win.
+      const rivals = best?.good.filter((symbol) => symbol >= trial.from && symbol < trial.end);
+      if (trial.good.length > (rivals?.length ?? 0)) best = trial;
     }
-    return best.link && this.isNew(best.link) ? best.link : undefined;
+    return best && this.isNew(best.link) ? best.link : undefined;
+  }
+
+  private tinyTrial(link: Link, shape: Shape<Marked>, start: number, from: number): Trial {
+    const symbols = (TINY.frames * shape.framing.frameBits) / link.code.rate;
+    const first = this.trial(link, start, symbols);
+    if (first.good.length > 0) return first;
+    const stretch = this.heldUpTo(from + TRIAL.symbols);
+    const row = bestRow(shape, this.seeker.context, stretch, from, TINY.frames);
+    return row === undefined ? first : this.trial(link, row, symbols);
+  }
+
+  private trial(link: Link, from: number, symbols: number): Trial {
+    const { context, plain } = this.seeker;
+    const stretch = this.heldUpTo(from + symbols);
+    let frames = new Reception(link, plain, stretch, from).advance(true);
+    // Second tries at every place of another link's signal would cost far more than the rest, so they wait for a row.
+    if (context.feedback && frames.some((one) => one.adjacent) && !frames.some((one) => one.good))
+      frames = new Reception(link, context, stretch, from).advance(true);
+    const good = frames.filter((one) => one.good).map(({ frame }) => frame.symbol);
+    return { link, from, end: stretch.end, good };
+  }
+
+  private heldUpTo(position: number): Held {
+    const { values, start } = this.held;
+    const end = Math.min(this.held.end, position);
+    return { values: values.subarray(0, end - start), start, end };
   }
 }

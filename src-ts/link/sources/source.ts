@@ -34,6 +34,10 @@ export const NEGATED = TURN.negateEven | TURN.negateOdd;
 /** The ways in which a demodulator can pair values. */
 export const CROSSINGS = [0, TURN.crossed, TURN.crossed | TURN.midPair];
 
+export const ORIENTATIONS = CROSSINGS.flatMap((crossing) =>
+  [0, TURN.negateEven, TURN.negateOdd, NEGATED].map((signs) => crossing | signs),
+);
+
 /** The same turn, for a row that begins `distance` symbols away. */
 export function shifted(turn: number, distance: number): number {
   if (distance % 2 === 0) return turn;
@@ -174,6 +178,8 @@ export interface Source {
   cut(held: Held, candidates: readonly Candidate[]): Cut[];
   /** Decodes it across a slip or a phase jump, if it has one. */
   splice?(held: Held, candidate: Candidate): Cut | undefined;
+  /** For how many symbols, up to `most`, the code goes on after the frame, or with -1 before it. */
+  goesOn?(held: Held, candidate: Candidate, direction: 1 | -1, most: number): number;
   /** The fit against these very symbols with random signs. */
   confirmFit(held: Held, candidate: Candidate): number;
   evidence(held: Held, candidate: Candidate): Rereadable;

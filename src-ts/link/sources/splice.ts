@@ -1,18 +1,15 @@
 // A slip or a phase jump within a frame leaves its head in one alignment and its tail in another. The
 // next marker shows the second alignment, and the decoder's cost shows where the two meet.
 import { registersOf } from '../../code/registers.js';
-import { TALLY, TURN } from '../../engine/frames.js';
+import { TALLY } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { bitsOfScore, FIT_SCORE, MARKER_BITS, SLIP_BITS } from './odds.js';
 import type { Blocks, Decoded } from './rows.js';
-import { type Candidate, type Context, CROSSINGS, NEGATED, type Spot } from './source.js';
+import { type Candidate, type Context, NEGATED, ORIENTATIONS, type Spot } from './source.js';
 import { Stretches, stepped } from './stretches.js';
 import type { Unbroken } from './unbroken.js';
 
-const ORIENTATIONS = CROSSINGS.flatMap((crossing) =>
-  [0, TURN.negateEven, TURN.negateOdd, NEGATED].map((signs) => crossing | signs),
-);
 /** The probe at a frame's end counts this many of its last steps, and leaves its own open ends out. */
 const STEPS = { inFrame: 32, open: 16 };
 /** How many joints are tried at a time: a vector's worth. */

@@ -15,7 +15,7 @@ import { BitSearch } from './bit-search.js';
 import { codedMarkerSearch } from './coded-marker.js';
 import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
-import { bitsOf, MARKER_BITS, WEAK_SHARE } from './odds.js';
+import { bitsOf, FIT_SCORE, MARKER_BITS, WEAK_SHARE } from './odds.js';
 import type { Decoded } from './rows.js';
 import {
   type Candidate,
@@ -35,6 +35,9 @@ const MOST_MARGIN_SYMBOLS = 800;
 const LOOSE_BITS = 12;
 /** After this many steps of signal, noise no longer reaches a frame's bits. */
 const LONGEST_TAIL = 24;
+
+/** Where the code ends is known to this many steps. Fewer would not tell a fair signal from noise. */
+const CELL = { steps: 256, margin: 16 };
 
 /** A body that is spread over `frames` frames in a row. */
 export interface Spread {
@@ -69,6 +72,7 @@ export class Unbroken implements Source {
   private readonly softDecoders = new Map<string, SoftDecoder | undefined>();
   private readonly queue = new BitQueue();
   private readonly words: Uint8Array[];
+  private cells?: Stretches;
   private splicer?: Splicer;
   private starts?: Int32Array;
   private room?: { priors: Priors; ratios: Float32Array };
@@ -168,6 +172,21 @@ export class Unbroken implements Source {
         cut.nextEvidence = this.evidences[next];
       return cut;
     });
+  }
+
+  goesOn(held: Held, candidate: Candidate, direction: 1 | -1, most: number): number {
+    const { registers, context, shape } = this;
+    const { steps, margin } = CELL;
+    this.cells ??= new Stretches(context, shape.code, margin, steps, margin);
+    const size = (steps * registers.inputs) / shape.code.rate;
+    const edge = direction > 0 ? this.after(candidate, 1) : candidate;
+    const spots = Array.from({ length: Math.floor(most / size) }, (_, i) =>
+      stepped(registers, edge, steps * (direction > 0 ? i : -1 - i)),
+    );
+    if (spots.length === 0) return 0;
+    const { tallies } = this.cells.decode(held, spots);
+    const end = spots.findIndex((_, i) => this.fit.score(tallies, i * TALLY.size, 0) < FIT_SCORE);
+    return end < 0 ? most : Math.floor(end * size);
   }
 
   confirmFit(held: Held, candidate: Candidate): number {
