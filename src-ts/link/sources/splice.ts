@@ -65,15 +65,19 @@ export class Splicer {
     this.slips = Array.from({ length: 2 * most + 1 }, (_, i) => (i % 2 ? (i + 1) / 2 : -i / 2));
   }
 
-  /** None unless the joint spares the decoder at least one whole symbol. */
+  /** None unless the joint spares the decoder one whole symbol more than leaving out all after the frame does. */
   decode(held: Held, one: Candidate): Decoded | undefined {
     const { frames } = this;
-    const { centred, cost = 0, magnitude = 1, present = 0 } = one.cut ?? {};
+    const { blocks, before, steps } = frames;
+    const tails = this.tailsOf(held, one);
+    if (tails.length === 0) return undefined;
+    const { centred, present = 0 } = one.cut ?? {};
+    const head = frames.symbols(held, one, centred);
+    const alone = head.slice().fill(0, (before + steps) * blocks.registers.outputs);
+    let least = shareOf(blocks.decode(alone).tallies) - 1 / present;
     let best: Decoded | undefined;
-    let least = cost / magnitude - 1 / present;
-    for (const tail of this.tailsOf(held, one)) {
-      const [first, second] = [one, tail].map((spot) => frames.symbols(held, spot, centred));
-      const decoded = joined(frames.blocks, first, second);
+    for (const tail of tails) {
+      const decoded = joined(blocks, head, frames.symbols(held, tail, centred));
       if (shareOf(decoded.tallies) < least) [best, least] = [decoded, shareOf(decoded.tallies)];
     }
     return best;
