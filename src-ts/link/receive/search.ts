@@ -1,8 +1,9 @@
 // One search for the next frame. Every place that a source proposes is tried in order, and so are those on
 // the last frame's grid, until one passes, or is believed and has outlasted the rivals that overlap it.
+import { TURN } from '../../engine/frames.js';
 import { MORE, type Waiting } from '../../receiver/stage.js';
 import { MARKER_BITS, MOST_PLACED, SLIP_BITS } from '../sources/odds.js';
-import type { Candidate } from '../sources/source.js';
+import { type Candidate, NEGATED } from '../sources/source.js';
 import { type Bench, nextOf } from './bench.js';
 import type { Setting, Tried } from './judge.js';
 import type { CandidateQueue } from './queue.js';
@@ -20,8 +21,11 @@ const MOST_REMEMBERED = 1 << 12;
 export const overlapOf = ({ source }: Candidate, bytes = 0): number =>
   (SLIP_BITS + 8 * bytes) / source.shape.code.rate;
 
-const keyOf = ({ symbol, orientation, reading }: Candidate): number =>
-  32 * symbol + 2 * orientation + reading;
+/** Where polarity is voted on later, an inverted marker must not break a row's evidence. */
+function keyOf({ symbol, orientation, reading, source }: Candidate): number {
+  const negated = source.anyTurn && (orientation & TURN.negateEven) !== 0;
+  return 32 * symbol + 2 * (negated ? orientation ^ NEGATED : orientation) + reading;
+}
 
 export class Search {
   /** Frames that lay where one was due, but that a later one overlaps. */

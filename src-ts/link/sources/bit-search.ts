@@ -168,8 +168,7 @@ export class BitSearch implements Finder {
           const wrong = marker.wrongAt(queue, at, turn);
           const errors = inverted ? marker.length - wrong : wrong;
           if (errors > most) continue;
-          // Where polarity is voted on later, an inverted marker must not break the row's evidence.
-          const negates = inverted && this.transparent && lineCodes.length === 0 && !source.anyTurn;
+          const negates = inverted && this.transparent && lineCodes.length === 0;
           const candidate = new Candidate(
             source,
             symbol,
