@@ -19,7 +19,7 @@ import { type Candidate, type Context, NEGATED } from '../sources/source.js';
 import type { LinkSpec } from '../spec.js';
 import { type GapSearch, type Seeker, sameLink } from '../stage.js';
 import { CcsdsSearch } from './ccsds.js';
-import { MarkerWatch } from './markers.js';
+import { MarkerWatch, withOwnMarkers } from './markers.js';
 import { bestRow } from './row.js';
 import { standsOut, WINDOW } from './signs.js';
 
@@ -210,7 +210,7 @@ class AutoSearch implements GapSearch {
 
   private tryCcsds(watches: MarkerWatch[]): Link | undefined {
     const { ccsds, code: stated } = this.seeker;
-    for (const watch of watches.filter(({ markers }) => markers.length > 0)) {
+    for (const watch of withOwnMarkers(watches)) {
       const { markers, code } = watch;
       const found = ccsds.find(watch.takeFrames());
       if (found === undefined) {

@@ -81,3 +81,15 @@ export class MarkerWatch {
     return BitQueue.of(bits).slice(from, from + 8 * count, one.inverted).bytes;
   }
 }
+
+/** A turn can make one code of another. A watch that has mostly seen an earlier one's markers forgets them. */
+export function withOwnMarkers(watches: readonly MarkerWatch[]): MarkerWatch[] {
+  const taken = new Set<number>();
+  return watches.filter((watch) => {
+    const symbols = watch.markers.map(({ symbol }) => symbol);
+    if (2 * symbols.filter((symbol) => taken.has(symbol)).length > symbols.length)
+      watch.markers = [];
+    for (const { symbol } of watch.markers) taken.add(symbol);
+    return watch.markers.length > 0;
+  });
+}
