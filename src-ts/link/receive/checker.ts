@@ -104,6 +104,8 @@ export class Checker {
     cut.bodies = again;
     cut.at = 0;
     cut.holds = twin.sure;
+    // Decoded without what follows it, the frame would lose the marker that casts the doubt.
+    cut.triedAlone ||= cut.displaced !== undefined;
     cut.saved ||= twin.rotated;
   }
 

@@ -48,6 +48,29 @@ function rotationOf(
   };
 }
 
+/** A slip in the first bytes leaves too few before it to tell by, but it moves the next marker. So does one in the last. */
+function displacedOf(received: Uint8Array, corrected: ByteAt, cut: Cut): Twin | undefined {
+  if (cut.displaced === undefined) return undefined;
+  const { bytes, following } = cut.displaced;
+  const { length } = received;
+  const rotated = received.map((_, i) => corrected((i + bytes + length) % length));
+  const isWrong = (i: number): boolean => received[i] !== corrected(i);
+  // A late marker may follow a gap. Otherwise the frame's own end lies in between.
+  if (bytes > 0) {
+    const spilled = isWrong(0) && following.every((byte, i) => byte === corrected(i));
+    return spilled ? { body: rotated, sure: true, rotated: true } : undefined;
+  }
+  // An early marker takes the place of the last bytes either way. The slip lies at the end that shows it.
+  const last = length + bytes - 1;
+  const atStart =
+    Number(isWrong(0) || cut.errors > 0) + Number(isWrong(0) && received[0] === rotated[0]);
+  const atEnd =
+    Number(isWrong(last)) + Number(isWrong(last) && received[last] === corrected(length - 1));
+  return atEnd > atStart
+    ? undefined
+    : { body: rotated, sure: atStart === 2 && atEnd === 0, rotated: true };
+}
+
 /** If the next marker is upside down, the jump lies at whichever end has more errors. */
 function inverseOf(
   received: Uint8Array,
@@ -85,11 +108,15 @@ export const unsharedEvidence = (one: Candidate, other: Candidate): number =>
     : 0;
 
 /** The twin of a corrected body that was more likely sent, if any. `reach` is how many bytes the code can correct. */
-export const twinOf = (
+export function twinOf(
   received: Uint8Array,
   corrected: ByteAt,
   reach: number,
   cut: Cut,
-): Twin | undefined =>
-  (cut.correctedBytes > 1 ? rotationOf(received, corrected, reach, cut.shows) : undefined) ??
-  inverseOf(received, corrected, reach, cut);
+): Twin | undefined {
+  const byBytes =
+    cut.correctedBytes > 1 ? rotationOf(received, corrected, reach, cut.shows) : undefined;
+  if (byBytes?.sure) return byBytes;
+  const byMarker = cut.correctedBytes > 0 ? displacedOf(received, corrected, cut) : undefined;
+  return byMarker ?? byBytes ?? inverseOf(received, corrected, reach, cut);
+}

@@ -118,6 +118,8 @@ export class Cut {
   errors = 0;
   nextErrors = 0.5;
   nextEvidence = 0;
+  /** Where the next marker lies whole bytes early (−) or late, and the bytes between the frame and a late one. */
+  displaced?: { bytes: number; following: Uint8Array } = undefined;
   /** How many deviations better than noise its symbols fit the code, by the model and then for sure. */
   fit = 0;
   confirmedFit = Number.NaN;

@@ -170,8 +170,24 @@ export class Unbroken implements Source {
       cut.nextErrors = next / marker.length;
       if (next === 0 || this.evidences[next] >= MARKER_BITS.hint)
         cut.nextEvidence = this.evidences[next];
+      if (body.cyclic && cut.evidence >= MARKER_BITS.hint && next > marker.allowedErrors)
+        cut.displaced = this.displacement(start + frameBits, candidate);
       return cut;
     });
+  }
+
+  /** Looks for the next marker as far from `end` as the check can correct, and the margin reaches. */
+  private displacement(end: number, { turn, inverted }: Candidate): Cut['displaced'] {
+    const { queue } = this;
+    const { body, code, framing } = this.shape;
+    const { length, turns } = framing.marker;
+    const latest = Math.min(body.reach, (this.marginSteps * code.inputs - length) >> 3);
+    for (let bytes = -body.reach; bytes <= latest; bytes++) {
+      const errors = this.errorsAt(queue, end + 8 * bytes, (turn + 1) % turns, inverted);
+      if (this.evidences[errors] >= MARKER_BITS.sure)
+        return { bytes, following: queue.slice(end, end + 8 * Math.max(0, bytes), inverted).bytes };
+    }
+    return undefined;
   }
 
   goesOn(held: Held, candidate: Candidate, direction: 1 | -1, most: number): number {
