@@ -27,7 +27,7 @@ const onAir = (coded, ebn0 = 5) => addNoise(bpsk(coded), sigmaAt(ebn0, 1 / 2));
 const noise = (length) => toBytes(addNoise(new Float32Array(length), 1));
 const sent = bytesOf(randomInputs(20 * 892, 256).map((byte) => byte & 63));
 const pass = Buffer.concat(
-  [noise(1), toBytes(onAir(encodeLink('ccsds-i4', sent))), noise(30_000)].map(bytesOf),
+  [noise(50_001), toBytes(onAir(encodeLink('ccsds-i4', sent))), noise(30_000)].map(bytesOf),
 );
 
 const browser = await launchChromium();

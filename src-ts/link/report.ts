@@ -36,6 +36,21 @@ export interface LinkReport extends FrameCounts {
 const SAMPLE_FRAMES = 32;
 const MOST_LINKS = 100;
 
+const hasMarker = ({ shapes: [shape] }: Link): boolean => isMarked(shape) || !!shape.uncoded;
+
+const hidesPolarity = (link: Link): boolean => !hasMarker(link) && link.shapes[0].body.cyclic;
+
+function whyNonePassed(link: Link, found: number): string {
+  if (!hasMarker(link))
+    return "No frame passed its check. Without a marker, the polarity and the first frame's place are not searched: try --negate or --skip. Otherwise the signal is too weak, or the link has other layers.";
+  if (found > 0)
+    return 'No frame passed its check. The signal is too weak, or the link has other layers: try --link auto.';
+  const check = link.shapes[0].body.checked
+    ? " A short marker counts only if the check passes, so the check's fields may be what is wrong; leave that layer out to see."
+    : '';
+  return `The code fits, but no whole frame with the link's marker was found.${check} For a standard link, try --link auto.`;
+}
+
 export class LinkTally {
   readonly counts: FrameCounts = { found: 0, passed: 0, saved: 0, lost: 0, correctedBytes: 0 };
   /** Those that gave frames, and where each began. */
@@ -128,11 +143,9 @@ export class LinkTally {
     const { found, passed } = this.counts;
     return [
       doubtsOn(link.spec, passed > 0),
-      found === 0 && this.sawCode
-        ? "The code fits, but no whole frame with the link's marker was found. Try --link auto."
-        : [],
-      found > 0 && passed === 0
-        ? 'No frame passed its check. The signal is too weak, or the link has other layers: try --link auto.'
+      passed === 0 && this.sawCode ? whyNonePassed(link, found) : [],
+      passed > 0 && hidesPolarity(link)
+        ? 'This link has no marker, and its check also passes inverted frames. If the payloads look inverted, use --negate.'
         : [],
       changed
         ? `The link changes near symbol ${this.used[1].symbol}, so payloads may differ in length. --frame-log shows their bounds.`

@@ -279,6 +279,44 @@ it.each([
   },
 );
 
+it.each([-32, -16, 16, 48])(
+  'a slip of %i symbols at either end of a frame is told by the next marker',
+  (slip) => {
+    const [frame, marker] = [4144, 64];
+    for (const into of [0, 5, 16, 27, 32, 48, 4000, 4011]) {
+      const { sent, at } = traffic(seeded(into), 'ccsds', 3);
+      const signal = at(9);
+      const cut = frame + marker + into;
+      const got = received('ccsds', inTurn(signal.subarray(0, cut), signal.subarray(cut - slip)));
+      expect(got, `${into}`).toEqual(into < 48 && got.length < 3 ? [sent[0], sent[2]] : sent);
+    }
+  },
+);
+
+it('after noise, auto names the preset and not the same code in another order', () => {
+  const random = seeded(3);
+  const { link } = decodeLink(
+    'auto',
+    inTurn(noise(random, 50_000), traffic(random, 'ccsds-i4', 5).at(5)),
+  );
+  expect(link.name).toBe('ccsds-i4');
+});
+
+it('a link without a marker says that its polarity is not searched', () => {
+  const link = (check) => ({
+    version: 1,
+    code: 'ccsds',
+    afterDecoder: [{ layer: 'blocks', messageBits: 2040, termination: 'tail-biting' }, check],
+  });
+  for (const [check, bytes, warning] of [
+    [{ layer: 'crc', width: 32, polynomial: '04C11DB7' }, 251, /No frame passed.*try --negate/],
+    [{ layer: 'reed-solomon' }, 223, /also passes inverted frames/],
+  ]) {
+    const inverted = encodeLink(link(check), randomBytes(seeded(1), bytes)).map((bit) => bit ^ 1);
+    expect(decodeLink(link(check), inverted).warnings.join()).toMatch(warning);
+  }
+});
+
 it('a long piece may be overwritten as soon as it has been pushed', () => {
   const { sent, at } = traffic(seeded(9), 'ccsds-i4', 56);
   const signal = at(6);

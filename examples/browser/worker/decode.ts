@@ -3,6 +3,7 @@ import { badFile } from '../../../src-ts/capture/read/bytes.js';
 import type { OpenOptions } from '../../../src-ts/capture/read/reader.js';
 import { TURN } from '../../../src-ts/engine/frames.js';
 import { defineLink } from '../../../src-ts/link/define.js';
+import { doubtsOn } from '../../../src-ts/link/file/doubts.js';
 import { MOST_FILE_BYTES, parseLinkFile } from '../../../src-ts/link/file/read.js';
 import type { Frame } from '../../../src-ts/link/receive/reception.js';
 import type { LinkTally } from '../../../src-ts/link/report.js';
@@ -77,7 +78,8 @@ async function* receive(
       qpsk: qpsk || QPSK_LINKS.test(found?.spec.name ?? ''),
       symbolErrorRate,
       finding: found && describeLink(found, typeof job.link !== 'string'),
-      notes: tally.counts.passed > 0 ? warnings : [],
+      notes:
+        tally.counts.passed > 0 ? warnings : tally.link ? doubtsOn(tally.link.spec, false) : [],
     };
   };
 

@@ -70,7 +70,7 @@ export function describeLink({ spec, code, shapes }: Link, isFromFile: boolean):
 /** For an input that gave no good frame. */
 export function explain(stages: Stages): Refusal {
   const { seeker, link, tally } = stages;
-  const tryAuto = 'Set Link to "find it for me".';
+  const tryAuto = 'If the link is a standard one, set Link to "find it for me".';
   if (link?.tally.counts.found) {
     return {
       why: `Frames show, but none passed its check. The signal is too weak, or its link has other layers. ${seeker ? '' : tryAuto}`,
@@ -90,7 +90,9 @@ export function explain(stages: Stages): Refusal {
           why: `${fits}, but no known link passes its check. If you know its layers, describe them in a link file and drop that here.`,
           flags: ['--auto'],
         }
-      : { why: `${fits}, but no frame of the chosen link shows. ${tryAuto}` };
+      : {
+          why: `${fits}, but no frame of the chosen link passes. Its marker, its length or its check differs from the signal's. ${tryAuto}`,
+        };
   }
   const cause = whyNoCode(stages);
   if (cause) return { why: `No link shows, as ${cause}` };
