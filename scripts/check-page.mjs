@@ -215,7 +215,7 @@ try {
       await page.keyboard.press('Enter');
     };
     await press('sample');
-    assert.match(await verdict(), /^11\d checked payloads from sample/);
+    assert.match(await verdict(), /^1\d\d checked payloads from sample/);
     const [download] = await Promise.all([page.waitForEvent('download'), press('save-sample')]);
     await download.saveAs(join(folder, download.suggestedFilename()));
     await press('later');

@@ -1,7 +1,9 @@
 import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
 import { encode } from '../../src-ts/index.js';
@@ -25,12 +27,10 @@ async function serve(name) {
 const soft = (coded) =>
   Buffer.from(mapped(Int8Array, coded, (bit, i) => (bit ^ (i % 50 === 30) ? -90 : 90)).buffer);
 
-it('the demo takes most frames of a noisy pass to their payloads, and none wrongly', () => {
-  const pattern = /(\d+) frames in.*?([\d.]+)% wrong.*?(\d+) passed.*Payloads: +(\d+) wrong/gs;
-  const [sent, symbolErrors, passed, wrong] = numbersFrom('demo', pattern);
-  expect(symbolErrors).toBeGreaterThan(3);
-  expect(passed).toBeGreaterThan(0.8 * sent);
-  expect(wrong).toBe(0);
+it('the README shows what the demo prints, but for the speeds', () => {
+  const [outcome] = node(['examples/demo.mjs']).stdout.split('Back end');
+  expect(outcome).toMatch(/ccsds-i4.* 10\d passed.*Payloads: +0 wrong/s);
+  expect(readFileSync(join(ROOT, 'README.md'), 'utf8').replaceAll('\r', '')).toContain(outcome);
 });
 
 it('the TCP service decodes several connections at once, and outlives a reset one', async () => {

@@ -2,7 +2,9 @@
 import type { Values } from '../../../src-ts/symbols/format.js';
 import type { Spread } from '../messages.js';
 
-const MOST_VALUES = 1 << 15;
+/** A stride that doubled would meet the same few places of every frame, as their lengths are often powers of two. */
+const THINNING = 3;
+const MOST_VALUES = 2 * THINNING * 6000;
 
 export class Sampler {
   private readonly kept = new Float32Array(MOST_VALUES);
@@ -27,8 +29,8 @@ export class Sampler {
 
   private thin(): void {
     const { kept } = this;
-    this.count /= 2;
-    this.stride *= 2;
-    for (let i = 0; i < this.count; i++) kept[i] = kept[2 * i - (i & 1)];
+    this.count /= THINNING;
+    this.stride *= THINNING;
+    for (let i = 0; i < this.count; i++) kept[i] = kept[THINNING * (i & ~1) + (i & 1)];
   }
 }
