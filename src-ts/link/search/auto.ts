@@ -112,8 +112,8 @@ class AutoSearch implements GapSearch {
   private read: number;
   /** With a link at hand, these wait for a sign of another. */
   private scouts?: { watches: MarkerWatch[]; receptions: Reception[] };
-  /** The code that the lock has seen since the last try, and about where. */
-  private seen?: { code: Code; position: number; start: number };
+  /** The code that the lock has seen since the last try, about where, and for how many symbols. */
+  private seen?: { code: Code; position: number; start: number; symbols: number };
   /** The lock's latest run, and how far its spans reach. */
   private run?: Run;
   private spanned: number;
@@ -154,7 +154,10 @@ class AutoSearch implements GapSearch {
     )?.link;
     if ((marked || this.seen) && this.due === Infinity) this.due = held.end + this.wait;
     if (link === undefined && (last || held.end >= this.due)) {
-      link = this.tryCcsds(watches) ?? this.tryShortMarkers();
+      // A weak CCSDS signal would otherwise be tried as every other link, at most of the search's cost.
+      const explained = Math.max(...watches.map((watch) => watch.measureRow()));
+      link = this.tryCcsds(watches);
+      if ((this.seen?.symbols ?? 0) > explained) link ??= this.tryShortMarkers();
       [this.seen, this.due, this.wait] = [
         undefined,
         Infinity,
@@ -177,7 +180,8 @@ class AutoSearch implements GapSearch {
       for (const { run, signal, values } of spans) {
         if (run !== this.run) [this.run, this.spanned] = [run, this.from + run.firstSymbol];
         if (signal) {
-          this.seen ??= { code: run.code, position: held.end, start: this.spanned };
+          this.seen ??= { code: run.code, position: held.end, start: this.spanned, symbols: 0 };
+          this.seen.symbols += values.length;
           this.signal ??= { symbols: 0, start: this.spanned };
           this.signal.symbols += values.length;
         }

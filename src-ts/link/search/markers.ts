@@ -13,6 +13,8 @@ import { LONGEST_BYTES } from './ccsds.js';
 
 /** The marker, and the shortest Reed-Solomon word. */
 const SHORTEST_BITS = 32 + 8 * 33;
+/** Reed-Solomon at depth 5, the longest in common use. */
+const USUAL_FRAME_BITS = 32 + 8 * 5 * 255;
 /** A frame's level is measured just after this many steps. */
 const LEVEL_STEPS = 128;
 const MOST_KEPT = 512;
@@ -20,6 +22,9 @@ const MOST_KEPT = 512;
 export class MarkerWatch {
   /** Those not yet looked into. */
   markers: Candidate[] = [];
+  /** The last marker of the last row, whose frame may still be running, and that row's spacing. */
+  private carried?: Candidate;
+  private spacing = 0;
   private readonly source: Unbroken;
   private readonly receiver: Receiver;
   private readonly stretches = new Map<number, Stretches>();
@@ -47,6 +52,19 @@ export class MarkerWatch {
       .filter(({ candidate, cut }) => cut.shows || candidate.seen > 0);
     this.markers = this.markers.concat(found.map(({ candidate }) => candidate)).slice(-MOST_KEPT);
     return found.length > 0;
+  }
+
+  /** How many symbols its markers account for, if they come in a row: a frame each, and one that began before them. */
+  measureRow(): number {
+    const { markers } = this;
+    const gaps = markers.slice(1).map(({ symbol }, i) => symbol - markers[i].symbol);
+    if (gaps.length === 0) return this.carried === markers[0] ? this.spacing : 0;
+    const spacing = Math.min(...gaps);
+    const regular = gaps.filter((gap) => gap === spacing).length;
+    // Two markers may be those of two bursts, with anything between them.
+    const believed = regular > 1 || spacing <= USUAL_FRAME_BITS / this.source.shape.code.rate;
+    [this.carried, this.spacing] = [markers.at(-1), believed ? spacing : 0];
+    return (regular + 2) * this.spacing;
   }
 
   /** Per marker, the bytes up to the next; the best markers first. The last is kept, as its frame may not have ended. */
