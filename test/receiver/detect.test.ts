@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { presets } from '../../src-ts/code/presets.js';
-import { decodeFile, defineCode, detect, encode } from '../../src-ts/index.js';
+import { decodeFile, decodeLink, defineCode, detect, encode } from '../../src-ts/index.js';
 import { hexBits, scratch, unpack, viterbi } from '../support/files.js';
 import { errorsBetween, join, K7 } from '../support/helpers.js';
 import { awgn, seeded } from '../support/random.js';
@@ -92,7 +92,7 @@ describe('detect', () => {
     },
   ];
 
-  it('finds no code in noise of many kinds', () => {
+  it('finds no code and no link in noise of many kinds', () => {
     // Offsets and tones that come close to the low-rate codes.
     const nearMisses = [20, 78, 83, 87, 879];
     for (const seed of [...Array(THOROUGH ? 200 : NOISES.length).keys(), ...nearMisses]) {
@@ -105,6 +105,8 @@ describe('detect', () => {
         detect(noise).map(({ flags }) => flags),
         `seed ${seed}`,
       ).toEqual([]);
+      if (THOROUGH || seed < NOISES.length)
+        expect(decodeLink('auto', noise).payloads, `seed ${seed}`).toEqual([]);
     }
     for (const empty of [
       new Int8Array(0),
