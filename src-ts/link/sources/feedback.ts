@@ -8,6 +8,7 @@ import { readMemoryLimit } from '../../decode/settings.js';
 import { engineFor } from '../../engine/select.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { packBits } from '../../symbols/pack.js';
+import type { SymbolInput } from '../../symbols/quantise.js';
 import type { LineCode, Softened } from '../layers/layer.js';
 import { NRZ_M } from '../layers/nrz-m.js';
 import { type Blocks, SYMBOLS } from './rows.js';
@@ -42,7 +43,7 @@ export class Priors {
   }
 }
 
-const oneFrame = (values: Int8Array) => ({
+const oneFrame = (values: Int8Array): SymbolInput => ({
   values,
   firstValue: 0,
   frames: 1,
