@@ -14,6 +14,8 @@ const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
 const ROTATED = 112;
 /** Each has a lone frame whose marker the noise before it spoils. */
 const SPOILED = [9, 60];
+/** No slips: a marker in its place has many errors, and a frame's last bytes resemble one. */
+const UNSLIPPED = [189, 546];
 const seeds = (few, many) => [...Array(THOROUGH ? many : few).keys()];
 
 function expectFloor(link, frames, payloads, context) {
@@ -31,10 +33,14 @@ function expectFloor(link, frames, payloads, context) {
 describe('no frame is missed', { timeout: 3_600_000 }, () => {
   it('by a stated link', () => {
     let passed = 0;
-    for (const seed of seeds(24, 1500)) {
+    for (const seed of THOROUGH ? seeds(24, 1500) : [...seeds(24), ...UNSLIPPED]) {
       const random = seeded(seed);
       const link = randomLink(random);
-      const { samples, frames } = randomPass(random, link, THOROUGH ? 30 : 8);
+      const { samples, frames } = randomPass(
+        random,
+        link,
+        THOROUGH || UNSLIPPED.includes(seed) ? 30 : 8,
+      );
       expectFloor(
         link,
         frames,

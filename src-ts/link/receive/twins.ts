@@ -62,6 +62,9 @@ function displacedOf(received: Uint8Array, corrected: ByteAt, cut: Cut): Twin | 
   }
   // An early marker takes the place of the last bytes either way. The slip lies at the end that shows it.
   const last = length + bytes - 1;
+  // Bytes that are mostly right were not displaced: the data resembles a marker.
+  const right = received.subarray(last + 1).filter((_, i) => !isWrong(last + 1 + i)).length;
+  if (right > Math.max(1, -bytes / 2)) return undefined;
   const atStart =
     Number(isWrong(0) || cut.errors > 0) + Number(isWrong(0) && received[0] === rotated[0]);
   const atEnd =

@@ -170,7 +170,8 @@ export class Unbroken implements Source {
       cut.nextErrors = next / marker.length;
       if (next === 0 || this.evidences[next] >= MARKER_BITS.hint)
         cut.nextEvidence = this.evidences[next];
-      if (body.cyclic && cut.evidence >= MARKER_BITS.hint && next > marker.allowedErrors)
+      const inPlace = next <= marker.allowedErrors || cut.nextEvidence >= MARKER_BITS.sure;
+      if (body.cyclic && cut.evidence >= MARKER_BITS.hint && !inPlace)
         cut.displaced = this.displacement(start + frameBits, candidate);
       return cut;
     });
