@@ -1,7 +1,8 @@
 // Payloads to the bits that a link sends.
 import { encode, StreamEncoder } from '../code/encode.js';
+import { mirrored } from '../code/linear.js';
 import { joinBytes } from '../support/allocate.js';
-import { arrayKind } from '../support/check.js';
+import { arrayKind, knownKeys, oneOf } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { unpackBits } from '../symbols/pack.js';
@@ -130,12 +131,21 @@ export class LinkEncoder {
 }
 
 /** The bits that a link sends, one per byte, for payloads laid end to end. */
-export function encodeLink(link: LinkLike, payloads: Uint8Array): Uint8Array {
+export function encodeLink(
+  link: LinkLike,
+  payloads: Uint8Array,
+  options?: { bitOrder?: 'msb-first' | 'lsb-first' },
+): Uint8Array {
   const encoder = new LinkEncoder(defineLink(link));
   if (arrayKind(payloads) !== 'Uint8Array')
     throw new ViterbiError(
       'INVALID_INPUT',
       `The payloads must be bytes in a Uint8Array, not ${show(payloads)}.`,
     );
-  return joinBytes([encoder.push(payloads), encoder.flush()]);
+  // As a callback of `map`, it is given an index here.
+  const given = typeof options === 'number' ? {} : knownKeys(options, ['bitOrder'], 'encodeLink');
+  const order = oneOf('bitOrder', given.bitOrder ?? 'msb-first', ['msb-first', 'lsb-first']);
+  const bytes =
+    order === 'msb-first' ? payloads : Uint8Array.from(payloads, (byte) => mirrored(byte, 7));
+  return joinBytes([encoder.push(bytes), encoder.flush()]);
 }

@@ -75,6 +75,12 @@ describe.runIf(folder)('outside channels', () => {
       );
       expect(passed).not.toContain(0);
     }
+    // The stealing flags between a burst's halves are no part of the code.
+    const coded = (bits) => textOf(bits).replace(/(.{57})..(.{57})/g, '$1$2');
+    const sent = encodeLink('gsm-xcch-116', Buffer.from(bcch[0].payload, 'hex'), {
+      bitOrder: 'lsb-first',
+    });
+    expect(coded(sent)).toBe(coded(bitsOf(stripped.slice(0, 4).join(''))));
     for (const { burst, bits } of sch)
       expect(messageOf(new ChannelDecoder('gsm-sch'), bitsOf(burst))).toBe(bits.slice(0, 25));
   });

@@ -276,6 +276,13 @@ it.each(['gsm-xcch', 'gsm-xcch-116', 'gsm-sch', 'p25-tsbk', 'nxdn-sacch', 'm17-l
   },
 );
 
+it('encodeLink takes the bit order that ChannelDecoder gives, also in a last part of a byte', () => {
+  const [payload, order] = [Uint8Array.of(0x12, 0x34, 0x56, 0x01), { bitOrder: 'lsb-first' }];
+  const sent = encodeLink('gsm-sch', payload, order);
+  expect(new ChannelDecoder('gsm-sch', order).decode(sent).payloads).toEqual(payload);
+  expect([payload].map(encodeLink.bind(null, 'gsm-sch'))).toEqual([encodeLink('gsm-sch', payload)]);
+});
+
 it.each([
   [{ offsets: 3 }, 'INVALID_OPTION', /offsets must be a list/],
   [{ offsets: [0, -1] }, 'INVALID_OPTION', /offsets\[1\] must be a whole number/],

@@ -119,6 +119,7 @@ it.each([
     (options) => channel.decodeAsync(none, options),
     `${CHANNEL} signal`,
   ],
+  ['encodeLink', (options) => library.encodeLink('ccsds', new Uint8Array(0), options), 'bitOrder'],
   ['ltePbch', library.channels.ltePbch, 'cell quarter ports extendedPrefix'],
   ['ltePdcch', library.channels.ltePdcch, 'bits level rnti'],
   ['ltePdcchFlips', library.channels.ltePdcchFlips, 'cell subframe cces'],
