@@ -53,15 +53,18 @@ export function readOffsets(
   frameSymbols: number,
   symbols: number,
   padding: number,
+  otherForm: (symbols: number) => string | undefined,
 ): Int32Array {
   if (offsets !== undefined)
     return readStarts('offsets', offsets, frameSymbols, symbols, 'symbols');
   const frames = Math.floor(symbols / frameSymbols);
   if (symbols - frames * frameSymbols <= padding) return evenlySpaced(frames, frameSymbols);
+  const other = otherForm(symbols);
   throw new ViterbiError(
     'INVALID_LENGTH',
     `${symbols} symbols are no whole number of this channel's frames of ${frameSymbols}. The nearest valid ` +
-      `lengths are ${frames * frameSymbols} and ${(frames + 1) * frameSymbols}. For frames that do not lie end to end, pass offsets.`,
+      `lengths are ${frames * frameSymbols} and ${(frames + 1) * frameSymbols}. For frames that do not lie end to end, pass offsets.` +
+      (other ? ` The preset '${other}' takes this length.` : ''),
   );
 }
 

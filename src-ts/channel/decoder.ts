@@ -18,7 +18,7 @@ import { type Quantiser, quantiserFor, SYMBOL_OPTIONS } from '../symbols/format.
 import { warnOfHardBits } from '../symbols/hard-bits.js';
 import { formatOf, type Symbols, toValues } from '../symbols/input.js';
 import { readFlips, readKnownBits, readMasks, readOffsets } from './arguments.js';
-import { channelOf } from './layout.js';
+import { channelOf, otherFormOf } from './layout.js';
 
 export interface ChannelDecoderOptions extends Omit<CommonOptions, 'termination' | 'output'> {
   /** How many of a frame's best messages the CRC may choose from. Default 1. */
@@ -87,6 +87,7 @@ export class ChannelDecoder {
   readonly #listSize: number;
   readonly #candidates: number;
   readonly #lowBitFirst: boolean;
+  readonly #otherForm: (symbols: number) => string | undefined;
   #looked = false;
 
   constructor(link: LinkLike, options?: ChannelDecoderOptions) {
@@ -97,6 +98,7 @@ export class ChannelDecoder {
     this.frameSymbols = channel.to.length;
     this.payloadBits = channel.payloadBits;
     this.#channel = channel;
+    this.#otherForm = (symbols) => otherFormOf(link, symbols);
     this.#registers = registers;
     this.#settings = readSettings(registers.code, given);
     this.#listSize = integer('listSize', listSize, 1, MAX_LIST_SIZE);
@@ -159,6 +161,7 @@ export class ChannelDecoder {
       to.length,
       values.length * (packed ? 8 : 1),
       packed ? 7 : 0,
+      this.#otherForm,
     );
     const frames = offsets.length;
     const { flips, flipOffsets } = readFlips(options.flips, options.flipOffsets, frames, to.length);

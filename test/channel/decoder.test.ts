@@ -315,7 +315,23 @@ it('refuses bad links and lengths', () => {
   const one = new Int8Array(1);
   expectError(() => new ChannelDecoder(link([0, 28])), 'INVALID_OPTION', /to\[1\] is 28/);
   expectError(() => new ChannelDecoder('ccsds'), 'INVALID_OPTION', /marker\. Use decodeLink/);
-  expectError(() => new ChannelDecoder('ao-40'), 'INVALID_OPTION', /other layers/);
+  expectError(
+    () => new ChannelDecoder('ao-40'),
+    'INVALID_OPTION',
+    /also has 'randomiser' and 'reed-solomon'/,
+  );
+  expectError(() => new ChannelDecoder('lte-pdcch'), 'INVALID_OPTION', /channels\.ltePdcch\(/);
+  expectError(() => new ChannelDecoder('tetra'), 'INVALID_OPTION', /channels\.tetraBnch\(/);
+  for (const [name, length, pattern] of [
+    ['gsm-xcch', 464, /'gsm-xcch-116' takes this length/],
+    ['gsm-xcch-116', 592, /'gsm-xcch' takes this length/],
+    ['gsm-xcch', 456, /pass offsets\.$/],
+  ])
+    expectError(
+      () => new ChannelDecoder(name).decode(new Int8Array(length)),
+      'INVALID_LENGTH',
+      pattern,
+    );
   expectError(() => new ChannelDecoder('gsm-sch').decode(one), 'INVALID_LENGTH', /0 and 148/);
   expectError(
     () => new ChannelDecoder(link([0])).decode(one, { crcMasks: [0] }),
