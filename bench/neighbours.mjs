@@ -24,6 +24,12 @@ const ROWS = [
   ['lone 500 bits, (171, 132)', '(171, 133)', lone(k7(0o171, 0o132), 500), lone(K7, 500)],
   ['lone 500 bits, (71, 133)', '(171, 133)', lone(k7(0o71, 0o133), 500), lone(K7, 500)],
   ['lone K=5, 1,000 bits', '500 bits', lone('gsm-xcch', 1000), lone('gsm-xcch', 500)],
+  [
+    'lone K=3, 500 bits',
+    'K=5',
+    lone({ constraintLength: 3, generators: [7, 5] }, 500),
+    lone('gsm-xcch', 500),
+  ],
   ['two frames of 256 bits', 'one per call', short(2, { bits: 256 }), lone(K7, 256)],
   ['four frames of 300 bits', 'one per call', short(4), short(1)],
   ['256 frames of 300 bits, i16', 'i8', short(256, { format: 'i16' }), short(256)],

@@ -17,6 +17,8 @@
 // antipodal codes of two or three `Outputs`. With `Outputs` 0 any code is served, from two blocks
 // of three outputs each, but without a history or soft output.
 //
+// Four states fill half a vector. The other half holds a copy, and there is no history either.
+//
 // One chain leaves most of the CPU idle, so a few frames can also take their steps in turn.
 #pragma once
 
@@ -49,6 +51,7 @@ VITERBI_NOINLINE void unrotate(const uint16_t* __restrict rotated, int phase,
 // The traceback. Frames take turns, so their chains of loads overlap.
 template <int Memory, int TagBits, int Frames>
 VITERBI_NOINLINE void walkRotated(const LoneFrame* frames, size_t steps, size_t firstBit) {
+  constexpr size_t kColumn = RotationTables::positionsFor(Memory);
   const uint16_t* column[Frames];
   uint8_t* row[Frames];
   uint64_t path[Frames];
@@ -61,7 +64,7 @@ VITERBI_NOINLINE void walkRotated(const LoneFrame* frames, size_t steps, size_t 
   size_t bit = firstBit + steps - rest;
   VITERBI_UNROLL
   for (int f = 0; f < Frames; ++f) {
-    column[f] = reinterpret_cast<const uint16_t*>(frames[f].columns) + (steps / Memory << Memory);
+    column[f] = reinterpret_cast<const uint16_t*>(frames[f].columns) + steps / Memory * kColumn;
     row[f] = frames[f].path;
     path[f] = readBits(row[f], bit + rest);
     position[f] = *frames[f].address;
@@ -76,7 +79,7 @@ VITERBI_NOINLINE void walkRotated(const LoneFrame* frames, size_t steps, size_t 
     bit -= Memory;
     VITERBI_UNROLL
     for (int f = 0; f < Frames; ++f) {
-      column[f] -= 1 << Memory;
+      column[f] -= kColumn;
       VITERBI_UNROLL
       for (int part = (Memory - 1) / TagBits; part >= 0; --part) back(f, part);
       path[f] = path[f] << Memory | position[f];
@@ -95,7 +98,7 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
         outputs_(this->layout.sizes.symbolsPerStep) {
     std::memcpy(branches_, std::get<RotationTables>(this->layout.tables).branches.data(),
                 sizeof branches_);
-    for (uint32_t position = 0; position < kStates; ++position) {
+    for (uint32_t position = 0; position < kPositions; ++position) {
       for (int part = 0; part < kParts; ++part) {
         untagged_[part][position] = static_cast<uint16_t>(~position >> part * kTagBits & kTagMask);
       }
@@ -113,7 +116,7 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   }
 
   void forward(Progress& progress, Rows symbols, size_t steps, uint8_t* columns) const override {
-    if constexpr (kSymmetric) {
+    if constexpr (kComplete) {
       if (progress.historyStride) {
         const LoneFrame frame{&progress, symbols.first, progress.nextMetrics, nullptr, nullptr};
         return run<true, 1>(&frame, 1, steps);
@@ -140,7 +143,7 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
 
   Metric softOutput(const uint8_t* symbols, size_t steps, bool fromZero, bool toZero,
                     uint8_t* scratch, int16_t* ratios) const override {
-    if constexpr (kSymmetric) return bothWays(symbols, steps, fromZero, toZero, scratch, ratios);
+    if constexpr (kComplete) return bothWays(symbols, steps, fromZero, toZero, scratch, ratios);
     require(false, "soft output needs symmetric butterflies");
     return 0;
   }
@@ -175,10 +178,12 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
 
   static constexpr bool kSymmetric = Outputs > 0;
   static constexpr int kBlocks = kSymmetric ? 1 : 2;
-  static constexpr uint32_t kStates = 1u << Memory;
-  static constexpr int kLaneBits = ceilLog2(kLanes<V>), kVectors = kStates / kLanes<V>;
-  static constexpr int kWidth =
-      kSymmetric && kVectors <= RotationTables::kMostPairedVectors ? 2 : 1;
+  static constexpr uint32_t kStates = 1u << Memory,
+                            kPositions = RotationTables::positionsFor(Memory);
+  static constexpr bool kComplete = kSymmetric && kStates == kPositions;
+  static constexpr int kLaneBits = std::min<int>(Memory, ceilLog2(kLanes<V>));
+  static constexpr int kVectors = kPositions / kLanes<V>;
+  static constexpr int kWidth = kComplete && kVectors <= RotationTables::kMostPairedVectors ? 2 : 1;
   static constexpr int kTagBits = RotationTables::tagStepsFor(Memory, kSymmetric);
   static constexpr uint32_t kTagMask = lowBits(kTagBits);
   static constexpr int kParts = ceilDiv(Memory, kTagBits);  // The tags in a group.
@@ -364,11 +369,13 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
     progress.removed[0] += chain.normaliser.removed >> kTagBits;
     progress.ceiling = this->layout.sizes.largestMetric();
     if (progress.historyStride) progress.metrics = progress.costs;
-    alignas(V::kBytes) uint16_t rotated[kStates];
+    alignas(V::kBytes) uint16_t rotated[kPositions];
     VITERBI_UNROLL
     for (int r = 0; r < kVectors; ++r)
       (chain.v.of[r] & splat<V>(~kTagMask)).store(rotated + r * kLanes<V>);
-    unrotate<Memory>(rotated, steps % Memory, reinterpret_cast<uint16_t*>(progress.metrics));
+    auto* const metrics = reinterpret_cast<uint16_t*>(progress.metrics);
+    unrotate<Memory>(rotated, steps % Memory, metrics);
+    std::copy_n(metrics, kPositions - kStates, metrics + kStates);
   }
 
   // Takes `count` frames, `Width` at a time.
@@ -439,11 +446,13 @@ class RotationKernel final : public MetricKernel<V, LoneKernel> {
   const int outputs_;
   alignas(V::kBytes) uint8_t branches_[Memory][kBlocks][kVectors][V::kBytes];
   alignas(V::kBytes)
-      uint16_t untagged_[kParts][kStates];  // Turns a tag of all ones into the position's.
+      uint16_t untagged_[kParts][kPositions];  // Turns a tag of all ones into the position's.
   alignas(V::kBytes) uint8_t swaps_[3][V::kBytes], opposites_[kBlocks][V::kBytes];
 };
 
-template <class V, int Memory = ceilLog2(kLanes<V>)>
+template <class V, int Memory = kLanes<V> == RotationTables::kLeastPositions
+                                    ? RotationTables::kLeastMemory
+                                    : ceilLog2(kLanes<V>)>
 LoneKernel* newRotationKernel(Layout& layout) {
   if constexpr (Memory < RotationTables::kMostMemory &&
                 (1 << Memory) < kLanes<V> * RotationTables::kMostVectors) {

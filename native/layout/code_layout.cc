@@ -350,7 +350,8 @@ std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int ve
   const size_t mostVectors =
       symmetric ? RotationTables::kMostVectors : RotationTables::kMostGeneralVectors;
   if (vectorBytes == 0 || code.inputs() > 1 || outputs > RotationTables::kMostOutputs ||
-      memory > RotationTables::kMostMemory || sizes.states < static_cast<uint32_t>(sizes.lanes) ||
+      memory < RotationTables::kLeastMemory || memory > RotationTables::kMostMemory ||
+      RotationTables::positionsFor(memory) < static_cast<uint32_t>(sizes.lanes) ||
       sizes.vectors > mostVectors) {
     return std::nullopt;
   }
@@ -371,7 +372,8 @@ std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int ve
   }
   for (int phase = 0; phase < memory; ++phase) {
     for (int block = 0; block < (symmetric ? 1 : 2); ++block) {
-      for (uint32_t position = 0; position < sizes.states; ++position) {
+      for (uint32_t lane = 0; lane < RotationTables::positionsFor(memory); ++lane) {
+        const uint32_t position = lane % sizes.states;
         const uint32_t state = RotationTables::position(position, memory - phase - 1, memory);
         const uint32_t label = code.label(state, position >> phase & 1) >> 3 * block & 7;
         tables.branches.push_back(static_cast<uint8_t>(2 * label));
@@ -381,7 +383,7 @@ std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int ve
   }
   const BitMap identity(sizes.states, [](uint32_t state) { return state; });
   Layout layout = finishLayout(sizes, identity, identity, sizes.vectors, 0, std::move(tables));
-  layout.columnBytes = size_t{1} * sizes.states * sizes.laneBytes;
+  layout.columnBytes = sizes.vectors * sizes.vectorBytes();
   layout.stepTime =
       (symmetric ? 1 : 1.6) * (3 + std::max(5.0, 1.4 * static_cast<double>(sizes.vectors)));
   return layout;

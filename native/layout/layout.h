@@ -2,6 +2,7 @@
 // any instruction set's flags. docs/architecture.md has the reasoning.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <variant>
@@ -156,7 +157,8 @@ struct SpreadTables {
 // Small rate 1/n codes, one frame in registers. A group is `memory` steps, and between groups the
 // address is the state.
 struct RotationTables {
-  static constexpr int kMostOutputs = 6, kMostMemory = 8;
+  static constexpr int kMostOutputs = 6, kLeastMemory = 2, kMostMemory = 8;
+  static constexpr int kLeastPositions = 8;  // The lanes of the narrowest vector.
   // Beyond these, registers run out: for codes that are not symmetric, for any, and for pairs.
   static constexpr int kMostGeneralVectors = 8;
 #ifdef VITERBI_WASM
@@ -165,6 +167,9 @@ struct RotationTables {
 #else
   static constexpr int kMostVectors = 16, kMostPairedVectors = 4;
 #endif
+  static constexpr uint32_t positionsFor(int memory) {
+    return std::max(1 << memory, kLeastPositions);
+  }
   static constexpr int tagStepsFor(int memory, bool symmetric) {
     return !symmetric ? 2 : memory <= 4 ? memory : 3;
   }

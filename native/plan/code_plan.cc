@@ -31,12 +31,14 @@ CodePlan::CodePlan(Code codeToPlan, const std::vector<uint8_t>& puncture, Quanti
     framePerLane = isa.makeKernel(std::move(*layout));
   }
 
+  const uint32_t positions = RotationTables::positionsFor(code.memory());
   Isa filled = isa;
-  while (filled.narrower && static_cast<uint32_t>(filled.vectorBytes) > 2 * code.states())
+  while (filled.narrower && static_cast<uint32_t>(filled.vectorBytes) > 2 * positions)
     filled = filled.narrower();
   if (auto layout = rotationLayout(code, largestSymbol(quantiser), filled.vectorBytes)) {
     rotating = filled.makeLoneKernel(std::move(*layout));
-    if (std::get<RotationTables>(rotating->layout.tables).symmetric) lone = rotating.get();
+    if (std::get<RotationTables>(rotating->layout.tables).symmetric && positions == code.states())
+      lone = rotating.get();
   }
   // Paths merge within a multiple of memory / (1 - rate).
   const double rate = code.inputs() / (code.outputs() * puncturing.sentShare());

@@ -66,6 +66,20 @@ it('decodes any rate 1/n code alone, in pairs and in lanes', () => {
   }
 });
 
+it('decodes a lone frame of four states, which fill half a vector', () => {
+  const random = seeded(3);
+  for (let round = 0; round < 60; round++) {
+    const generators = Array.from({ length: 2 + (round % 5) }, (_, i) =>
+      i === 0 || round % 2 ? random.pick([5, 7]) : random.int(1, 7),
+    );
+    const code = { constraintLength: 3, generators, invert: [...random.bits(generators.length)] };
+    const termination = ['zero-tail', 'continuous', 'truncated', 'tail-biting'][(round >> 1) % 4];
+    const bits = round < 12 ? 2 + round : random.int(100, 3000);
+    const { symbols, frameSymbols } = hardFrames(random, code, termination, 1, bits);
+    expectScalarResults(code, { termination }, symbols, frameSymbols);
+  }
+});
+
 it('rounds every 16-bit value as it does the same float', () => {
   const values = Int16Array.from({ length: 2 ** 16 }, (_, i) => Math.imul(i, 40503));
   const code = { constraintLength: 3, generators: [7, 5], termination: 'truncated' } as const;
