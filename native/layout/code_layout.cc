@@ -384,8 +384,9 @@ std::optional<Layout> rotationLayout(const Code& code, int largestSymbol, int ve
   const BitMap identity(sizes.states, [](uint32_t state) { return state; });
   Layout layout = finishLayout(sizes, identity, identity, sizes.vectors, 0, std::move(tables));
   layout.columnBytes = sizes.vectors * sizes.vectorBytes();
+  const double perVector = sizes.vectors > 8 ? 1.7 : 1.4;  // More of them spill.
   layout.stepTime =
-      (symmetric ? 1 : 1.6) * (3 + std::max(5.0, 1.4 * static_cast<double>(sizes.vectors)));
+      (symmetric ? 1 : 1.6) * (3 + std::max(5.0, perVector * static_cast<double>(sizes.vectors)));
   return layout;
 }
 

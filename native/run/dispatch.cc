@@ -15,6 +15,8 @@ constexpr size_t kWholeFrameBytes = 20 << 20, kSegmentPassBytes = 1 << 20;
 
 // A pass over parts of frames also reads, starts, compares and writes each lane by itself.
 constexpr double kCyclesPerPart = 100;
+// Segments also need their lists, snapshots and a last pass, however few the lanes.
+constexpr double kLeastCyclesPerBundle = 5000;
 
 const Kernel& fastestKernel(const Plan& plan) {
   return plan.framePerLane ? *plan.framePerLane : *plan.statePerLane;
@@ -34,7 +36,8 @@ double shareInCompany(const Plan& plan, size_t steps) { return pairsPay(plan, st
 
 double timeForSegments(const Plan& plan, size_t each) {
   const Layout& layout = fastestKernel(plan).layout;
-  return layout.stepTime * (each + 1.5 * plan.overlap) + kCyclesPerPart * layout.sizes.frames();
+  return layout.stepTime * (each + 1.5 * plan.overlap) +
+         std::max(kLeastCyclesPerBundle, kCyclesPerPart * layout.sizes.frames());
 }
 
 // Steps per segment, in whole periods and whole bytes of a packed message; or 0 where
@@ -72,9 +75,9 @@ bool splitPays(const Plan& plan, const FrameIo& frames, const Split& split,
 // Whether `group` frames should share a pass as they are. Alone, each has segments of `each` steps,
 // or none.
 bool wholePays(const Plan& plan, size_t steps, size_t group, size_t each, const Context& context) {
-  if (each == 0) return plan.framePerLanePays(group * shareInCompany(plan, steps), steps);
   const Layout& layout = plan.framePerLane->layout;
   if (partsToFill(layout.sizes.lanes, group) == 1) return true;
+  if (each == 0) return plan.framePerLanePays(group * shareInCompany(plan, steps), steps);
   const size_t passes = steps / (each * layout.sizes.lanes);
   return context.threads == 1 &&
          layout.stepTime * steps < timeForSegments(plan, each) * passes * group;
