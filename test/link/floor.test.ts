@@ -16,6 +16,9 @@ const ROTATED = 112;
 const SPOILED = [9, 60];
 /** No slips: a marker in its place has many errors, and a frame's last bytes resemble one. */
 const UNSLIPPED = [189, 546];
+/** In each, feedback passes an inverted rotation on the last frame's grid, 18 bytes or more ahead of a packet. */
+const FAR_ROTATED = [20999, 21204, 22948];
+const LONG = [...UNSLIPPED, ...FAR_ROTATED];
 const seeds = (few, many) => [...Array(THOROUGH ? many : few).keys()];
 
 function expectFloor(link, frames, payloads, context) {
@@ -33,13 +36,13 @@ function expectFloor(link, frames, payloads, context) {
 describe('no frame is missed', { timeout: 3_600_000 }, () => {
   it('by a stated link', () => {
     let passed = 0;
-    for (const seed of THOROUGH ? seeds(24, 1500) : [...seeds(24), ...UNSLIPPED]) {
+    for (const seed of THOROUGH ? seeds(24, 1500) : [...seeds(24), ...LONG]) {
       const random = seeded(seed);
       const link = randomLink(random);
       const { samples, frames } = randomPass(
         random,
         link,
-        THOROUGH || UNSLIPPED.includes(seed) ? 30 : 8,
+        THOROUGH || LONG.includes(seed) ? 30 : 8,
       );
       expectFloor(
         link,

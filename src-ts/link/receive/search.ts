@@ -113,7 +113,9 @@ export class Search {
   /** A few bytes from a frame, its rotation can pass too. The better marker and fewer corrections decide. */
   private *bestNear(first: Claim): Waiting<Claim> {
     const { one } = first;
-    const limit = Math.min(one.end, one.symbol + overlapOf(one, one.source.shape.body.reach));
+    // Feedback corrects more than the check's reach, and so passes a word that lies further off.
+    const reach = Math.max(one.source.shape.body.reach, one.cut.correctedBytes);
+    const limit = Math.min(one.end, one.symbol + overlapOf(one, reach));
     const markerOf = ({ one: own, setting }: Claim): number =>
       Math.max(own.seen, this.bench.judgeOf(own).evidence(own)) +
       (setting.distance > 0 ? MARKER_BITS.hint : 0);
