@@ -18,7 +18,9 @@ const SPOILED = [9, 60];
 const UNSLIPPED = [189, 546];
 /** In each, feedback passes an inverted rotation on the last frame's grid, 18 bytes or more ahead of a packet. */
 const FAR_ROTATED = [20999, 21204, 22948];
-const LONG = [...UNSLIPPED, ...FAR_ROTATED];
+/** In each, a rotation passes beside a weak frame: one with a poor marker, an inverted one, and one that fails at first. */
+const WEAK = [42647, 43366, 43585];
+const LONG = [...UNSLIPPED, ...FAR_ROTATED, ...WEAK];
 const seeds = (few, many) => [...Array(THOROUGH ? many : few).keys()];
 
 function expectFloor(link, frames, payloads, context) {

@@ -113,6 +113,7 @@ export class Search {
   /** A few bytes from a frame, its rotation can pass too. The better marker and fewer corrections decide. */
   private *bestNear(first: Claim): Waiting<Claim> {
     const { one } = first;
+    const { cyclic } = one.source.shape.body;
     // Feedback corrects more than the check's reach, and so passes a word that lies further off.
     const reach = Math.max(one.source.shape.body.reach, one.cut.correctedBytes);
     const limit = Math.min(one.end, one.symbol + overlapOf(one, reach));
@@ -121,15 +122,12 @@ export class Search {
       (setting.distance > 0 ? MARKER_BITS.hint : 0);
     const ownOf = ({ one: own }: Claim): number =>
       Math.max(own.seen, this.bench.judgeOf(own).ownEvidence(own));
-    // The best marker among all rotations is this good now and then.
-    const byChance = MARKER_BITS.hint + Math.log2(2 * one.source.shape.body.reach + 1);
     // Two decodings of the same symbols can differ by a few bytes, so corrections there never outweigh a marker.
     const beats = (rival: Claim, other: Claim): boolean => {
       // A gap of a few bytes puts the next marker right behind a rotation, so the own marker counts first.
       const unshared = unsharedEvidence(rival.one, other.one);
-      if (unshared !== 0 && Math.max(ownOf(rival), ownOf(other)) < byChance) return unshared > 0;
       const own = ownOf(rival) - ownOf(other) + unshared;
-      if (Math.abs(own) > MARKER_BITS.hint) return own > 0;
+      if (unshared !== 0 || Math.abs(own) > MARKER_BITS.hint) return own > 0;
       const gain = markerOf(rival) - markerOf(other);
       return Math.abs(gain) > MARKER_BITS.hint / 2
         ? gain > 0
@@ -141,24 +139,38 @@ export class Search {
       const own = judge.ownEvidence(best.one);
       const rival = { one: next as Tried, setting: this.setting() };
       if (this.distance === 0 && own >= MARKER_BITS.sure && next.seen < own) continue;
-      if ((yield* this.tried(next)) && judge.passes(rival.one, rival.setting) && beats(rival, best))
-        best = rival;
+      // A frame is known to be near, so a better marker earns a try, whatever a probe made of it.
+      if (cyclic && next.seen > ownOf(best) && (yield* this.bench.arrives(next))) {
+        next.ruledOut = false;
+        if (!next.cut) judge.try([next]);
+      }
+      if (!(yield* this.tried(next))) continue;
+      // The true word may have just too many errors, of which a rotation drops some. Better lost than rotated.
+      const outshines =
+        cyclic &&
+        judge.fits(rival.one) &&
+        judge.evidence(rival.one) >= markerOf(best) + MARKER_BITS.sure;
+      if (outshines) judge.retry(rival.one);
+      if (judge.passes(rival.one, rival.setting) ? beats(rival, best) : outshines) best = rival;
     }
     const { source, cut } = best.one;
-    if (!source.shape.body.cyclic || markerOf(best) >= MARKER_BITS.sure) return best;
+    if (!cyclic || markerOf(best) >= MARKER_BITS.sure) return best;
     // The true word may overlap the last frame, where a cell's symbols are still held.
     const earliest = this.free - (source.finder?.cell ?? 0);
     // So poor a marker may be chance, beside a true one that was missed. Each byte between them was corrected.
     for (let bytes = -cut.correctedBytes, from = best.one; bytes <= cut.correctedBytes; bytes++) {
-      const rival = {
-        one: source.after(from, 0, 8 * bytes) as Tried,
-        setting: { ...best.setting, distance: 0 },
-      };
-      if (bytes === 0 || rival.one.symbol < earliest || !(yield* this.bench.arrives(rival.one)))
-        continue;
-      this.bench.judgeOf(one).try([rival.one]);
-      if (rival.one.cut.holds && beats(rival, best)) best = rival;
+      const moved = source.after(from, 0, 8 * bytes);
+      if (moved.symbol < earliest || !(yield* this.bench.arrives(moved))) continue;
+      const others = bytes === 0 ? [moved.negated()] : [moved, moved.negated()];
+      this.bench.judgeOf(one).try(others);
+      for (const other of others as Tried[]) {
+        const rival = { one: other, setting: { ...best.setting, distance: 0 } };
+        if (other.cut.holds && beats(rival, best)) best = rival;
+      }
     }
+    // With no marker and no grid, nothing shows its polarity.
+    if (markerOf(best) < MARKER_BITS.hint / 2)
+      Object.assign(best.one.cut, { holds: false, retried: true, triedAlone: true });
     return best;
   }
 

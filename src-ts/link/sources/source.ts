@@ -85,14 +85,18 @@ export class Candidate implements Spot {
   }
 
   /** A fresh one that is read in the same way. */
-  movedTo(symbol: number, phase: number, bit: number, turn: number): Candidate {
-    const moved = new Candidate(this.source, symbol, phase, this.orientation);
+  movedTo(symbol: number, phase: number, bit: number, turn: number, flip = 0): Candidate {
+    const moved = new Candidate(this.source, symbol, phase, this.orientation ^ flip);
     moved.bit = bit;
     moved.turn = turn;
     moved.inverted = this.inverted;
     moved.reading = this.reading;
     moved.unstated = this.unstated;
     return moved;
+  }
+
+  negated(): Candidate {
+    return this.movedTo(this.symbol, this.phase, this.bit, this.turn, NEGATED);
   }
 
   sameAs(other: Candidate): boolean {
