@@ -7,13 +7,7 @@ import { type Candidate, NEGATED } from '../sources/source.js';
 import { type Bench, nextOf } from './bench.js';
 import type { Setting, Tried } from './judge.js';
 import type { CandidateQueue } from './queue.js';
-import { unsharedEvidence } from './twins.js';
-
-/** A candidate, and how it lay when its turn came. */
-interface Claim {
-  one: Tried;
-  setting: Setting;
-}
+import { type Claim, Rivalry } from './rivalry.js';
 
 const MOST_REMEMBERED = 1 << 12;
 
@@ -110,68 +104,29 @@ export class Search {
       expected.set(keyOf(nextOf(one)), one.preceded + cut.evidence - Math.log2(source.choices));
   }
 
-  /** A few bytes from a frame, its rotation can pass too. The better marker and fewer corrections decide. */
+  /** A few bytes from a frame, its rotation can pass too. */
   private *bestNear(first: Claim): Waiting<Claim> {
+    const { bench } = this;
     const { one } = first;
-    const { cyclic } = one.source.shape.body;
+    const { cyclic, reach } = one.source.shape.body;
     // Feedback corrects more than the check's reach, and so passes a word that lies further off.
-    const reach = Math.max(one.source.shape.body.reach, one.cut.correctedBytes);
-    const limit = Math.min(one.end, one.symbol + overlapOf(one, reach));
-    const markerOf = ({ one: own, setting }: Claim): number =>
-      Math.max(own.seen, this.bench.judgeOf(own).evidence(own)) +
-      (setting.distance > 0 ? MARKER_BITS.hint : 0);
-    const ownOf = ({ one: own }: Claim): number =>
-      Math.max(own.seen, this.bench.judgeOf(own).ownEvidence(own));
-    // Two decodings of the same symbols can differ by a few bytes, so corrections there never outweigh a marker.
-    const beats = (rival: Claim, other: Claim): boolean => {
-      // A gap of a few bytes puts the next marker right behind a rotation, so the own marker counts first.
-      const unshared = unsharedEvidence(rival.one, other.one);
-      const own = ownOf(rival) - ownOf(other) + unshared;
-      if (unshared !== 0 || Math.abs(own) > MARKER_BITS.hint) return own > 0;
-      const gain = markerOf(rival) - markerOf(other);
-      return Math.abs(gain) > MARKER_BITS.hint / 2
-        ? gain > 0
-        : rival.one.cut.correctedBytes < other.one.cut.correctedBytes;
-    };
-    let best = first;
+    const bytes = Math.max(reach, one.cut.correctedBytes);
+    const limit = Math.min(one.end, one.symbol + overlapOf(one, bytes));
+    const rivalry = new Rivalry(bench, first);
     for (let next = yield* this.take(limit); next; next = yield* this.take(limit)) {
-      const judge = this.bench.judgeOf(next);
-      const own = judge.ownEvidence(best.one);
-      const rival = { one: next as Tried, setting: this.setting() };
+      const judge = bench.judgeOf(next);
+      const own = judge.ownEvidence(rivalry.best.one);
       if (this.distance === 0 && own >= MARKER_BITS.sure && next.seen < own) continue;
       // A frame is known to be near, so a better marker earns a try, whatever a probe made of it.
-      if (cyclic && next.seen > ownOf(best) && (yield* this.bench.arrives(next))) {
+      if (cyclic && next.seen > rivalry.ownMarkerOf(rivalry.best) && (yield* bench.arrives(next))) {
         next.ruledOut = false;
         if (!next.cut) judge.try([next]);
       }
-      if (!(yield* this.tried(next))) continue;
-      // The true word may have just too many errors, of which a rotation drops some. Better lost than rotated.
-      const outshines =
-        cyclic &&
-        judge.fits(rival.one) &&
-        judge.evidence(rival.one) >= markerOf(best) + MARKER_BITS.sure;
-      if (outshines) judge.retry(rival.one);
-      if (judge.passes(rival.one, rival.setting) ? beats(rival, best) : outshines) best = rival;
+      if (yield* this.tried(next)) rivalry.meet({ one: next as Tried, setting: this.setting() });
     }
-    const { source, cut } = best.one;
-    if (!cyclic || markerOf(best) >= MARKER_BITS.sure) return best;
     // The true word may overlap the last frame, where a cell's symbols are still held.
-    const earliest = this.free - (source.finder?.cell ?? 0);
-    // So poor a marker may be chance, beside a true one that was missed. Each byte between them was corrected.
-    for (let bytes = -cut.correctedBytes, from = best.one; bytes <= cut.correctedBytes; bytes++) {
-      const moved = source.after(from, 0, 8 * bytes);
-      if (moved.symbol < earliest || !(yield* this.bench.arrives(moved))) continue;
-      const others = bytes === 0 ? [moved.negated()] : [moved, moved.negated()];
-      this.bench.judgeOf(one).try(others);
-      for (const other of others as Tried[]) {
-        const rival = { one: other, setting: { ...best.setting, distance: 0 } };
-        if (other.cut.holds && beats(rival, best)) best = rival;
-      }
-    }
-    // With no marker and no grid, nothing shows its polarity.
-    if (markerOf(best) < MARKER_BITS.hint / 2)
-      Object.assign(best.one.cut, { holds: false, retried: true, triedAlone: true });
-    return best;
+    yield* rivalry.settle(this.free - (rivalry.best.one.source.finder?.cell ?? 0));
+    return rivalry.best;
   }
 
   /** A claim that another overlaps was a false start, unless it lay where a frame was due. */
