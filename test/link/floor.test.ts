@@ -1,5 +1,5 @@
 // The receiver loses nothing that a decoder gets which is told each frame's place and alignment.
-// VITERBI_THOROUGH=1 takes over 100,000 frames.
+// VITERBI_THOROUGH=1 takes over 100,000 frames, and VITERBI_FIRST_SEED other signals for a stated link.
 import { describe, expect, it } from 'vitest';
 import { decodeLink, LinkDecoder } from '../../src-ts/index.js';
 import { hexBits } from '../support/files.js';
@@ -10,6 +10,7 @@ import { layerOf } from '../support/sender.js';
 import { receive } from '../support/signals.js';
 
 const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
+const FIRST_SEED = Number(process.env.VITERBI_FIRST_SEED ?? 0);
 /** Its weak frame ends a byte before the next begins, where its rotation passes too. */
 const ROTATED = 112;
 /** Each has a lone frame whose marker the noise before it spoils. */
@@ -38,7 +39,9 @@ function expectFloor(link, frames, payloads, context) {
 describe('no frame is missed', { timeout: 3_600_000 }, () => {
   it('by a stated link', () => {
     let passed = 0;
-    for (const seed of THOROUGH ? seeds(24, 1500) : [...seeds(24), ...LONG]) {
+    for (const seed of THOROUGH
+      ? seeds(24, 1500).map((i) => FIRST_SEED + i)
+      : [...seeds(24), ...LONG]) {
       const random = seeded(seed);
       const link = randomLink(random);
       const { samples, frames } = randomPass(
