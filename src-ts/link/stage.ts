@@ -26,7 +26,7 @@ export interface GapSearch {
 /** Searches advance by this much, from fixed positions, so that their results do not depend on how the input arrives. */
 const STEP = 1 << 14;
 /** Enough to fill the longest interleaver among the presets, and to decode from its start. */
-export const HISTORY = 3 << 21;
+const HISTORY = 3 << 21;
 /** A lost frame is held back for this long, as it may be a frame of another link. */
 const HELD_BACK = 1 << 17;
 /** No frame is shorter, so a shorter gap or rest of the input is not searched. */
