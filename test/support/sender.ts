@@ -135,7 +135,9 @@ export class Sender {
   /** A frame of random bytes: its payload as a receiver gives it, and its checked bits as they are sent. */
   frame(turn, byte) {
     const { link, words, checkedBits } = this;
-    const data = bitsOfBytes(Array.from({ length: Math.ceil(this.payloadBits / 8) }, byte));
+    const data = bitsOfBytes(
+      Array.from({ length: Math.ceil(this.payloadBits / 8) }, (_, i) => byte(i)),
+    );
     const begun = (word) =>
       word.slice(0, checkedBits).concat(data.slice(checkedBits, this.payloadBits));
     let body = begun(words[turn % words.length]);
@@ -159,7 +161,7 @@ export class Sender {
     const interleaver = layerOf(link.afterDecoder, 'convolutional-interleaver');
     const late = interleaver ? interleaver.branches - 1 : 0;
     const frames = Array.from({ length: count + late }, (_, turn) =>
-      this.frame(turn, () => Math.floor(byte())),
+      this.frame(turn, (i) => Math.floor(byte(i))),
     );
     if (!marker) return this.packets(frames);
     const stream = [].concat(...frames.map(({ body }) => body));
@@ -179,10 +181,13 @@ export class Sender {
     return { frames: frames.slice(0, count), coded };
   }
 
-  get codedSymbols() {
-    const { code } = this.link;
-    return convolved(new Array(this.blocks.messageBits + defineCode(code).memory).fill(0), code)
-      .length;
+  /** Those of `places` that a block fills. */
+  get usedPlaces() {
+    const { link, blocks } = this;
+    const bits =
+      blocks.messageBits + (blocks.termination === 'truncated' ? 0 : defineCode(link.code).memory);
+    this.used ??= this.places.slice(0, convolved(new Array(bits).fill(0), link.code).length);
+    return this.used;
   }
 
   /** Where in a packet each coded symbol goes. */
@@ -201,7 +206,7 @@ export class Sender {
   packets(frames) {
     const { link, blocks, uncoded, places } = this;
     const { marker, bits, spacing = 1, frameSymbols } = uncoded;
-    const tail = blocks.termination ? 0 : defineCode(link.code).memory;
+    const tail = blocks.termination === 'truncated' ? 0 : defineCode(link.code).memory;
     let coded = [];
     for (const frame of frames) {
       frame.symbol = coded.length;
