@@ -3,17 +3,41 @@ import type { FrameEngine } from '../engine/frames.js';
 import { packBits } from '../symbols/pack.js';
 import type { Bodies, BodyLayer, Evidence } from './layers/layer.js';
 
+/** Fill repeats a pattern of up to this many bytes. */
+const LONGEST_FILL = 16;
+
+/** Idling, a tone and a dropout all decode to such bytes, and most checks pass them. `mask` is XORed on first. */
+export function isFill(
+  bytes: Uint8Array,
+  first: number,
+  length: number,
+  mask?: Uint8Array,
+): boolean {
+  for (let period = 1; period <= LONGEST_FILL && 4 * period <= length; period++) {
+    let i = period;
+    while (
+      i < length &&
+      (bytes[first + i] ^ bytes[first + i - period]) === (mask ? mask[i] ^ mask[i - period] : 0)
+    )
+      i++;
+    if (i === length) return true;
+  }
+  return false;
+}
+
 export class Body {
   readonly bytes: number;
   /** From one body to the next in a batch. */
   readonly stride: number;
   readonly payloadBits: number;
   readonly payloadBytes: number;
+  readonly checked: boolean;
   /** A random body passes once in 2^this. */
   readonly checkBits: number;
   /** See `Check`. */
   readonly reach: number;
-  readonly cyclic: boolean;
+  /** This, with no layer inside its first check. */
+  readonly outermost: Body;
   /** Whether a body means something else in another turn. */
   readonly countsTurns: boolean;
   /** See `BodyLayer`. */
@@ -21,6 +45,8 @@ export class Body {
   private readonly markers: Uint8Array[];
   /** Ones over the marker. */
   private readonly cover: Uint8Array;
+  /** Per turn, what the layers that are no checks add to a body. */
+  private readonly masks: Uint8Array[] = [];
 
   /** `markers` has the bits of one per turn, if the body begins with it. */
   constructor(
@@ -33,17 +59,33 @@ export class Body {
     this.stride = 4 * Math.ceil(bits / 32);
     this.payloadBits = layers.at(-1)?.innerBits ?? bits;
     this.payloadBytes = Math.ceil(this.payloadBits / 8);
+    this.checked = checks.length > 0;
     this.checkBits = checks.reduce((sum, { chance }) => sum - Math.log2(chance), 0);
     this.reach = Math.max(0, ...checks.map(({ reach }) => reach));
-    this.cyclic = checks.length > 0 && markers.length === 0 && checks.every(({ cyclic }) => cyclic);
+    const outer = layers.slice(0, layers.findIndex(({ check }) => check) + 1);
+    this.outermost = checks.length > 1 ? new Body(bits, outer, markers) : this;
     this.countsTurns = layers.some(({ cycle = 1 }) => cycle > 1);
     this.randomised = layers.some(({ randomises }) => randomises);
     this.markers = markers.map((marker) => packBits(marker));
     this.cover = packBits(new Uint8Array(markers[0]?.length ?? 0).fill(1));
   }
 
-  get checked(): boolean {
-    return this.layers.some(({ check }) => check);
+  /** Whether a body that passes also does so upside down. */
+  get hidesPolarity(): boolean {
+    return (
+      this.checked &&
+      this.markers.length === 0 &&
+      this.layers.every(({ check }) => check?.hidesPolarity ?? true)
+    );
+  }
+
+  isSentAsFill({ bytes, stride, turns }: Bodies, index: number): boolean {
+    const turn = turns[index];
+    this.masks[turn] ??= this.corrected(
+      { bytes: new Uint8Array(stride), stride, turns: [turn] },
+      0,
+    );
+    return isFill(bytes, index * stride, this.bits >> 3, this.masks[turn]);
   }
 
   send(payload: Uint8Array, turn: number): Uint8Array {
@@ -75,7 +117,10 @@ export class Body {
   }
 
   /** A received body with its corrections, as it was sent. */
-  corrected({ bytes, stride, turns }: Bodies, index: number): Uint8Array {
+  corrected(
+    { bytes, stride, turns }: Pick<Bodies, 'bytes' | 'stride' | 'turns'>,
+    index: number,
+  ): Uint8Array {
     const body = bytes.slice(index * stride, index * stride + this.bytes);
     for (const layer of this.layers.toReversed()) if (!layer.check) layer.send(body, turns[index]);
     return body;

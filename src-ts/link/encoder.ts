@@ -29,20 +29,16 @@ export function lineSender(lineCodes: readonly LineCode[]): (bits: Uint8Array) =
   };
 }
 
-function blockSender({ code, uncoded, lineCodes, framing, body }: Shape<Blocked>): Sender {
+/** The bits that a frame with this body is sent as. */
+export function sendBlocks(shape: Shape<Blocked>, body: Uint8Array): Uint8Array {
+  const { code, uncoded, lineCodes, framing } = shape;
   const { messageBits, termination, map } = framing;
   const block = (bits: Uint8Array): Uint8Array => {
     const coded = encode(code, lineSender(lineCodes)(bits), { termination });
     const sent = map.flips.map((flip, i) => flip ^ (coded[map.to[i]] ?? 0));
     return uncoded ? writeUncoded(uncoded, sent) : sent;
   };
-  return {
-    send: (payload) =>
-      joinBytes(
-        new Cutter(messageBits).cut(unpackBits(body.send(payload, 0), body.bits)).map(block),
-      ),
-    end: () => new Uint8Array(0),
-  };
+  return joinBytes(new Cutter(messageBits).cut(unpackBits(body, shape.body.bits)).map(block));
 }
 
 class UnbrokenSender implements Sender {
@@ -112,7 +108,10 @@ export class LinkEncoder {
   constructor({ shapes: [shape] }: Link) {
     this.sender = isMarked(shape)
       ? new UnbrokenSender(shape)
-      : blockSender(shape as Shape<Blocked>);
+      : {
+          send: (payload) => sendBlocks(shape as Shape<Blocked>, shape.body.send(payload, 0)),
+          end: () => new Uint8Array(0),
+        };
     this.payloads = new Cutter(shape.body.payloadBytes);
   }
 

@@ -38,7 +38,8 @@ const MOST_LINKS = 100;
 
 const hasMarker = ({ shapes: [shape] }: Link): boolean => isMarked(shape) || !!shape.uncoded;
 
-const hidesPolarity = (link: Link): boolean => !hasMarker(link) && link.shapes[0].body.cyclic;
+const hidesPolarity = (link: Link): boolean =>
+  !hasMarker(link) && link.shapes[0].body.hidesPolarity;
 
 function whyNonePassed(link: Link, found: number): string {
   if (!hasMarker(link))
@@ -74,16 +75,16 @@ export class LinkTally {
   add(frames: readonly Frame[], symbols: number): void {
     const { counts, used, payloads } = this;
     this.symbols = symbols;
-    for (const { frame, good, cut, link, shape } of frames) {
+    for (const { frame, good, fit, link, shape } of frames) {
       counts.found++;
       counts[good ? 'passed' : 'lost']++;
       counts.saved += Number(frame.status === 'saved');
       counts.correctedBytes += frame.correctedBytes;
       this.bodyBits += shape.body.bits;
       // A frame that was placed in a fade says nothing of the signal.
-      if (good || cut.fit >= FIT_SCORE) {
-        this.wrong += cut.wrong;
-        this.present += cut.present;
+      if (good || fit.score >= FIT_SCORE) {
+        this.wrong += fit.wrong;
+        this.present += fit.present;
       }
       if (!good) continue;
       if (used.length < MOST_LINKS && used.at(-1)?.link !== link)
@@ -160,7 +161,7 @@ export class LinkTally {
   /** At full length a randomiser's sequence can be a codeword, and the check then cannot tell whether it was used. */
   private doubtRandomiser({ shapes: [{ body }] }: Link): string[] {
     const [outermost] = body.layers;
-    if (!body.cyclic) return [];
+    if (!body.hidesPolarity) return [];
     const mask = outermost.check
       ? masksOf(CCSDS_RANDOMISER, body.bits, 0)[0]
       : new Uint8Array(body.stride);

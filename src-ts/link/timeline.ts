@@ -54,7 +54,7 @@ export class Timeline {
     }
   }
 
-  add({ frame, end, good, cut, shape }: Frame): void {
+  add({ frame, end, good, fit, shape }: Frame): void {
     const { symbol, status, symbolErrorRate, correctedBytes } = frame;
     const tallied = this.tallied.get(shape) ?? talliedSymbols(shape);
     this.tallied.set(shape, tallied);
@@ -65,9 +65,9 @@ export class Timeline {
       const bin = bins[index];
       const overlap = Math.min(end, (index + 1) * width) - Math.max(symbol, index * width);
       bin[status] += overlap;
-      if (good || cut.fit >= FIT_SCORE) bin.signal += overlap;
-      bin.erased += overlap * Math.max(0, 1 - cut.present / tallied);
-      if (cut.present > 0) {
+      if (good || fit.score >= FIT_SCORE) bin.signal += overlap;
+      bin.erased += overlap * Math.max(0, 1 - fit.present / tallied);
+      if (fit.present > 0) {
         bin.measured += overlap;
         bin.wrong += overlap * symbolErrorRate;
       }

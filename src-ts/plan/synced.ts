@@ -9,7 +9,7 @@ import { defineLink } from '../link/define.js';
 import { MOST_FRAME_BITS } from '../link/layers/marker.js';
 import type { Frame } from '../link/receive/reception.js';
 import type { Link } from '../link/shape.js';
-import { FIT_SCORE, MOST_PLACED } from '../link/sources/odds.js';
+import { FIT_SCORE } from '../link/sources/odds.js';
 import { type Context, NEGATED } from '../link/sources/source.js';
 import { type GapSearch, LinkStage, type Seeker } from '../link/stage.js';
 import { FrameCount } from '../receiver/frames/framer.js';
@@ -28,7 +28,8 @@ const LEAST_MARKER_BITS = 24;
 const PRESUMED = 'ccsds';
 
 /** A short frame in a weak row may fit no better than noise, and still lie between two markers. */
-const isWritten = ({ good, cut }: Frame): boolean => good || (cut.shows && cut.nextEvidence > 0);
+const isWritten = ({ good, fit, candidate: { decoding } }: Frame): boolean =>
+  good || (fit.present > 0 && decoding.shows && decoding.next > 0);
 
 export class SyncedFrames implements Stage<Values, Written>, Seeker {
   readonly patience = 1 << 10;
@@ -69,7 +70,7 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
   get finding(): Finding | undefined {
     const { first, presumed } = this;
     if (this.lock.finding || first === undefined) return this.lock.finding;
-    const { candidate, cut, shape } = first;
+    const { candidate, fit, shape } = first;
     const { orientation, symbol, phase, reading } = candidate;
     const unlike = (orientation & NEGATED) % NEGATED !== 0;
     const crossed = (orientation & TURN.crossed) !== 0;
@@ -87,7 +88,7 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
       typeof presumed === 'string' ? (presumed as Finding['settled'][0]['preset']) : undefined;
     const differential = Boolean(reading) !== Boolean(this.plan.differential);
     const settled = [
-      { code: shape.code, preset, alignment, differential, score: cut.fit, relativeMetric: 0 },
+      { code: shape.code, preset, alignment, differential, score: fit.score, relativeMetric: 0 },
     ];
     return { settled, position: symbol, origin: this.plan.skip ?? 0 };
   }
@@ -148,28 +149,27 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
     return link;
   }
 
-  private countGap(last: Frame, { frame, shape, unbroken }: Frame): void {
+  private countGap(last: Frame, { frame, shape }: Frame): void {
     const frameBits = Math.round((frame.symbol - last.frame.symbol) * shape.code.rate);
     if (!last.good && last.end > frame.symbol + 1)
       this.overlapped = { count: this.overlapped.count + 1, frameBits };
-    const between = frameBits / shape.body.bits - 1;
-    if (last.adjacent && unbroken && Number.isInteger(between) && between > MOST_PLACED)
-      this.leftOut.unmarked += between;
   }
 
   private *written(frames: Frame[]): Generator<Written> {
     const { count, starts } = this;
     for (const one of frames) {
-      const { frame, cut, shape } = one;
+      const { frame, fit, shape } = one;
+      const { shows } = one.candidate.decoding;
       const { last } = this;
       this.last = one;
       if (last) this.countGap(last, one);
       if (!isWritten(one)) {
-        this.leftOut.unfit += Number(cut.shows && cut.fit < FIT_SCORE);
+        this.leftOut.unmarked += Number(fit.present === 0 && one.unbroken);
+        this.leftOut.unfit += Number(shows && fit.present > 0 && fit.score < FIT_SCORE);
         continue;
       }
       this.first ??= one;
-      if (count.add(!cut.shows, one.adjacent)) starts.push([frame.symbol, shape.code.rate]);
+      if (count.add(!shows, one.adjacent)) starts.push([frame.symbol, shape.code.rate]);
       yield { bytes: frame.payload, count: shape.body.bits, ends: true };
     }
   }

@@ -89,6 +89,26 @@ const cases = folder && join(folder, '../link-cases');
 
 describe.runIf(cases && existsSync(cases))('generated cases', () => {
   it.each([
+    ['idle-fill.s8', 'ccsds'],
+    ['early-jump-ccsds.s8', 'ccsds'],
+    ['early-jump-usp.s8', 'usp'],
+    ['slip-in-zeros.s8', 'ccsds'],
+    ['wiped-marker.s8', undefined, 1],
+    ['false-start.s8', 'usp'],
+    ['padded-long-frame.s8', 'aausat-4'],
+    ['slip-with-crc.s8'],
+    ['after-one-cut-short.s8', 'ao-40'],
+    ['m17-last-frame.f32'],
+    ['../conformance/links/ks-1q-weak-start.s8', 'ccsds'],
+  ])('%s gives what was sent, and nothing else', (file, preset, loses = 0) => {
+    const name = `../link-cases/${file.replace(/\.\w+$/, '')}`;
+    const link = preset ?? JSON.parse(Buffer.from(read(`${name}.json`)));
+    const { payloads, lost } = decode(`../link-cases/${file}`, link);
+    const sent = loses ? '' : hex(read(`${name}.payloads.bin`));
+    expect([payloads.map(hex).join(''), lost]).toEqual([sent, loses]);
+  });
+
+  it.each([
     'bursts',
     'marker-in-data',
     'short-marker-gaps',

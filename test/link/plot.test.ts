@@ -52,7 +52,7 @@ it('a dropout shows as erased symbols over the lost frames, and corrections agai
 
 it('a dropout that is too long for frames to be placed in shows too', () => {
   const pass = passOf('ccsds', 120, (value, along) => (along > 0.1 && along < 0.9 ? 0 : value));
-  expect(binAt(pass, 0.5)).toMatchObject({ lost: 0, blank: pass.binSymbols });
+  expect(binAt(pass, 0.5)).toMatchObject({ lost: pass.binSymbols, blank: pass.binSymbols });
   expect(plotPass('pass', pass).match(/height="84.0" fill="#6a4c93"/g).length).toBeGreaterThan(
     0.78 * pass.bins.length,
   );

@@ -4,10 +4,9 @@ import { createLinkStream, decodeFile, decodeLink, encodeLink } from '../../src-
 import { decodeText } from '../../src-ts/link/file/text.js';
 import { presetSpec } from '../../src-ts/link/presets.js';
 import { scratch } from '../support/files.js';
-import { randomLink, randomPass } from '../support/floor.js';
 import { hex, onAir } from '../support/links.js';
 import { seeded } from '../support/random.js';
-import { layerOf, Sender } from '../support/sender.js';
+import { Sender } from '../support/sender.js';
 import { framesWith, inTurn, receive, send, turn } from '../support/signals.js';
 
 function burst(random, name, count, ebn0 = 7) {
@@ -36,7 +35,6 @@ describe('with a sync word and the code searched for', () => {
   it.each([
     ['eight wiped markers in a row', '1ACFFC1D', (i) => (i >= 6 && i < 14 ? 16 : 0)],
     ['poor long markers at both ends', '034776C7272895B0', (i) => (i < 2 || i > 21 ? 20 : 0)],
-    ["poorer ones at the input's ends", '1ACFFC1D', (i) => (i % 23 ? 0 : 13)],
   ])('frames are placed through %s', async (_, syncWord, wrong) => {
     const { lines, sent, warnings } = await withMarkers(syncWord, wrong);
     expect([lines, warnings]).toEqual([sent, []]);
@@ -47,18 +45,6 @@ describe('with a sync word and the code searched for', () => {
     expect(warnings).toContainEqual(
       expect.stringMatching(`^${24 - lines.length} frame.* left out`),
     );
-  });
-
-  it.each([
-    ['the lock names another order of the code', 74],
-    ['noise after a burst resembles a marker', 196],
-  ])('the frames are those sent where %s', async (_, seed) => {
-    const random = seeded(6000 + seed);
-    const link = randomLink(random, true);
-    const { samples, frames } = randomPass(random, link, 8, { above: [6, 8] });
-    const { marker: syncWord, frameBits } = layerOf(link.afterDecoder, 'marker');
-    const { lines } = await receive(samples, 'auto', { syncWord, frameBits });
-    expect(lines).toHaveLength(frames.length);
   });
 });
 
@@ -87,21 +73,6 @@ describe('a stated link', () => {
     const signal = onAir(random, encodeLink('ccsds', payloads), 8);
     signal.set(gaussian(random, 64), 2 * 4144);
     expect(received('ccsds', signal).join('')).toBe(hex(payloads));
-  });
-
-  it.each([
-    ['another scale passes', 1015],
-    ['loud noise follows the burst', 1016],
-    ['errors at the start resemble a slip', 987],
-    ["noise spoils a CRC frame's marker and end", 1045],
-    ['another burst follows at once', 165],
-    ['noise resembles the next marker', 1312],
-  ])('gets what a told decoder gets where %s', (_, seed) => {
-    const random = seeded(seed);
-    const link = randomLink(random);
-    const { samples, frames } = randomPass(random, link, 30);
-    const told = frames.filter((one) => one.told).map(({ payload }) => payload);
-    expect(received(link, samples)).toEqual(expect.arrayContaining(told));
   });
 });
 

@@ -17,7 +17,7 @@ export class CrcLayer implements BodyLayer {
     this.check = {
       chance,
       reach: 0,
-      cyclic: false,
+      hidesPolarity: false,
       *secondTries({ list }, budget) {
         if (code.width < LIST.width) return;
         yield list(LIST.first);

@@ -98,8 +98,8 @@ export interface Check {
   chance: number;
   /** How many bytes it can correct, and so by how many a frame may be misplaced and still pass. */
   reach: number;
-  /** Whether a body that passes also does so rotated by whole bytes, or inverted. */
-  cyclic: boolean;
+  /** Whether a body that passes also does so inverted. */
+  hidesPolarity: boolean;
   /** Rounds of other bodies, as sent, that may pass. Together they do so wrongly with a chance of at most `budget`. */
   secondTries(failure: Failure, budget: number): Iterable<Uint8Array[]>;
 }

@@ -55,7 +55,7 @@ class Words implements BodyLayer {
     this.check = {
       chance: Math.max(2 ** -200, falseAccept(code, wordBytes, 0, errors) ** depth),
       reach: depth * errors,
-      cyclic: wordBytes === 255,
+      hidesPolarity: wordBytes === 255,
       secondTries: (failure, budget) => [this.pinAndErase(failure, budget)],
     };
   }

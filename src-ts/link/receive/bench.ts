@@ -3,9 +3,10 @@
 import type { Held } from '../../receiver/backlog.js';
 import { MORE, type Waiting } from '../../receiver/stage.js';
 import { MARKER_BITS } from '../sources/odds.js';
-import type { Candidate, Context, Source } from '../sources/source.js';
-import { Judge } from './judge.js';
+import { type Candidate, type Context, holds, type Source, type Tried } from '../sources/source.js';
+import { Judge, type Setting } from './judge.js';
 import type { CandidateQueue } from './queue.js';
+import { isMarked } from './verdict.js';
 
 /** Per thread: whole vectors of frames, and few enough for their symbols to stay in cache and their objects to die young. */
 const BATCH = { symbols: 1 << 18, least: 32, most: 256 };
@@ -39,10 +40,12 @@ export class Bench {
     sources: readonly Source[],
     context: Context,
     readonly held: Held,
-    from: number,
   ) {
     this.judges = new Map(
-      sources.map((source) => [source, new Judge(source, context, held, from)]),
+      sources.map((source) => {
+        const variants = sources.filter((other) => other !== source);
+        return [source, new Judge(source, variants, context, held)];
+      }),
     );
     this.threads = context.threads;
   }
@@ -55,6 +58,23 @@ export class Bench {
   *arrives(one: Candidate): Waiting<boolean> {
     while (!this.isAtHand(one) && !this.ended) yield MORE;
     return this.isAtHand(one);
+  }
+
+  /**
+   * The frame that its check and the verdict make of it, if that is good. A slip may have moved it.
+   * With no marker at either end, it must first have `outlasted` the places that overlap it.
+   */
+  *decide(one: Tried, setting: Setting, outlasted = false): Waiting<Tried | undefined> {
+    const judge = this.judgeOf(one);
+    const { jury } = judge;
+    if (!judge.passes(one, setting) && !jury.mayMend(one)) return undefined;
+    const due = setting.distance === 1 && !setting.backward;
+    if (!outlasted && !isMarked(one, due) && !(due && one.decoding.next > 0)) return undefined;
+    while (this.judges.size > 1 && this.held.end < jury.reads(one) && !this.ended) yield MORE;
+    const verdict = jury.decide(one, due);
+    if (typeof verdict !== 'string') return verdict;
+    if (holds(one.checked)) one.checked = { ...one.checked, outcome: verdict };
+    return undefined;
   }
 
   /** Tries `first` and the frames after it: more of them, the longer the row has been. */
@@ -75,7 +95,7 @@ export class Bench {
       one = queue.peek(++i)
     )
       if ((one.due === one.symbol) === (first.due === first.symbol)) ready.push(one);
-    const open = (one: Candidate): boolean => !one.cut && !one.ruledOut;
+    const open = (one: Candidate): boolean => !one.decoding && !one.ruledOut;
     const isStrong = ({ seen }: Candidate): boolean => seen >= MARKER_BITS.sure;
     const strong = ready
       .filter((one) => isStrong(one) && open(one))
@@ -89,7 +109,7 @@ export class Bench {
       if (one.symbol < covered) continue;
       if (open(one) && one !== first && isStrong(one)) break;
       if (open(one)) rest.push(one);
-      if (!isStrong(one) || !one.cut?.holds) continue;
+      if (!isStrong(one) || one.checked?.outcome !== 'passed') continue;
       if (previousOf(one).symbol >= Math.max(covered, first.symbol)) rest.push(previousOf(one));
       if (this.isAtHand(nextOf(one))) rest.push(nextOf(one));
       covered = one.end;
@@ -112,6 +132,6 @@ export class Bench {
 
   private try(candidates: Candidate[]): void {
     for (const [source, judge] of this.judges)
-      judge.try(candidates.filter((one) => one.source === source && !one.cut));
+      judge.try(candidates.filter((one) => one.source === source && !one.decoding));
   }
 }

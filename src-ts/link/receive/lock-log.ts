@@ -34,11 +34,11 @@ export class LockLog {
     const { last } = this;
     const { candidate: one } = found;
     this.last = found;
-    if (last === undefined || found.expected || one.source.fitShows !== 'code') return;
+    if (last === undefined || found.expected || one.source.fitPlaces) return;
     const { candidate: before } = last;
     const gap = one.symbol - before.end;
     const aligned = alignmentOf(one) === alignmentOf(before);
-    const faded = gap > FADE_SYMBOLS && found.expectedFit <= GOES_ON * last.cut.fit;
+    const faded = gap > FADE_SYMBOLS && found.expectedFit <= GOES_ON * before.decoding.fit.score;
     if (faded) this.report('lost', before.end);
     if (!aligned || faded) this.report(aligned ? 'regained' : 'realigned', one.symbol);
     if (!aligned) return;
@@ -53,7 +53,10 @@ export class LockLog {
   /** `nextFit` is that of the place after the last frame. */
   end(nextFit: number): void {
     const { last } = this;
-    if (last?.candidate.source.fitShows === 'code' && nextFit <= GOES_ON * last.cut.fit)
+    if (
+      last?.candidate.source.fitPlaces === false &&
+      nextFit <= GOES_ON * last.candidate.decoding.fit.score
+    )
       this.report('lost', last.candidate.end);
   }
 

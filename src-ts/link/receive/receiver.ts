@@ -2,22 +2,32 @@
 // next one lies; when that one is not there, it searches.
 import type { Held } from '../../receiver/backlog.js';
 import { untilItWaits, type Waiting } from '../../receiver/stage.js';
-import { MOST_PLACED } from '../sources/odds.js';
-import { Candidate, type Context, type Cut, type Source } from '../sources/source.js';
+import { MOST_PLACED, SAME_GRID } from '../sources/odds.js';
+import {
+  Candidate,
+  type Checked,
+  type Context,
+  holds,
+  type Source,
+  type Tried,
+} from '../sources/source.js';
 import { Bench, nextOf, previousOf } from './bench.js';
-import type { Tried } from './judge.js';
+import type { Setting } from './judge.js';
 import { CandidateQueue } from './queue.js';
 import { overlapOf, Search } from './search.js';
+import { isMarked, reachOf } from './verdict.js';
 
 export interface Found {
-  candidate: Candidate;
-  cut: Cut;
+  candidate: Tried;
+  checked: Checked;
   good: boolean;
   /** Whether it begins where the one before it ended. */
   adjacent: boolean;
   /** Whether it lies exactly where that one said, and how well that place fitted the code. */
   expected: boolean;
   expectedFit: number;
+  /** How many frames an outage right before it must have held. */
+  missed: number;
 }
 
 export class Receiver {
@@ -32,6 +42,8 @@ export class Receiver {
   private last?: Tried;
   /** How many of the last frames followed each other at once, by their markers or their check. */
   private row = 0;
+  /** Whether the sender went on to idle after the last frame. */
+  private idled = false;
 
   /** `held` grows, and keeps what lies from `oldest` on. The next frame may begin at `free`. */
   constructor(
@@ -40,10 +52,13 @@ export class Receiver {
     held: Held,
     private free: number,
   ) {
-    this.bench = new Bench(sources, context, held, free);
+    this.bench = new Bench(sources, context, held);
     this.queue = new CandidateQueue(sources.flatMap(({ finder }) => finder ?? []));
     this.margin = Math.max(
-      ...sources.map(({ margin, finder }) => margin + (finder ? finder.before + finder.cell : 0)),
+      ...sources.map((source) => {
+        const { margin, finder } = source;
+        return Math.max(reachOf(source), margin + (finder ? finder.before + finder.cell : 0));
+      }),
     );
     this.reach = (MOST_PLACED + 2) * Math.max(...sources.map(({ frameSymbols }) => frameSymbols));
     this.work = sources[0].finder
@@ -64,7 +79,7 @@ export class Receiver {
 
   /** That of the place after the last frame, if it has been tried. */
   get nextFit(): number {
-    return this.last?.next?.cut?.fit ?? Infinity;
+    return this.last?.next?.decoding?.fit.score ?? Infinity;
   }
 
   get sawCode(): boolean {
@@ -83,113 +98,145 @@ export class Receiver {
   private *run(): Waiting<void> {
     for (;;) {
       this.search = new Search(this.bench, this.queue, this.free, this.last, this.row);
-      const one = yield* this.search.run();
-      for (const short of this.search.cutShort) this.emit(short, false);
-      if (one === undefined) return;
-      this.accept(one);
-      yield* this.follow(one);
+      const result = yield* this.search.run();
+      for (const short of this.search.cutShort) {
+        this.emit(short, false);
+        this.free = short.symbol + 1;
+      }
+      if (result === undefined) return;
+      const { one, setting, good } = result;
+      const missed = yield* this.placeBefore(one);
+      if (good) this.emit(one, true, missed);
+      else yield* this.conclude(one, setting, missed);
+      const next = yield* this.follow();
+      this.idled =
+        next !== undefined && !isMarked(next, true) && this.bench.judgeOf(next).jury.idles(next);
     }
   }
 
-  private *follow(first: Tried): Waiting<void> {
+  /** Returns the first place that holds no good frame. */
+  private *follow(): Waiting<Tried | undefined> {
     const { bench } = this;
-    const judge = bench.judgeOf(first);
-    const setting = { distance: 1, row: 0, searched: 0, contested: false, beside: 0 };
-    for (let one = nextOf(first); one.cut || (yield* bench.arrives(one)); one = nextOf(one)) {
-      if (!one.cut) bench.tryRow(one, this.row);
+    const setting = { distance: 1, row: 0 };
+    while (this.last) {
+      const one = nextOf(this.last) as Tried;
+      if (!one.decoding && !(yield* bench.arrives(one))) return undefined;
+      if (!one.decoding) bench.tryRow(one, this.row);
+      const judge = bench.judgeOf(one);
       setting.row = this.row;
-      if (!judge.continues(one as Tried, setting)) return;
-      this.emit(one as Tried);
+      if (judge.checked) {
+        if (one.checked.outcome === 'failed' && one.decoding.shows) judge.retry(one, true);
+        const good = yield* bench.decide(one, setting);
+        if (good === undefined) return one;
+        this.emit(good, true);
+      } else {
+        if (!judge.continues(one, this.row)) return one;
+        judge.retry(one, true);
+        this.emit(one, true);
+      }
     }
+    return undefined;
   }
 
   /** For frames that lie end to end. */
   private *takeAll(first: Candidate): Waiting<void> {
-    for (let one = first; one.cut || (yield* this.bench.arrives(one)); one = nextOf(one)) {
-      if (!one.cut) this.bench.tryRow(one, Infinity);
-      this.emit(one as Tried);
+    const judge = this.bench.judgeOf(first);
+    for (let one = first as Tried; one.decoding || (yield* this.bench.arrives(one)); ) {
+      if (!one.decoding) this.bench.tryRow(one, Infinity);
+      judge.retry(one, true);
+      const { fit } = one.decoding;
+      this.emit(one, judge.checked ? holds(one.checked) && fit.present > 0 : judge.fits(one));
+      one = nextOf(one) as Tried;
     }
   }
 
-  /** Gives out a frame that the search found, after those that lie before it on its grid. */
-  private accept(one: Tried): void {
+  /** Gives out the frames that lie before one on its grid. Returns how many more an outage must have held. */
+  private *placeBefore(one: Tried): Waiting<number> {
     const { last } = this;
     const { source } = one;
     const judge = this.bench.judgeOf(one);
     const tried = (other: Candidate): Tried => {
-      if (!other.cut) judge.try([other]);
+      if (!other.decoding) judge.try([other]);
       return other as Tried;
     };
-    const followed = one.cut.nextEvidence > 0;
-    const inRow = this.row > 1 || followed;
-    const between = last ? Math.round((one.symbol - last.symbol) / source.frameSymbols) - 1 : 0;
-    if (
-      last?.source === source &&
-      inRow &&
-      between > 0 &&
-      between <= MOST_PLACED &&
-      source.after(last, between + 1).sameAs(one)
-    ) {
-      for (let i = 0; i < between; i++) this.emit(tried(nextOf(this.last as Tried)));
-    } else {
-      const earlier: Tried[] = [];
-      const setting = {
-        distance: 1,
-        backward: true,
-        row: followed ? 2 : 1,
-        searched: 0,
-        contested: false,
-        beside: one.cut.fit,
-      };
-      let kept = 0;
-      for (
-        let other = previousOf(one);
-        earlier.length < MOST_PLACED && other.symbol >= this.free;
-        other = previousOf(other)
-      ) {
-        const before = tried(other);
-        earlier.push(before);
-        setting.distance = earlier.length - kept;
-        if (judge.passes(before, setting) || judge.believes(before, setting, true))
-          [kept, setting.row] = [earlier.length, 2];
-        else if (!judge.fits(before)) break;
-      }
-      for (const before of earlier.slice(0, kept).reverse()) this.emit(before);
+    const followed = one.decoding.next > 0;
+    const frames = last?.source === source ? (one.symbol - last.symbol) / source.frameSymbols : 0;
+    const between = Math.round(frames) - 1;
+    const inRow = last !== undefined && between > 0 && (this.row > 1 || followed);
+    if (inRow && between <= MOST_PLACED && source.after(last, between + 1).sameAs(one)) {
+      for (let i = 0, other = nextOf(last); i < between; i++, other = nextOf(other))
+        yield* this.conclude(tried(other), { distance: 1, row: 2 }, 0, this.idled);
+      return 0;
     }
-    this.emit(one);
+    const earlier: Tried[] = [];
+    const setting = { distance: 1, backward: true, row: followed ? 2 : 1 };
+    let kept = 0;
+    for (
+      let other = previousOf(one);
+      earlier.length < MOST_PLACED && other.symbol >= this.free;
+      other = previousOf(other)
+    ) {
+      const before = tried(other);
+      earlier.push(before);
+      setting.distance = earlier.length - kept;
+      if (judge.believes(before, setting, true)) [kept, setting.row] = [earlier.length, 2];
+      else if (!judge.fits(before)) break;
+    }
+    const outage =
+      inRow && !this.idled && this.row > 1 && Math.abs(frames - between - 1) <= SAME_GRID / 2;
+    let missed = outage ? Math.max(0, between - kept) : 0;
+    for (const before of earlier.slice(0, kept).reverse()) {
+      yield* this.conclude(before, { distance: 1, row: 2, backward: true }, missed);
+      missed = 0;
+    }
+    return missed;
   }
 
-  /** Unless it is `whole`, it is lost whatever its check says. */
-  private emit(one: Tried, whole = true): void {
-    const { last } = this;
+  /** Gives out a frame that is believed to be there, after its second tries. Where the sender was `idling`, nothing was lost. */
+  private *conclude(one: Tried, setting: Setting, missed = 0, idling = false): Waiting<void> {
     const judge = this.bench.judgeOf(one);
-    const adjacent = last !== undefined && Math.abs(one.symbol - last.end) <= 1;
-    if (whole && judge.checked) judge.retry(one);
-    if (whole && !judge.checked) judge.trim(one, !adjacent);
-    const good = whole && one.cut.holds && (judge.checked ? one.cut.present > 0 : judge.fits(one));
-    this.row = adjacent
-      ? this.row + Number((one.cut.shows && last.cut.shows) || (good && judge.checked))
-      : 1;
+    judge.retry(one, this.adjoins(one));
+    const good = judge.checked ? yield* this.bench.decide(one, setting, true) : undefined;
+    const passed = judge.checked ? good !== undefined : judge.fits(one);
+    const idle = (idling || one.checked.outcome === 'fill') && !isMarked(one, true);
+    if (passed || !idle) this.emit(good ?? one, passed, missed);
+    else this.free = Math.max(this.free, one.symbol + 1);
+  }
+
+  private adjoins({ symbol }: Candidate): boolean {
+    return this.last !== undefined && Math.abs(symbol - this.last.end) <= 1;
+  }
+
+  private emit(one: Tried, good: boolean, missed = 0): void {
+    const { last } = this;
+    const { decoding, checked, source } = one;
+    const judge = this.bench.judgeOf(one);
+    const adjacent = this.adjoins(one);
+    const marked = decoding.shows && last?.decoding.shows;
+    this.row = adjacent ? this.row + Number(marked || (good && judge.checked)) : 1;
     this.queue.stated ||= good && !one.unstated && (judge.checked || this.row > 2);
     judge.accepted(one, this.row);
+    const expected = last?.next?.sameAs(one) === true;
     this.found.push({
       candidate: one,
-      cut: one.cut,
+      checked,
       good,
       adjacent,
-      expected: last?.next?.sameAs(one) === true,
+      expected,
       expectedFit: this.nextFit,
+      missed,
     });
     this.last = one;
     // Whoever keeps one frame must not keep all that follow.
     if (last) last.next = undefined;
     one.previous = undefined;
-    // Its last bytes may have been corrected because the next frame had begun.
-    const overlap = overlapOf(one, good ? one.cut.correctedBytes : 0);
+    // Where the next frame had begun, its last bytes were corrected, or every other symbol was overruled.
+    const overruled = source.interleaved ? 3 * decoding.fit.wrong : 0;
+    const overlap =
+      good && judge.checked ? overlapOf(one, checked.correctedBytes) + overruled : overlapOf(one);
     this.free = Math.max(
       one.symbol + 1,
-      Math.ceil(one.end - Math.min(overlap, one.source.frameSymbols / 4)),
+      Math.ceil(one.end - Math.min(overlap, source.frameSymbols / (overruled ? 2 : 4))),
     );
-    if (!whole) this.free = one.symbol + 1;
   }
 }

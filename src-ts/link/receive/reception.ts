@@ -6,7 +6,7 @@ import { Chain } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
 import { type Blocked, dilutionOf, isMarked, type Link, type Shape } from '../shape.js';
 import { Packets } from '../sources/packets.js';
-import type { Candidate, Context, Cut, Source } from '../sources/source.js';
+import type { Context, Fitting, Source, Tried } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
 import { Deinterleaver, Unmarker } from '../sources/unmark.js';
 import { batchOf } from './bench.js';
@@ -36,12 +36,14 @@ export interface Frame {
   end: number;
   link: Link;
   shape: Shape;
-  candidate: Candidate;
-  cut: Cut;
+  candidate: Tried;
+  fit: Fitting;
   adjacent: boolean;
   /** Whether the code went on after the frame before it. */
   unbroken: boolean;
 }
+
+const NO_FIT: Fitting = { score: 0, share: 1, wrong: 0, present: 0, cost: 0 };
 
 /** A source keeps nothing of a signal, and costs more to make than a short gap does to search. */
 const SOURCES = new WeakMap<Context, WeakMap<Shape, Source>>();
@@ -145,9 +147,12 @@ export class Reception {
     const found = receiver.advance(ended);
     for (const one of found) log.add(one);
     if (ended) log.end(receiver.nextFit);
-    const frames = (window?.push(found, ended ? Infinity : receiver.oldest) ?? found).map((one) =>
-      this.frameOf(one),
-    );
+    const frames: Frame[] = [];
+    for (const one of window?.push(found, ended ? Infinity : receiver.oldest) ?? found) {
+      const frame = this.frameOf(one);
+      for (let i = one.missed; i > 0; i--) frames.push(this.missedBefore(frame, i));
+      frames.push(frame);
+    }
     layers?.coded.dropBefore(receiver.oldest - this.behind);
     return frames;
   }
@@ -165,7 +170,23 @@ export class Reception {
     return this.layers?.inInput(symbol) ?? symbol;
   }
 
-  private frameOf({ candidate, cut, good, adjacent, expectedFit }: Found): Frame {
+  /** The frame that an outage held, that many before this one. */
+  private missedBefore(next: Frame, frames: number): Frame {
+    const { symbol, end } = next.candidate.source.after(next.candidate, -frames);
+    const payload = new Uint8Array(next.frame.payload.length);
+    const frame = {
+      status: 'lost',
+      good: false,
+      symbol: this.inInput(symbol),
+      symbolErrorRate: Number.NaN,
+      correctedBytes: 0,
+      payload,
+    } as const;
+    return { ...next, frame, good: false, end: this.inInput(end), fit: NO_FIT, adjacent: false };
+  }
+
+  private frameOf({ candidate, checked, good, adjacent, expectedFit }: Found): Frame {
+    const { fit } = candidate.decoding;
     const shape = this.window ? this.link.shapes[0] : candidate.source.shape;
     const { phase, bit } = candidate;
     const { code } = shape;
@@ -175,12 +196,12 @@ export class Reception {
         ? Math.round((phase * code.inputs + bit) / code.rate) - registersOf(code).symbolsIn(phase)
         : 0;
     const frame: LinkFrame = {
-      status: good ? (cut.saved ? 'saved' : 'passed') : 'lost',
+      status: good ? (checked.outcome === 'saved' ? 'saved' : 'passed') : 'lost',
       good,
       symbol: this.inInput(candidate.symbol + within),
-      symbolErrorRate: cut.wrong / cut.present,
-      correctedBytes: good ? cut.correctedBytes : 0,
-      payload: shape.body.payloadOf(cut.bodies as NonNullable<Cut['bodies']>, cut.at),
+      symbolErrorRate: fit.wrong / fit.present,
+      correctedBytes: good ? checked.correctedBytes : 0,
+      payload: shape.body.payloadOf(checked.bodies, checked.index),
     };
     return {
       frame,
@@ -189,9 +210,9 @@ export class Reception {
       link: this.link,
       shape,
       candidate,
-      cut,
+      fit,
       adjacent,
-      unbroken: expectedFit > GOES_ON * cut.fit && expectedFit < Infinity,
+      unbroken: expectedFit > GOES_ON * fit.score && expectedFit < Infinity,
     };
   }
 }

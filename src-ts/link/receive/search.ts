@@ -1,15 +1,20 @@
 // One search for the next frame. Every place that a source proposes is tried in order, and so are those on
-// the last frame's grid, until one passes, or is believed and has outlasted the rivals that overlap it.
+// the last frame's grid, until one is good, or is believed and has outlasted the rivals that overlap it.
 import { TURN } from '../../engine/frames.js';
 import { MORE, type Waiting } from '../../receiver/stage.js';
 import { MARKER_BITS, MOST_PLACED, SLIP_BITS } from '../sources/odds.js';
-import { type Candidate, NEGATED } from '../sources/source.js';
+import { type Candidate, NEGATED, type Tried } from '../sources/source.js';
 import { type Bench, nextOf } from './bench.js';
-import type { Setting, Tried } from './judge.js';
+import type { Setting } from './judge.js';
 import type { CandidateQueue } from './queue.js';
-import { type Claim, Rivalry } from './rivalry.js';
 
 const MOST_REMEMBERED = 1 << 12;
+
+/** A candidate that is believed, and how it lay when its turn came. */
+interface Claim {
+  one: Tried;
+  setting: Setting;
+}
 
 /** That of a slip and of some bytes. */
 export const overlapOf = ({ source }: Candidate, bytes = 0): number =>
@@ -41,7 +46,7 @@ export class Search {
     private readonly bench: Bench,
     private readonly queue: CandidateQueue,
     private readonly free: number,
-    private readonly last: Candidate | undefined,
+    last: Candidate | undefined,
     private readonly row: number,
   ) {
     queue.skipTo(free);
@@ -50,90 +55,60 @@ export class Search {
   }
 
   /** Nothing if the input ends first. */
-  *run(): Waiting<Tried | undefined> {
+  *run(): Waiting<(Claim & { good?: boolean }) | undefined> {
+    const { bench } = this;
     for (;;) {
       const { claim } = this;
       const one = yield* this.take(claim ? this.limitOf(claim.one) : Infinity);
       if (one === undefined) {
-        if (
-          claim === undefined ||
-          this.bench.judgeOf(claim.one).believes(claim.one, claim.setting, true)
-        )
-          return claim?.one;
+        if (!claim || bench.judgeOf(claim.one).believes(claim.one, claim.setting, true))
+          return claim;
         this.claim = undefined;
       } else if (this.canWin(one) && (yield* this.tried(one))) {
-        const passed = this.weigh({ one: one as Tried, setting: this.setting() });
-        if (passed) return this.displaceBy(yield* this.bestNear(passed));
+        const setting = { distance: this.distance, row: this.row, searched: this.searched };
+        if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
+        bench.judgeOf(one).clearOfNoise(one as Tried, setting);
+        const good = yield* bench.decide(one as Tried, setting);
+        if (good === undefined) this.weigh({ one: one as Tried, setting });
+        else return { one: this.displaceBy(good), setting, good: true };
       }
     }
   }
 
-  /** Returns the claim if it passes. */
-  private weigh(claim: Claim): Claim | undefined {
+  private weigh(claim: Claim): void {
     const { one, setting } = claim;
     const judge = this.bench.judgeOf(one);
-    if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
-    if (judge.checked && !judge.passes(one, setting))
-      judge.mend(one, setting, this.claim === undefined);
-    if (!judge.checked && !judge.believes(one, setting, false)) judge.clearOfNoise(one);
-    if (judge.passes(one, setting)) return claim;
     const earlier = this.claim;
     // A slip shortens a frame, which then holds the start of the next.
     const wins =
       earlier === undefined ||
       one.symbol >= earlier.one.end - overlapOf(one) ||
       judge.outweighs(one, earlier.one, earlier.setting.distance > 0);
-    if (wins && judge.believes(one, setting, false)) {
-      this.displaceBy(claim);
+    if (wins && judge.believes(one, setting, earlier !== undefined)) {
+      this.displaceBy(one);
       this.claim = claim;
     } else if (judge.fits(one)) {
       this.remember(one);
     }
-    return undefined;
   }
 
   /** For a place in the signal that seems to hold no frame. */
   private remember(one: Tried): void {
     const { expected } = this;
-    const { source, cut } = one;
+    const { source, decoding } = one;
     this.bench.judgeOf(one).lookForCode(one);
     if (one.symbol >= this.searchedTo)
       [this.searched, this.searchedTo] = [this.searched + 1, one.end];
     if (expected.size > MOST_REMEMBERED) expected.clear();
-    if (cut.shows && source.fitShows === 'code')
-      expected.set(keyOf(nextOf(one)), one.preceded + cut.evidence - Math.log2(source.choices));
-  }
-
-  /** A few bytes from a frame, its rotation can pass too. */
-  private *bestNear(first: Claim): Waiting<Claim> {
-    const { bench } = this;
-    const { one } = first;
-    const { cyclic, reach } = one.source.shape.body;
-    // Feedback corrects more than the check's reach, and so passes a word that lies further off.
-    const bytes = Math.max(reach, one.cut.correctedBytes);
-    const limit = Math.min(one.end, one.symbol + overlapOf(one, bytes));
-    const rivalry = new Rivalry(bench, first);
-    for (let next = yield* this.take(limit); next; next = yield* this.take(limit)) {
-      const judge = bench.judgeOf(next);
-      const own = judge.ownEvidence(rivalry.best.one);
-      if (this.distance === 0 && own >= MARKER_BITS.sure && next.seen < own) continue;
-      // A frame is known to be near, so a better marker earns a try, whatever a probe made of it.
-      if (cyclic && next.seen > rivalry.ownMarkerOf(rivalry.best) && (yield* bench.arrives(next))) {
-        next.ruledOut = false;
-        if (!next.cut) judge.try([next]);
-      }
-      if (yield* this.tried(next)) rivalry.meet({ one: next as Tried, setting: this.setting() });
-    }
-    // The true word may overlap the last frame, where a cell's symbols are still held.
-    yield* rivalry.settle(this.free - (rivalry.best.one.source.finder?.cell ?? 0));
-    return rivalry.best;
+    if (decoding.shows && !source.fitPlaces)
+      expected.set(keyOf(nextOf(one)), one.preceded + decoding.marker - Math.log2(source.choices));
   }
 
   /** A claim that another overlaps was a false start, unless it lay where a frame was due. */
-  private displaceBy({ one: winner }: Claim): Tried {
+  private displaceBy(winner: Tried): Tried {
     const { one, setting } = this.claim ?? {};
     if (
-      one?.cut.shows &&
+      one?.decoding.shows &&
       setting?.distance &&
       winner.symbol > one.symbol + one.source.frameSymbols / 4
     )
@@ -143,13 +118,12 @@ export class Search {
 
   /** Without a check, a far poorer marker cannot. */
   private canWin(one: Candidate): boolean {
-    const judge = this.bench.judgeOf(one);
     const { claim } = this;
     return (
       !claim ||
-      judge.checked ||
+      this.bench.judgeOf(one).checked ||
       this.distance > 0 ||
-      one.seen + MARKER_BITS.hint >= judge.ownEvidence(claim.one)
+      one.seen + MARKER_BITS.hint >= claim.one.decoding.marker
     );
   }
 
@@ -158,19 +132,9 @@ export class Search {
     return one.end - (this.bench.judgeOf(one).checked ? overlapOf(one) : 1);
   }
 
-  private setting(): Setting {
-    const { claim, distance, row, searched } = this;
-    const contested =
-      claim !== undefined &&
-      claim.setting.distance > 0 &&
-      claim.one.cut.shows &&
-      claim.one.cut.nextEvidence > 0;
-    return { distance, row, searched, contested, beside: this.last?.cut?.fit ?? 0 };
-  }
-
   private *tried(one: Candidate): Waiting<boolean> {
     if (one.ruledOut || !(yield* this.bench.arrives(one))) return false;
-    if (!one.cut) this.bench.tryQueue(one, this.queue);
+    if (!one.decoding) this.bench.tryQueue(one, this.queue);
     return !one.ruledOut;
   }
 

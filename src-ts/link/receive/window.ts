@@ -6,8 +6,7 @@ import { Body } from '../body.js';
 import { longestDelay } from '../layers/convolutional-interleaver.js';
 import type { Evidence } from '../layers/layer.js';
 import type { Marked, Shape } from '../shape.js';
-import { FALSE_ACCEPT } from '../sources/odds.js';
-import { type Context, Cut } from '../sources/source.js';
+import { type Checked, type Context, holds } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
 import { Checker } from './checker.js';
 import type { Found } from './receiver.js';
@@ -49,7 +48,7 @@ export class Window {
   private readonly queue = new BitQueue();
   private readonly parts: Part[] = [];
   /** The last bodies, the latest first. Their bytes lie among those of later ones, and so help them. */
-  private earlier: Cut[] = [];
+  private earlier: (Checked | undefined)[] = [];
 
   constructor(
     private readonly shape: Shape<Marked>,
@@ -101,32 +100,14 @@ export class Window {
       pick(stream, first * size, places, received, first * body.stride);
       return parts[first].turn;
     });
-    const cuts = votes.map((_, first) => {
-      const { cut } = parts[first].frame;
-      const own = new Cut(received, first);
-      own.shows = parts[first].errors <= framing.marker.allowedErrors;
-      own.nextErrors = cut.nextErrors;
-      own.fit = cut.fit;
-      own.wrong = cut.wrong;
-      own.present = cut.present;
-      return own;
-    });
-    this.checker.check(cuts, votes);
-
-    const found = cuts.map((cut, first) => {
-      const { candidate, good, adjacent, expected, expectedFit } = parts[first].frame;
-      this.checker.secondTry(cut, () => this.evidence(first), FALSE_ACCEPT);
-      if (cut.holds) this.checker.passed();
-      if (!expected) this.earlier = [];
-      if (this.earlier.unshift(cut) >= span) this.earlier.pop();
-      return {
-        candidate,
-        cut,
-        good: cut.holds && (body.checked || good),
-        adjacent,
-        expected,
-        expectedFit,
-      };
+    const found = this.checker.check(received, votes).map((plain, index): Found => {
+      const { frame } = parts[index];
+      const checked = this.checker.feedback({ received, index }, plain, () => this.evidence(index));
+      const passed = holds(checked);
+      if (passed) this.checker.passed();
+      if (!frame.expected) this.earlier = [];
+      if (this.earlier.unshift(passed ? checked : undefined) >= span) this.earlier.pop();
+      return { ...frame, checked, good: passed && (body.checked || frame.good) };
     });
     parts.splice(0, count);
     queue.dropBefore(parts[0]?.at ?? queue.end);
@@ -134,12 +115,12 @@ export class Window {
   }
 
   private add(frame: Found): void {
-    const { cut } = frame;
+    const { received, index } = frame.candidate.decoding;
     const { parts, queue } = this;
     const { stride } = this.source.shape.body;
     const at = queue.end;
     queue.append({
-      bytes: cut.received.subarray(cut.index * stride, (cut.index + 1) * stride),
+      bytes: received.subarray(index * stride, (index + 1) * stride),
       count: 8 * stride,
     });
     parts.push({ frame, at, turn: -1, inverted: false, errors: 0 });
@@ -219,10 +200,8 @@ export class Window {
       ),
       turn,
       inverted: inverted !== candidate.inverted,
-      markers: this.span + Number(parts[this.span - 1].frame.cut.nextEvidence > 0),
-      earlier: this.earlier.map(({ holds, bodies, at }) =>
-        holds && bodies ? body.corrected(bodies, at) : undefined,
-      ),
+      markers: this.span + Number(parts[this.span - 1].frame.candidate.decoding.next > 0),
+      earlier: this.earlier.map((one) => one && body.corrected(one.bodies, one.index)),
     });
   }
 }

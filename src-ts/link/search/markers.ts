@@ -49,7 +49,7 @@ export class MarkerWatch {
   advance(ended: boolean): boolean {
     const found = this.receiver
       .advance(ended)
-      .filter(({ candidate, cut }) => cut.shows || candidate.seen > 0);
+      .filter(({ candidate }) => candidate.decoding.shows || candidate.seen > 0);
     this.markers = this.markers.concat(found.map(({ candidate }) => candidate)).slice(-MOST_KEPT);
     return found.length > 0;
   }
@@ -78,7 +78,7 @@ export class MarkerWatch {
         bits: Math.round(((markers[i + 1]?.symbol ?? held.end) - one.symbol) * rate) - 32,
       }))
       .filter(({ one }) => one.symbol - source.margin >= held.start || held.start === 0)
-      .sort((a, b) => (a.one.cut?.errors ?? 0) - (b.one.cut?.errors ?? 0))
+      .sort((a, b) => (b.one.decoding?.marker ?? 0) - (a.one.decoding?.marker ?? 0))
       .map(({ one, bits }) => this.bytesAfter(one, Math.min(LONGEST_BYTES, Math.floor(bits / 8))));
   }
 

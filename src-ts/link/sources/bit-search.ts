@@ -80,8 +80,12 @@ export class BitSearch implements Finder {
     const sweeps =
       body.checkBits >= bitsOf(MISPLACED.usual / source.places) &&
       framing.frameBits <= MOST_SWEPT_BITS;
-    // Only its marker tells a cyclic code's word from its rotations and its inverse.
-    this.sweptErrors = sweeps ? (body.cyclic ? Math.max(errors, length / 4) : length) : errors;
+    // Without a marker, nothing would show which way up such a frame is.
+    this.sweptErrors = sweeps
+      ? body.hidesPolarity
+        ? Math.max(errors, length / 4)
+        : length
+      : errors;
   }
 
   find(held: Held, position: number, cells: number, stated: boolean): Candidate[] {

@@ -6,7 +6,7 @@ import { noiseOf, shuffleSigns } from '../../receiver/search/probe.js';
 import { Random } from '../../support/random.js';
 import { weakestAmplitude } from './odds.js';
 import { Blocks, unpunctured } from './rows.js';
-import type { Context } from './source.js';
+import type { Context, Fitting } from './source.js';
 
 /** The squared mean magnitude over the power: 1 for hard decisions, and this for Gaussian noise. */
 const GAUSSIAN = 2 / Math.PI;
@@ -72,6 +72,17 @@ export class Fit {
     private readonly sent = Uint8Array.of(1),
   ) {
     this.rate = code.rate;
+  }
+
+  of(tallies: ArrayLike<number>, row: number, bits: number): Fitting {
+    const at = row * TALLY.size;
+    return {
+      score: this.score(tallies, at, bits),
+      share: this.share(tallies, at),
+      wrong: tallies[at + TALLY.wrong],
+      present: tallies[at + TALLY.present],
+      cost: tallies[at + TALLY.cost] / tallies[at + TALLY.magnitude],
+    };
   }
 
   /** In deviations. `bits` is how many the tallied symbols carry: so few symbols would fit any code. */

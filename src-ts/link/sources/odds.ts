@@ -7,7 +7,7 @@ export const FALSE_ACCEPT = 1e-6;
 /** That the places tried in a frame's length of other signal give a wrong payload. A lower one would lose frames with damaged markers. */
 export const MISPLACED = { usual: FALSE_ACCEPT / 2, withShortCrc: 2 ** -13 };
 /** The same for a frame that no check confirms. It is higher, as markers are all the evidence there is. */
-export const UNCONFIRMED = { usual: 1e-2, withShortMarker: 1e-3 };
+export const UNCONFIRMED = { usual: 1e-2, withShortMarker: 1e-3, afterLoneFrame: 1e-5 };
 /** That one place in noise gives a frame. A lower one would lose short lone frames near the threshold. */
 export const FROM_NOISE = 2 ** -36;
 
@@ -26,12 +26,20 @@ export const WEAK_SHARE = 0.25;
 
 /** How many frames in a row may be placed by their neighbours alone. Each is held in memory. */
 export const MOST_PLACED = 8;
-/** How near a frame lies to an end of the input if that was cut for it, and how much likelier that makes a frame: once in ten, it is chance. */
-export const EDGE = { bits: 64, chance: 0.1 };
 /** A slip may shorten a frame by this many bits, and the next is still looked for. */
 export const SLIP_BITS = 16;
 /** The marker evidence at which chance no longer explains a frame beside another, and that at which it is beyond doubt. */
-export const MARKER_BITS = { hint: 5, sure: 20 };
+export const MARKER_BITS = { hint: 5, short: 16, sure: 20 };
+/** A good frame beats each rival by this. More would lose frames whose ends are damaged. */
+export const RIVAL_BITS = 10;
+/** What it costs to explain symbols by a signal's edge, and by a slip or jump, which also has a size. Higher costs would trust a frame's ends more. */
+export const MISHAP = { edge: 12, slip: 12 + RIVAL_BITS };
+/** No symbol is surer than this, since real noise has clicks. */
+export const SURE_SYMBOL_BITS = 6;
+/** That a frame lies on the grid of a row long before it by chance. A higher one would count outages across more drift, and more frames that were never sent. */
+export const SAME_GRID = 1e-3;
+/** After a run of hopeless frames, only every so many gets feedback, which costs ten times a first decoding. */
+export const HOPELESS = { run: 32, every: 16 };
 
 export const bitsOf = (chance: number): number => -Math.log2(chance);
 

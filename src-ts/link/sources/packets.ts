@@ -1,8 +1,9 @@
 // Frames of terminated blocks: packets behind an uncoded marker, or a channel's, which lie end to end.
-import { MOST_TAPS, PEAK, PLACE, TALLY, TURN } from '../../engine/frames.js';
+import { MOST_TAPS, PEAK, PLACE } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { joinBytes } from '../../support/allocate.js';
+import { sendBlocks } from '../encoder.js';
 import type { Evidence } from '../layers/layer.js';
 import type { Blocked, Shape } from '../shape.js';
 import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
@@ -13,27 +14,26 @@ import { Blocks, Rows, UNCODED } from './rows.js';
 import {
   Candidate,
   type Context,
-  Cut,
+  type Decoding,
   type Finder,
-  type Rereadable,
+  type Resend,
   type Source,
-  withTally,
 } from './source.js';
 import { SymbolSearch } from './symbol-search.js';
 
 /** A shorter marker would give too many candidates in QPSK's turns, and is tried in both polarities alone. */
 const TURNED_BITS = 32;
-/** The share of a clean marker's evidence that shows one. Less will do where the fit shows the place too. */
-const SHOWS = { 'best place': 0.6, place: 0.3 };
+/** The share of a clean marker's evidence that shows one. Half as much will do where the fit shows the place too. */
+const SHOWS = 0.6;
 
 export class Packets implements Source {
   readonly frameSymbols: number;
   readonly margin: number;
   readonly markerBits: number;
-  readonly anyTurn = false;
+  readonly fitPlaces = true;
   readonly choices = 2;
   readonly places: number;
-  readonly fitShows: keyof typeof SHOWS;
+  readonly interleaved: boolean;
   readonly finder?: Finder;
   private readonly rows: Rows;
   private readonly blocks: Blocks;
@@ -52,7 +52,7 @@ export class Packets implements Source {
     this.frameSymbols = count * map.to.length;
     this.places = 2 * this.frameSymbols;
     const filled = map.to.filter((position) => position >= 0);
-    this.fitShows = filled.every((position, i) => position === i) ? 'best place' : 'place';
+    this.interleaved = filled.some((position, i) => position !== i);
     this.rows = new Rows(context, UNCODED, this.frameSymbols, 0, this.frameSymbols);
     this.blocks = new Blocks(context, code, termination, messageBits / code.inputs, count);
     const sent = new Uint8Array(map.size);
@@ -100,36 +100,49 @@ export class Packets implements Source {
   }
 
   after(candidate: Candidate, frames: number, bits = 0): Candidate {
-    const distance = frames * this.frameSymbols + Math.round(bits / this.shape.code.rate);
-    return candidate.movedTo(candidate.symbol + distance, 0, 0, 0);
+    const { to } = this.shape.framing.map;
+    // Moved by a symbol, an interleaved block may be the same code moved by many.
+    const more =
+      bits &&
+      Math.sign(bits) *
+        (to.indexOf(Math.round(Math.abs(bits) / this.shape.code.rate)) - to.indexOf(0));
+    return candidate.movedTo(candidate.symbol + frames * this.frameSymbols + more, 0, 0, 0);
   }
 
-  cut(held: Held, candidates: readonly Candidate[]): Cut[] {
-    const { body } = this.shape;
-    const places = this.placesOf(held, candidates);
+  decode(held: Held, candidates: readonly Candidate[]): Decoding[] {
+    const { markerBits } = this;
     let evidences: Float64Array | undefined;
-    const decoded = this.rows.decode(held, places, (rows) => {
+    const decoded = this.rows.decode(held, this.placesOf(held, candidates), (rows) => {
       evidences ??= this.markersIn(rows);
       return this.blocks.decode(this.map(rows));
     });
     const received = this.bodiesOf(decoded.bits);
-    const shows = Math.min(MARKER_BITS.sure, SHOWS[this.fitShows] * this.markerBits);
-    return candidates.map((_, row) => {
-      const cut = withTally(new Cut(received, row), decoded, row);
-      cut.fit = this.fit.score(decoded.tallies, row * TALLY.size, body.bits);
-      cut.evidence = evidences?.[row] ?? 0;
-      cut.shows = cut.evidence >= shows && cut.present > 0;
-      // A block ends by itself, so what follows it says nothing against it.
-      cut.nextErrors = 0;
-      return cut;
+    const least = Math.min(MARKER_BITS.sure, (this.interleaved ? SHOWS / 2 : SHOWS) * markerBits);
+    return candidates.map(({ seen }, index) => {
+      const fit = this.fit.of(decoded.tallies, index, this.shape.body.bits);
+      const own = evidences?.[index] ?? 0;
+      const [shows, centred] = [own >= least && fit.present > 0, decoded.centred?.[index] === 1];
+      return { received, index, marker: Math.max(seen, own), shows, next: 0, fit, centred };
     });
+  }
+
+  sender(): Resend {
+    const { map } = this.shape.framing;
+    const known = Int8Array.from(map.to, (position) => Number(position >= 0));
+    for (const tap of this.taps) known[tap] = 1;
+    return (_, body) => {
+      const bits = sendBlocks(this.shape, body);
+      return [
+        new Int8Array(bits.length).map((_, i) => known[i % known.length] * (1 - 2 * bits[i])),
+      ];
+    };
   }
 
   confirmFit(held: Held, candidate: Candidate): number {
     return Fit.confirm(this.blocks, this.symbolsOf(held, candidate), candidate.symbol);
   }
 
-  evidence(held: Held, candidate: Candidate): Rereadable {
+  evidence(held: Held, candidate: Candidate): Evidence {
     const { context, blocks } = this;
     const { body, lineCodes, framing } = this.shape;
     const { messageBits, count } = framing;
@@ -172,11 +185,7 @@ export class Packets implements Source {
       const all = this.bodiesOf(joinBytes(best.flatMap(({ messages }) => messages)));
       return best.map((_, i) => all.subarray(i * body.stride, (i + 1) * body.stride));
     };
-    const reread = (): Uint8Array[] =>
-      this.rows
-        .rescaled(held, this.placeOf(held, candidate))
-        .map((row) => this.bodiesOf(blocks.decode(this.map(row)).bits));
-    return { soften: decode && soften, list, reread };
+    return { soften: decode && soften, list };
   }
 
   private placesOf(held: Held, candidates: readonly Candidate[]): Int32Array {
@@ -186,14 +195,8 @@ export class Packets implements Source {
     return places;
   }
 
-  private placeOf(held: Held, candidate: Candidate): Int32Array {
-    const place = this.placesOf(held, [candidate]);
-    if (candidate.cut?.centred) place[PLACE.turn] |= TURN.centred;
-    return place;
-  }
-
-  private symbolsOf(held: Held, candidate: Candidate): Int8Array {
-    return this.map(this.rows.cut(held, this.placeOf(held, candidate))).slice();
+  private symbolsOf(held: Held, { symbol, orientation, decoding }: Candidate): Int8Array {
+    return this.map(this.rows.one(held, symbol, orientation, decoding?.centred)).slice();
   }
 
   private map(symbols: Int8Array): Int8Array {

@@ -10,8 +10,7 @@ import { type Backend, engineFor, frameEngineFor } from '../../engine/select.js'
 import type { Held } from '../../receiver/backlog.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { allocateUncleared } from '../../support/allocate.js';
-import { isScaled, type Quantiser } from '../../symbols/format.js';
-import { chooseScale } from '../../symbols/scale.js';
+import type { Quantiser } from '../../symbols/format.js';
 import { type Context, shifted } from './source.js';
 
 export const SYMBOLS: Quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
@@ -61,12 +60,12 @@ export class Rows {
   }
 
   /** Valid until the next call. */
-  cut({ values }: Held, places: Int32Array, scale = this.context.scale): Int8Array {
+  cut({ values }: Held, places: Int32Array): Int8Array {
     const count = places.length / PLACE.size;
     const { length: rowLength, levelFrom, levelValues } = this;
     if (this.room.length < count * rowLength) this.room = new Int8Array(count * rowLength);
     if (this.levels.length < count * LEVEL.size) this.levels = new Int32Array(count * LEVEL.size);
-    const { threads } = this.context;
+    const { threads, scale } = this.context;
     const rows = this.room.subarray(0, count * rowLength);
     const { levels } = this;
     this.engine.gather({
@@ -83,17 +82,11 @@ export class Rows {
     return rows;
   }
 
-  /** One row at half and at twice its automatic scale, if it has one. Rounding decides between paths that nearly tie. */
-  rescaled(held: Held, place: Int32Array): Int8Array[] {
-    const { scale, quantiser } = this.context;
-    if (scale !== 0 || !isScaled(quantiser.format)) return [];
-    const [from, to] = [0, this.levelValues].map((offset) =>
-      Math.max(0, Math.min(held.values.length, place[PLACE.start] + this.levelFrom + offset)),
-    );
-    const own = chooseScale(held.values, from, to);
-    return [own / 2, own * 2]
-      .filter((other) => other > 0 && other < Infinity)
-      .map((other) => this.cut(held, place, other).slice());
+  /** A copy of one row. */
+  one(held: Held, start: number, orientation: number, centred = false, position = 0): Int8Array {
+    const place = new Int32Array(PLACE.size);
+    Rows.place(place, 0, held, start, orientation | (centred ? TURN.centred : 0), position);
+    return this.cut(held, place).slice();
   }
 
   /** The rows of the last cut whose even or odd values have a mean that chance does not explain, and those places centred. */
@@ -144,6 +137,8 @@ export interface Decoded {
   stride: number;
   tallies: Float64Array;
   centred?: Uint8Array;
+  /** The state in which each begins, unless the blocks are terminated. */
+  starts?: Int32Array;
 }
 
 /** Decodes rows of `count` equal blocks each. */
@@ -204,6 +199,6 @@ export class Blocks {
       for (let i = 0; i < TALLY.size; i++)
         tallies[row + i] = tallies[block * TALLY.size + i] + (block % count ? tallies[row + i] : 0);
     }
-    return { bits, stride: count * size, tallies };
+    return { bits, stride: count * size, tallies, starts: job.starts };
   };
 }

@@ -1,5 +1,5 @@
-// A source says where frames may lie, cuts them from the symbols, and can decode one again.
-import { TALLY, TURN } from '../../engine/frames.js';
+// A source says where frames may lie, decodes them there, and can send one again.
+import { TURN } from '../../engine/frames.js';
 import type { Backend } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import type { Quantiser } from '../../symbols/format.js';
@@ -56,20 +56,20 @@ export class Candidate implements Spot {
   reading = 0;
   /** Whether it is read in a way that the link does not state. */
   unstated = false;
-  /** The evidence of its marker as a search saw it, and that of what came before it. */
+  /** The evidence of its marker as a search saw it, and that of the markers before it on its grid. */
   seen = 0;
   preceded = 0;
   afterIdling = false;
-  /** Whether its marker is better without the symbols before it. */
-  beginsBurst = false;
   /** By how many deviations its marker is poorer than the weakest signal's; 0 once its code has been probed. */
   shortfall = 0;
   ruledOut = false;
-  triedSplice = false;
   /** Candidates are tried in this order. It is `symbol`, or `end` for one that waits for all that overlap it. */
   due: number;
   end: number;
-  cut?: Cut = undefined;
+  /** Its best decoding so far, what its check made of that, and how many second tries it has had. */
+  decoding?: Decoding = undefined;
+  checked?: Checked = undefined;
+  tries = 0;
   /** Its neighbours, once they have been asked for. */
   next?: Candidate = undefined;
   previous?: Candidate = undefined;
@@ -85,18 +85,14 @@ export class Candidate implements Spot {
   }
 
   /** A fresh one that is read in the same way. */
-  movedTo(symbol: number, phase: number, bit: number, turn: number, flip = 0): Candidate {
-    const moved = new Candidate(this.source, symbol, phase, this.orientation ^ flip);
+  movedTo(symbol: number, phase: number, bit: number, turn: number): Candidate {
+    const moved = new Candidate(this.source, symbol, phase, this.orientation);
     moved.bit = bit;
     moved.turn = turn;
     moved.inverted = this.inverted;
     moved.reading = this.reading;
     moved.unstated = this.unstated;
     return moved;
-  }
-
-  negated(): Candidate {
-    return this.movedTo(this.symbol, this.phase, this.bit, this.turn, NEGATED);
   }
 
   sameAs(other: Candidate): boolean {
@@ -113,52 +109,46 @@ export class Candidate implements Spot {
   }
 }
 
-/** What decoding a candidate gave, and then what its check made of that. */
-export class Cut {
-  /** The evidence of its marker, and whether that is as good as a found one. */
-  evidence = 0;
-  shows = false;
-  /** The shares of wrong bits in it and in the marker a frame later, and that one's evidence if it has any. */
-  errors = 0;
-  nextErrors = 0.5;
-  nextEvidence = 0;
-  /** Where the next marker lies whole bytes early (−) or late, and the bytes between the frame and a late one. */
-  displaced?: { bytes: number; following: Uint8Array } = undefined;
-  /** How many deviations better than noise its symbols fit the code, by the model and then for sure. */
-  fit = 0;
-  confirmedFit = Number.NaN;
-  /** Whether its bits may have errors. */
-  weak = false;
-  /** See `TALLY`. */
-  wrong = 0;
-  present = 0;
-  cost = 0;
-  magnitude = 0;
-  /** Whether it was decoded without its values' mean. */
-  centred = false;
+export type Tried = Candidate & { decoding: Decoding; checked: Checked };
 
-  /** Its body is number `at` of these. */
-  bodies?: Bodies = undefined;
-  at = 0;
-  holds = false;
-  saved = false;
-  triedAlone = false;
-  retried = false;
-  /** Whether it was joined from two alignments. */
-  spliced = false;
-  correctedBytes = 0;
+/** How a decoded stretch suits the code. The counts are those of `TALLY`. */
+export interface Fitting {
+  /** By how many deviations it costs less than noise would, and its cost as a share of that. */
+  readonly score: number;
+  readonly share: number;
+  readonly wrong: number;
+  readonly present: number;
+  /** Its cost per unit of magnitude. */
+  readonly cost: number;
+}
 
+/** What decoding a candidate gave. Evidence is in bits. */
+export interface Decoding {
   /** Its body as received is number `index` of `received`. */
-  constructor(
-    readonly received: Uint8Array,
-    readonly index: number,
-  ) {}
+  readonly received: Uint8Array;
+  readonly index: number;
+  /** The evidence of its marker, whether that is as good as a found one, and the evidence of the marker a frame later. */
+  readonly marker: number;
+  readonly shows: boolean;
+  readonly next: number;
+  readonly fit: Fitting;
+  /** Whether it was decoded without its values' mean. */
+  readonly centred: boolean;
 }
 
-export interface Rereadable extends Evidence {
-  /** The bodies that a plain decoder gives at the neighbouring scales, and wherever the burst may end. */
-  reread?(): Uint8Array[];
+/** What became of a body, which is number `index` of `bodies`. */
+export interface Checked {
+  readonly bodies: Bodies;
+  readonly index: number;
+  /** `'doubtful'` and `'fill'` passed the check, and not the verdict. Only fill is no frame. */
+  readonly outcome: 'passed' | 'saved' | 'failed' | 'doubtful' | 'fill';
+  readonly correctedBytes: number;
 }
+
+export const holds = ({ outcome }: Checked): boolean => outcome === 'passed' || outcome === 'saved';
+
+/** The signs that a frame with this body sends from a place on, and then the next marker's; 0 where they are not known. There may be two ways. */
+export type Resend = (place: Candidate, body: Uint8Array) => Int8Array[];
 
 export interface Source {
   readonly shape: Shape;
@@ -169,26 +159,27 @@ export interface Source {
   readonly markerBits: number;
   readonly choices: number;
   readonly places: number;
-  /**
-   * What a good fit says of a frame's place: nothing in an unbroken code, that it is the best of
-   * its neighbours in a block, and that it is right in an interleaved block.
-   */
-  readonly fitShows: 'code' | 'best place' | 'place';
+  /** Whether a good fit is evidence of a frame's place. In an unbroken code every place fits. */
+  readonly fitPlaces: boolean;
+  /** Whether a frame's first and last bytes are sent elsewhere than at its ends. */
+  readonly interleaved?: boolean;
   /** Whether its frames are only parts of bodies, whose markers show in any turn and polarity. */
-  readonly anyTurn: boolean;
+  readonly anyTurn?: boolean;
   /** Without one, frames lie end to end from the start. */
   readonly finder?: Finder;
   /** The place that many frames, and then that many bits, further on. */
   after(candidate: Candidate, frames: number, bits?: number): Candidate;
   /** The results share one `received`, in their order. */
-  cut(held: Held, candidates: readonly Candidate[]): Cut[];
+  decode(held: Held, candidates: readonly Candidate[]): Decoding[];
   /** Decodes it across a slip or a phase jump, if it has one. */
-  splice?(held: Held, candidate: Candidate): Cut | undefined;
+  splice?(held: Held, candidate: Candidate): Decoding | undefined;
   /** For how many symbols, up to `most`, the code goes on after the frame, or with -1 before it. */
   goesOn?(held: Held, candidate: Candidate, direction: 1 | -1, most: number): number;
-  /** The fit against these very symbols with random signs. */
-  confirmFit(held: Held, candidate: Candidate): number;
-  evidence(held: Held, candidate: Candidate): Rereadable;
+  /** The score against these very symbols with random signs. */
+  confirmFit?(held: Held, candidate: Candidate): number;
+  evidence?(held: Held, candidate: Candidate): Evidence;
+  /** For frames near this candidate. */
+  sender?(held: Held, candidate: Candidate): Resend;
 }
 
 /** Searches cells at fixed positions, so that what it finds does not depend on how the input arrives. */
@@ -201,19 +192,6 @@ export interface Finder {
   readonly cheap: boolean;
   /** With `stated`, it may leave out the readings that the link does not state. */
   find(held: Held, position: number, cells: number, stated: boolean): Candidate[];
-  /** Rules out, at less cost than cutting them, some of those that have a shortfall. */
+  /** Rules out, at less cost than decoding them, some of those that have a shortfall. */
   probe?(held: Held, candidates: readonly Candidate[]): void;
-}
-
-export function withTally(
-  cut: Cut,
-  { tallies, centred }: { tallies: Float64Array; centred?: Uint8Array },
-  row: number,
-): Cut {
-  cut.wrong = tallies[row * TALLY.size + TALLY.wrong];
-  cut.present = tallies[row * TALLY.size + TALLY.present];
-  cut.cost = tallies[row * TALLY.size + TALLY.cost];
-  cut.magnitude = tallies[row * TALLY.size + TALLY.magnitude];
-  cut.centred = centred?.[row] === 1;
-  return cut;
 }

@@ -6,7 +6,14 @@ import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { bitsOfScore, FIT_SCORE, MARKER_BITS, SLIP_BITS } from './odds.js';
 import type { Blocks, Decoded } from './rows.js';
-import { type Candidate, type Context, NEGATED, ORIENTATIONS, type Spot } from './source.js';
+import {
+  type Candidate,
+  type Context,
+  NEGATED,
+  ORIENTATIONS,
+  type Spot,
+  type Tried,
+} from './source.js';
 import { Stretches, stepped } from './stretches.js';
 import type { Unbroken } from './unbroken.js';
 
@@ -71,10 +78,10 @@ export class Splicer {
     const { blocks, before, steps } = frames;
     const tails = this.tailsOf(held, one);
     if (tails.length === 0) return undefined;
-    const { centred, present = 0 } = one.cut ?? {};
+    const { centred, fit } = (one as Tried).decoding;
     const head = frames.symbols(held, one, centred);
     const alone = head.slice().fill(0, (before + steps) * blocks.registers.outputs);
-    let least = shareOf(blocks.decode(alone).tallies) - 1 / present;
+    let least = shareOf(blocks.decode(alone).tallies) - 1 / fit.present;
     let best: Decoded | undefined;
     for (const tail of tails) {
       const decoded = joined(blocks, head, frames.symbols(held, tail, centred));

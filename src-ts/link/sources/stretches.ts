@@ -67,18 +67,9 @@ export class Stretches {
 
   /** One stretch's symbols, with erasures where they are punctured. */
   symbols(held: Held, spot: Spot, centred = false): Int8Array {
-    return this.rows.cut(held, this.placeOf(held, spot, centred)).slice();
-  }
-
-  /** See `Rows`. */
-  rescaled(held: Held, spot: Spot, centred = false): Int8Array[] {
-    return this.rows.rescaled(held, this.placeOf(held, spot, centred));
-  }
-
-  private placeOf(held: Held, spot: Spot, centred: boolean): Int32Array {
-    const place = this.placesOf(held, [spot]);
-    if (centred) place[PLACE.turn] |= TURN.centred;
-    return place;
+    const places = this.placesOf(held, [spot]);
+    if (centred) places[PLACE.turn] |= TURN.centred;
+    return this.rows.cut(held, places).slice();
   }
 
   private placesOf(held: Held, spots: readonly Spot[]): Int32Array {

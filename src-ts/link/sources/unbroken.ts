@@ -1,13 +1,15 @@
 // Frames in an unbroken code. Each is decoded by itself, with a margin on both sides, so that its bits
 // depend on nothing but its place.
-import { encode } from '../../code/encode.js';
+import { Encoding, encode } from '../../code/encode.js';
 import { type Registers, registersOf } from '../../code/registers.js';
 import { defaultDepth } from '../../decode/stream-settings.js';
 import { TALLY } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { chanceOf } from '../../receiver/frames/marker.js';
+import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { unpackBits } from '../../symbols/pack.js';
+import { lineSender } from '../encoder.js';
 import type { Evidence, LineCode } from '../layers/layer.js';
 import { NRZ_M } from '../layers/nrz-m.js';
 import type { Marked, Shape } from '../shape.js';
@@ -16,16 +18,8 @@ import { codedMarkerSearch } from './coded-marker.js';
 import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
 import { bitsOf, FIT_SCORE, MARKER_BITS, WEAK_SHARE } from './odds.js';
-import type { Decoded } from './rows.js';
-import {
-  type Candidate,
-  type Context,
-  Cut,
-  type Finder,
-  type Rereadable,
-  type Source,
-  withTally,
-} from './source.js';
+import { type Decoded, unpunctured } from './rows.js';
+import type { Candidate, Context, Decoding, Finder, Resend, Source } from './source.js';
 import { Splicer } from './splice.js';
 import { Stretches, stepped } from './stretches.js';
 
@@ -33,8 +27,6 @@ import { Stretches, stepped } from './stretches.js';
 const MOST_MARGIN_SYMBOLS = 800;
 /** How many bits on each side of a frame a list may change. */
 const LOOSE_BITS = 12;
-/** After this many steps of signal, noise no longer reaches a frame's bits. */
-const LONGEST_TAIL = 24;
 
 /** Where the code ends is known to this many steps. Fewer would not tell a fair signal from noise. */
 const CELL = { steps: 256, margin: 16 };
@@ -53,7 +45,7 @@ export interface Spread {
 }
 
 export class Unbroken implements Source {
-  readonly fitShows = 'code';
+  readonly fitPlaces = false;
   readonly frameSymbols: number;
   readonly margin: number;
   readonly marginSteps: number;
@@ -130,65 +122,86 @@ export class Unbroken implements Source {
     return candidate.movedTo(symbol, phase, bits - steps * inputs, turn);
   }
 
-  cut(held: Held, candidates: readonly Candidate[]): Cut[] {
-    return this.cutsOf(this.stretchesOf(1).decode(held, candidates), candidates);
+  decode(held: Held, candidates: readonly Candidate[]): Decoding[] {
+    return this.decodingsOf(this.stretchesOf(1).decode(held, candidates), candidates);
   }
 
-  splice(held: Held, candidate: Candidate): Cut | undefined {
-    const { marker } = this.shape.framing;
-    if ((candidate.cut?.nextErrors ?? 0) <= marker.allowedErrors / marker.length) return undefined;
+  splice(held: Held, candidate: Candidate): Decoding | undefined {
+    const { allowedErrors } = this.shape.framing.marker;
+    if ((candidate.decoding?.next ?? 0) >= this.evidences[allowedErrors]) return undefined;
     this.splicer ??= new Splicer(this, this.context, this.stretchesOf(1));
     const decoded = this.splicer.decode(held, candidate);
-    return decoded && this.cutsOf(decoded, [candidate])[0];
+    return decoded && this.decodingsOf(decoded, [candidate])[0];
   }
 
-  private cutsOf(decoded: Decoded, candidates: readonly Candidate[]): Cut[] {
+  private decodingsOf(decoded: Decoded, candidates: readonly Candidate[]): Decoding[] {
     const { body, framing } = this.shape;
     const { marker, frameBits } = framing;
-    const { queue } = this;
+    const { queue, evidences } = this;
     const origin = this.load(decoded.bits, decoded.stride, (row) => candidates[row]);
     const received = new Uint8Array(candidates.length * body.stride);
     const view = new DataView(received.buffer);
-    return candidates.map((candidate, row) => {
-      const { turn, inverted } = candidate;
-      const start = origin + 8 * row * decoded.stride + candidate.bit;
-      queue.copy(
-        start + frameBits - body.bits,
-        start + frameBits,
-        inverted,
-        view,
-        row * body.stride,
-      );
-      const cut = withTally(new Cut(received, row), decoded, row);
-      cut.fit = this.fit.score(decoded.tallies, row * TALLY.size, frameBits - marker.length);
-      cut.weak = !(this.fit.share(decoded.tallies, row * TALLY.size) < WEAK_SHARE);
+    return candidates.map(({ turn, inverted, bit, seen }, index) => {
+      const start = origin + 8 * index * decoded.stride + bit;
+      const end = start + frameBits;
+      queue.copy(end - body.bits, end, inverted, view, index * body.stride);
+      const fit = this.fit.of(decoded.tallies, index, frameBits - marker.length);
       const errors = this.errorsAt(queue, start, turn, inverted);
-      const next = this.errorsAt(queue, start + frameBits, (turn + 1) % marker.turns, inverted);
-      cut.evidence = this.evidences[errors];
-      cut.shows = errors <= marker.allowedErrors;
-      cut.errors = errors / marker.length;
-      cut.nextErrors = next / marker.length;
-      if (next === 0 || this.evidences[next] >= MARKER_BITS.hint)
-        cut.nextEvidence = this.evidences[next];
-      const inPlace = next <= marker.allowedErrors || cut.nextEvidence >= MARKER_BITS.sure;
-      if (body.cyclic && cut.evidence >= MARKER_BITS.hint && !inPlace)
-        cut.displaced = this.displacement(start + frameBits, candidate);
-      return cut;
+      const next = this.errorsAt(queue, end, (turn + 1) % marker.turns, inverted);
+      // Coded data resembles a coded marker more often than noise does, and a strong signal's bits tell them apart.
+      const inSymbols = fit.share < WEAK_SHARE ? 0 : seen - MARKER_BITS.hint;
+      return {
+        received,
+        index,
+        marker: Math.min(this.markerBits, Math.max(inSymbols, evidences[errors])),
+        shows: errors <= marker.allowedErrors,
+        next: next === 0 || evidences[next] >= MARKER_BITS.hint ? evidences[next] : 0,
+        fit,
+        centred: decoded.centred?.[index] === 1,
+      };
     });
   }
 
-  /** Looks for the next marker as far from `end` as the check can correct, and the margin reaches. */
-  private displacement(end: number, { turn, inverted }: Candidate): Cut['displaced'] {
-    const { queue } = this;
-    const { body, code, framing } = this.shape;
-    const { length, turns } = framing.marker;
-    const latest = Math.min(body.reach, (this.marginSteps * code.inputs - length) >> 3);
-    for (let bytes = -body.reach; bytes <= latest; bytes++) {
-      const errors = this.errorsAt(queue, end + 8 * bytes, (turn + 1) % turns, inverted);
-      if (this.evidences[errors] >= MARKER_BITS.sure)
-        return { bytes, following: queue.slice(end, end + 8 * Math.max(0, bytes), inverted).bytes };
-    }
-    return undefined;
+  /** What a scrambler or a recursive code sends depends on all before it, so the decoder's path leads up to each frame. */
+  sender(held: Held, near: Candidate): Resend {
+    const { registers } = this;
+    const { inputs, outputs, puncturing, tailSteps } = registers;
+    const { code, body, framing } = this.shape;
+    const { marker, frameBits } = framing;
+    const stretches = this.stretchesOf(1);
+    const { bits, stride, starts } = stretches.decode(held, [near]);
+    const lead = unpackBits(bits, this.load(bits, stride, () => near) + inputs);
+    const mother = registersOf(unpunctured(code));
+    const send = (
+      { bit, turn, phase, inverted, reading }: Candidate,
+      bytes: Uint8Array,
+      level: number,
+    ): Int8Array => {
+      const first = stretches.before * inputs + bit;
+      const data = new Uint8Array(first + frameBits + marker.length);
+      data.set(this.words[turn], first);
+      data.set(unpackBits(bytes, body.bits), first + frameBits - body.bits);
+      data.set(this.words[(turn + 1) % marker.turns], first + frameBits);
+      if (inverted) for (let i = first; i < data.length; i++) data[i] ^= 1;
+      data.set(lead.subarray(0, first));
+      data[0] ^= level;
+      const line = lineSender(this.readings[reading])(data);
+      const coded = new Encoding(mother, starts?.[0])
+        .run(line, 0)
+        .subarray(stretches.before * outputs);
+      const signs = new Int8Array(coded.length);
+      let length = 0;
+      for (let i = 0, at = phase * outputs; i < coded.length; i++, at++) {
+        // The first steps still send what came before.
+        signs[length] = i < (tailSteps + 1) * outputs ? 0 : 1 - 2 * coded[i];
+        length += puncturing.pattern[at % puncturing.pattern.length];
+      }
+      return signs.subarray(0, length);
+    };
+    // NRZ-M's other level only negates what most codes send.
+    const levels =
+      this.readings[near.reading].includes(NRZ_M) && !isTransparent(code) ? [0, 1] : [0];
+    return (place, bytes) => levels.map((level) => send(place, bytes, level));
   }
 
   goesOn(held: Held, candidate: Candidate, direction: 1 | -1, most: number): number {
@@ -210,33 +223,20 @@ export class Unbroken implements Source {
     const stretches = this.stretchesOf(1);
     return Fit.confirm(
       stretches.blocks,
-      stretches.symbols(held, candidate, candidate.cut?.centred),
+      stretches.symbols(held, candidate, candidate.decoding?.centred),
       candidate.symbol,
     );
   }
 
-  evidence(held: Held, candidate: Candidate): Rereadable {
+  evidence(held: Held, candidate: Candidate): Evidence {
     const { body, framing } = this.shape;
     this.starts ??= new Int32Array(body.bytes).map((_, byte) => framing.bodyStart + 8 * byte);
-    const { turn, inverted, cut } = candidate;
-    const markers = cut?.nextEvidence ? 2 : 1;
+    const { turn, inverted, decoding } = candidate;
+    const markers = decoding?.next ? 2 : 1;
+    const spread = { frames: 1, starts: this.starts, turn, inverted, markers, earlier: [] };
     return {
-      ...this.spreadEvidence(held, candidate, {
-        frames: 1,
-        starts: this.starts,
-        turn,
-        inverted,
-        markers,
-        earlier: [],
-      }),
+      ...this.spreadEvidence(held, candidate, spread),
       list: (size) => this.list(held, candidate, size),
-      reread: () => {
-        const stretches = this.stretchesOf(1);
-        return this.plainBodies(candidate, [
-          ...stretches.rescaled(held, candidate, cut?.centred),
-          ...this.endings(candidate, stretches.symbols(held, candidate, cut?.centred)),
-        ]);
-      },
     };
   }
 
@@ -271,7 +271,7 @@ export class Unbroken implements Source {
       });
       for (let i = 0; i < sure.length; i++)
         if (sure[i]) priors.pinByte(start + starts[i], body[i] ^ flip);
-      decode(stretches.symbols(held, first, first.cut?.centred), priors.values, ratios);
+      decode(stretches.symbols(held, first, first.decoding?.centred), priors.values, ratios);
       return softenedOf(ratios, start, starts, sure, flip);
     };
     return { soften, list: () => [] };
@@ -283,8 +283,7 @@ export class Unbroken implements Source {
     const { blocks } = stretches;
     const { code, inputs, outputs } = blocks.registers;
     const messageBits = blocks.messageSteps * inputs;
-    const symbols = stretches.symbols(held, candidate, candidate.cut?.centred);
-    const endings = this.plainBodies(candidate, this.endings(candidate, symbols));
+    const symbols = stretches.symbols(held, candidate, candidate.decoding?.centred);
     if (!code.feedback) {
       const bits = unpackBits(blocks.decode(symbols).bits, messageBits);
       // Through a line code, the marker's bits are not known.
@@ -302,38 +301,10 @@ export class Unbroken implements Source {
       for (let i = 0; i < symbols.length; i++)
         if (i < from || i >= to) symbols[i] = 127 - 254 * coded[i];
     }
-    const bodies = listOf(blocks, code.feedback ? 'continuous' : 'truncated', symbols, listSize)
-      .map(({ bits }) => this.bodiesIn(bits, bits.length, candidate)[0])
-      .toSpliced(1, 0, ...endings);
-    const distinct =
-      endings.length > 0 ? new Map(bodies.map((bytes) => [bytes.join(), bytes])) : bodies;
-    return [...distinct.values()].slice(0, listSize);
-  }
-
-  /** A burst may end at any step after its last frame, and the noise from there on spoils that one's last bits. */
-  private endings({ cut }: Candidate, symbols: Int8Array): Int8Array[] {
-    // Noise gives a poor marker now and then.
-    if ((cut?.nextEvidence ?? 0) >= Math.min(this.markerBits, MARKER_BITS.sure)) return [];
-    const { before, steps } = this.stretchesOf(1);
-    return Array.from({ length: LONGEST_TAIL }, (_, tail) =>
-      symbols.slice().fill(0, (before + steps + tail + 1) * this.registers.outputs),
-    );
-  }
-
-  private plainBodies(candidate: Candidate, rows: Int8Array[]): Uint8Array[] {
-    if (rows.length === 0) return [];
-    const all = new Int8Array(rows.length * rows[0].length);
-    for (const [i, row] of rows.entries()) all.set(row, i * row.length);
-    const { bits, stride } = this.stretchesOf(1).blocks.decode(all);
-    return this.bodiesIn(bits, stride, candidate);
-  }
-
-  /** From decoded rows of one candidate. */
-  private bodiesIn(bits: Uint8Array, stride: number, candidate: Candidate): Uint8Array[] {
     const { body, framing } = this.shape;
-    const first = this.load(bits, stride, () => candidate) + candidate.bit + framing.frameBits;
-    return Array.from({ length: bits.length / stride }, (_, row) => {
-      const end = first + 8 * row * stride;
+    const termination = code.feedback ? 'continuous' : 'truncated';
+    return listOf(blocks, termination, symbols, listSize).map(({ bits }) => {
+      const end = this.load(bits, bits.length, () => candidate) + candidate.bit + framing.frameBits;
       return this.queue.slice(end - body.bits, end, candidate.inverted).bytes;
     });
   }

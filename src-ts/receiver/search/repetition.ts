@@ -5,6 +5,7 @@ const LONGEST_PERIOD = 64;
 /** Every period up to 72 divides one of these, and no code up to K=9 repeats an output so late. */
 const LONG_LAGS: [number, number] = [37, 72];
 const CELL_WORDS = 8;
+export const REPETITION_SYMBOLS = 32 * CELL_WORDS;
 const AMPLE_WORDS = 4 * CELL_WORDS;
 
 /** Signs, and where there are any, 32 to a word. */
@@ -39,6 +40,9 @@ function correlated(
   }
   return false;
 }
+
+export const isRepetitive = (symbols: Int8Array): boolean =>
+  correlated(packSigns(symbols), 0, Math.ceil(symbols.length / 32));
 
 export interface Varied {
   /** A copy with the repetitive stretches erased. */

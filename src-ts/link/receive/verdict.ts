@@ -1,0 +1,280 @@
+// A check says that bytes form a word, and nothing of where the frame begins or which way up it is. So
+// the word is sent again, and so are its rivals: whatever else passes when the same bits are read from
+// another place, upside down, or as another kind of frame. The symbols then choose.
+import type { FrameEngine } from '../../engine/frames.js';
+import type { Held } from '../../receiver/backlog.js';
+import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { isRepetitive, REPETITION_SYMBOLS } from '../../receiver/search/repetition.js';
+import { type Body, isFill } from '../body.js';
+import { MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
+import { plainFrameEngine, Rows, UNCODED } from '../sources/rows.js';
+import {
+  Candidate,
+  type Context,
+  holds,
+  type Resend,
+  type Source,
+  type Tried,
+} from '../sources/source.js';
+import { type Lane, Likelihood } from './likelihood.js';
+
+interface Contender extends Pick<Lane, 'at' | 'end'> {
+  ways: Int8Array[];
+  /** None if it is of another kind, or fails an inner check. */
+  frame?: Tried;
+  body: Uint8Array;
+  /** The bits of an inner check that it fails. */
+  handicap: number;
+}
+
+/** Words are compared this far in from the bytes on which they differ, so that each has to reach its own place. */
+const SHARED_BYTES = 8;
+
+/** `'doubtful'`: a frame is there, and the symbols cannot tell which. `'fill'`: none is there. */
+type Verdict = Tried | 'doubtful' | 'fill';
+
+/** How far in from one end at least half of the bytes were corrected. Only so many can be another frame's. */
+function spoiledBytes(received: Uint8Array, sent: Uint8Array, reach: number, step: number): number {
+  let [spoiled, wrong] = [0, 0];
+  for (let i = 0, at = step > 0 ? 0 : sent.length - 1; i < 2 * reach; i++, at += step)
+    if (received[at] !== sent[at] && 2 * ++wrong > i) spoiled = i + 1;
+  return spoiled;
+}
+
+/** Whether its own marker is beyond chance. */
+export const isMarked = ({ decoding, seen }: Tried, due: boolean): boolean =>
+  decoding.shows || Math.max(seen, decoding.marker) >= MARKER_BITS.sure - (due ? MISHAP.edge : 0);
+
+/** How many symbols before a frame its rivals may begin. */
+export const reachOf = ({ shape: { body, code } }: Source): number =>
+  Math.ceil((8 * (body.reach + 1)) / code.rate);
+
+/** The symbols around one frame, and the words that may have been sent there. The first is the frame's own. */
+class Contest {
+  private readonly own: Contender;
+
+  /** `due` is what it costs to leave the last frame's grid. All words say the same of the symbols in `middle`. */
+  constructor(
+    private readonly likelihood: Likelihood,
+    private readonly words: readonly Contender[],
+    private readonly due: { place: number; polarity: number },
+    private readonly middle: number[],
+  ) {
+    [this.own] = words;
+  }
+
+  get best(): Contender {
+    const scores = this.words.map((word) => this.scoreOf(word, this.own));
+    return this.words[scores.indexOf(Math.max(...scores))];
+  }
+
+  beatsAll(word: Contender): boolean {
+    return this.words.every((other) => {
+      if (other === word) return true;
+      // The same payload at another place is a rival only where nothing shows that a frame is there at all.
+      const same = other.end === word.end && other.body.every((byte, i) => byte === word.body[i]);
+      const [mine, theirs] = same
+        ? [[], []]
+        : [
+            [other, this.own],
+            [word, this.own],
+          ];
+      return this.scoreOf(word, ...mine) >= this.scoreOf(other, ...theirs) + RIVAL_BITS;
+    });
+  }
+
+  /** Whether some of its symbols are better explained by the decoder's `paths` than by a slip or by noise. */
+  overrules(word: Contender, paths: readonly Lane[]): boolean {
+    const lanes = this.lanesOf(word, word === this.own ? this.words : [this.own]);
+    return this.likelihood.of([...lanes, ...paths]) > this.likelihood.of(lanes);
+  }
+
+  private scoreOf(word: Contender, ...others: Contender[]): number {
+    return this.likelihood.of(this.lanesOf(word, others), this.middle) - word.handicap;
+  }
+
+  /** A word may have slipped from the place of another, or by as much the other way. */
+  private lanesOf(word: Contender, others: readonly Contender[]): Lane[] {
+    const { due, own } = this;
+    const places = new Set([word, ...others].flatMap(({ at }) => [at, 2 * word.at - at]));
+    return [...places].flatMap((at) => {
+      const upright = at === own.at ? 0 : due.place;
+      const negated = upright + due.polarity;
+      return word.ways.map((signs) => ({ signs, at, end: word.end, upright, negated }));
+    });
+  }
+}
+
+export class Jury {
+  private readonly engine: FrameEngine;
+  private readonly body: Body;
+  private head?: Rows;
+
+  /** `variants` are the link's other kinds of frame. */
+  constructor(
+    private readonly source: Source,
+    private readonly variants: readonly Source[],
+    private readonly context: Context,
+    private readonly held: Held,
+  ) {
+    this.engine = plainFrameEngine(context.backend);
+    this.body = source.shape.body;
+  }
+
+  /** Whether it failed only an inner check, as it would if the outermost had corrected it to a rival. */
+  mayMend({ checked, decoding }: Tried): boolean {
+    const nested = this.body.outermost !== this.body;
+    return nested && checked.outcome === 'failed' && checked.correctedBytes > 0 && decoding.shows;
+  }
+
+  /** Whether the sender idles where this frame would begin, which an outage does not do. */
+  idles({ symbol, end, orientation }: Candidate): boolean {
+    const length = Math.min(end - symbol, REPETITION_SYMBOLS);
+    this.head ??= new Rows(this.context, UNCODED, length, 0, length);
+    return (
+      this.source.sender !== undefined &&
+      isRepetitive(this.head.one(this.held, symbol, orientation))
+    );
+  }
+
+  /** Where the symbols end that decide on it. */
+  reads(one: Tried): number {
+    const kinds = [this.source, ...(this.isPlain(one) ? this.variants : [])];
+    const longest = Math.max(...kinds.map(({ frameSymbols }) => Math.floor(frameSymbols)));
+    return one.symbol + longest + this.source.margin;
+  }
+
+  /** For a frame that has passed its check, or may be mended. `due` says that the last frame put it there. */
+  decide(one: Tried, due: boolean): Verdict {
+    const { body, source } = this;
+    const { decoding, checked } = one;
+    const passed = holds(checked);
+    const fill = body.isSentAsFill(checked.bodies, checked.index);
+    if (fill && (!isMarked(one, due) || !(decoding.fit.score > 0))) return 'fill';
+    // A rival would have to get away from one of the two markers, and back to the other.
+    const begins = due || decoding.marker >= MARKER_BITS.sure;
+    if (passed && begins && decoding.next >= MISHAP.edge) return one;
+
+    const plain = fill || this.isPlain(one);
+    const hidden = source.interleaved && body.hidesPolarity;
+    const sure = passed && begins && decoding.shows && !plain && !hidden;
+    if (sure && checked.correctedBytes === 0) return one;
+    const first = decoding.index * body.stride;
+    const received = decoding.received.subarray(first, first + body.bytes);
+    const sent = body.corrected(checked.bodies, checked.index);
+    const [head, tail] = [1, -1].map((step) => spoiledBytes(received, sent, body.reach, step));
+    if (sure && head + tail === 0) return one;
+
+    const resend = source.sender?.(this.held, one) as Resend;
+    const words = this.wordsNear(one, sent, head, tail, resend);
+    if (words.length < 2 && !(plain && passed)) return passed ? one : 'doubtful';
+    if (plain) words.push(...this.otherKinds(one));
+    const [own] = words;
+    const { code, lineCodes } = source.shape;
+    // What the check did to its own bytes cannot make a payload wrong.
+    const decoded = sent.map((byte, i) => (i < body.payloadBytes ? received[i] : byte));
+    const detour = { upright: MISHAP.slip, negated: MISHAP.slip, toll: code.rate / 2 };
+    const paths = resend(one, decoded).map((signs) => ({ ...own, ...detour, signs }));
+    const ends = Math.ceil((8 * (Math.max(head, tail) + SHARED_BYTES)) / code.rate);
+    const marker = own.ways[0].length - own.end;
+    // Fill goes on from the last frame as well as another frame would.
+    const grid = due && !fill ? MISHAP.edge : 0;
+    const contest = new Contest(
+      new Likelihood(this.symbolsAround(one), paths),
+      words,
+      { place: grid, polarity: lineCodes.length === 0 ? grid : 0 },
+      source.interleaved || plain ? [] : [own.at + marker + ends, own.at + own.end - ends],
+    );
+    if (passed && contest.beatsAll(own) && !(plain && contest.overrules(own, paths))) return one;
+    // A rival with a marker of its own is left to the search.
+    const best = begins && isMarked(one, due) ? contest.best : own;
+    const wins = best !== own && contest.beatsAll(best) && !contest.overrules(best, paths);
+    return (wins && best.frame) || (fill ? 'fill' : 'doubtful');
+  }
+
+  /** The check vouches for nothing in such a word: any data that is mostly padding is corrected to it. */
+  private isPlain({ checked: { bodies, index } }: Tried): boolean {
+    return isFill(bodies.bytes, index * bodies.stride, this.body.bits >> 3);
+  }
+
+  /** The bits read from other places, both ways up, where the outermost check passes them. The frame's own come first. */
+  private wordsNear(
+    one: Tried,
+    sent: Uint8Array,
+    head: number,
+    tail: number,
+    resend: Resend,
+  ): Contender[] {
+    const { body, source, engine } = this;
+    const { outermost, stride } = body;
+    const shifts = [0, -1, 1];
+    for (let n = -Math.min(body.reach, tail + 1); n <= Math.min(body.reach, head + 1); n++)
+      if (n !== 0) shifts.push(8 * n);
+    const room = body.reach + 4;
+    const padded = new Uint8Array(2 * room + body.bytes);
+    padded.set(sent, room);
+    const queue = BitQueue.of({ bytes: padded, count: 8 * padded.length });
+    const moved = new Uint8Array(2 * shifts.length * stride);
+    const view = new DataView(moved.buffer);
+    for (let i = 0; i < 2 * shifts.length; i++) {
+      const from = 8 * room + shifts[i >> 1];
+      queue.copy(from, from + body.bits, i % 2 === 1, view, i * stride);
+    }
+    const outer = outermost.receive(
+      moved,
+      new Int32Array(2 * shifts.length).fill(one.turn),
+      engine,
+    );
+    if (outer.failed[0]) return [];
+    const {
+      decoding,
+      checked: { correctedBytes },
+    } = one;
+    return [...outer.failed.keys()]
+      .filter((i) => !outer.failed[i])
+      .map((i) => {
+        const place = source.after(one, 0, shifts[i >> 1]);
+        const word = outermost.corrected(outer, i);
+        const bodies = body.receive(word, [one.turn], engine);
+        const outcome =
+          place.symbol === one.symbol && holds(one.checked) ? one.checked.outcome : 'saved';
+        const checked = { bodies, index: 0, outcome, correctedBytes };
+        return {
+          frame: bodies.failed[0]
+            ? undefined
+            : Object.assign(place, { decoding, checked, tries: Infinity }),
+          body: word,
+          handicap: bodies.failed[0] ? body.checkBits - outermost.checkBits : 0,
+          ways: resend(place, word),
+          at: place.symbol - one.symbol + reachOf(source),
+          end: place.end - place.symbol,
+        };
+      });
+  }
+
+  /** The same filling in a longer frame. If that wins, it is a candidate of its own. */
+  private otherKinds(one: Tried): Contender[] {
+    const payload = this.body.payloadOf(one.checked.bodies, one.checked.index);
+    return this.variants.flatMap((other) => {
+      const place = new Candidate(other, one.symbol, one.phase, one.orientation);
+      const { body } = other.shape;
+      const filling = new Uint8Array(body.payloadBytes).fill(payload[payload.length - 1]);
+      const word = body.send(filling, one.turn);
+      const ways = other.sender?.(this.held, place)(place, word) ?? [];
+      return {
+        body: word,
+        handicap: 0,
+        ways,
+        at: reachOf(this.source),
+        end: place.end - one.symbol,
+      };
+    });
+  }
+
+  private symbolsAround(one: Tried): Int8Array {
+    const { source, context, held } = this;
+    const [before, own] = [reachOf(source), one.end - one.symbol];
+    const rows = new Rows(context, UNCODED, before + this.reads(one) - one.symbol - 1, before, own);
+    return rows.one(held, one.symbol - before, one.orientation, one.decoding.centred);
+  }
+}
