@@ -5,6 +5,7 @@ import { isFolder } from '../capture/inputs.js';
 import type { FileOptions } from '../capture/options.js';
 import type { OutputFormat } from '../capture/write/bit-writer.js';
 import { type CodeLike, defineCode } from '../code/define.js';
+import { isChance } from '../link/report.js';
 import {
   addCodeFlags,
   addEngineFlags,
@@ -66,6 +67,7 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
   const target = output ?? '-';
   const say = json && target !== '-' ? console.log : console.error;
   const progress = new Progress();
+  let chance = false;
   const { failures } = await decodeFile(inputs, target, code ?? 'auto', {
     ...options,
     output: outputFormat,
@@ -75,11 +77,12 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
     onStopped: (path) => console.error(`viterbi: stopped. What was decoded is in ${path}.`),
     onFile: (result) => {
       progress.clear();
+      chance ||= 'checked' in result && result.checked !== undefined && isChance(result.checked);
       if ('error' in result) say(json ? failureJson(result) : describeFailure(result));
       else say(json ? JSON.stringify(result) : describeReport(result, options.link === 'auto'));
     },
   }).finally(() => progress.clear());
-  if (failures.some(({ skipped }) => !skipped)) process.exitCode = 1;
+  if (chance || failures.some(({ skipped }) => !skipped)) process.exitCode = 1;
 }
 
 export function addDecode(program: Command): void {

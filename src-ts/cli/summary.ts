@@ -72,7 +72,7 @@ export function describeReport(report: FileReport, linkSought: boolean): string 
   const notes = [
     ...(checked
       ? [
-          `${checked.found} frames found: ${checked.passed} passed (${checked.saved} saved by feedback), ${checked.lost} lost; ${checked.correctedBytes} bytes corrected`,
+          `${checked.found} frames found: ${checked.passed} passed (${checked.saved} saved by feedback${checked.byChance >= 1 / 2 ? `; chance alone would pass ${checked.byChance}` : ''}), ${checked.lost} lost; ${checked.correctedBytes} bytes corrected`,
         ]
       : []),
     ...(link && linkSought

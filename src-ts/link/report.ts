@@ -1,6 +1,6 @@
 // What became of a link's frames, for every entry point.
 
-import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
+import { inOrder, type LockEvent } from '../receiver/stage.js';
 import { copyOf } from './file/copy.js';
 import { doubtsOn } from './file/doubts.js';
 import { CCSDS_RANDOMISER, MORE_REGULAR, masksOf, orderOf } from './layers/randomiser.js';
@@ -17,7 +17,13 @@ export interface FrameCounts {
   saved: number;
   lost: number;
   correctedBytes: number;
+  /** How many passes chance alone would give in this input, to two digits. */
+  byChance: number;
 }
+
+/** Whether frames passed, and no more than three deviations above what chance gives. */
+export const isChance = ({ passed, byChance }: Pick<FrameCounts, 'passed' | 'byChance'>): boolean =>
+  passed > 0 && passed <= byChance + 3 * Math.sqrt(byChance);
 
 export interface LinkReport extends FrameCounts {
   /** The link that was used, as a link file holds it; none if `'auto'` has found none. */
@@ -53,10 +59,18 @@ function whyNonePassed(link: Link, found: number): string {
 }
 
 export class LinkTally {
-  readonly counts: FrameCounts = { found: 0, passed: 0, saved: 0, lost: 0, correctedBytes: 0 };
+  readonly counts: FrameCounts = {
+    found: 0,
+    passed: 0,
+    saved: 0,
+    lost: 0,
+    correctedBytes: 0,
+    byChance: 0,
+  };
   /** Those that gave frames, and where each began. */
   private readonly used: { link: Link; symbol: number }[] = [];
-  private readonly earlier = { events: [] as LockEvent[], frameEvents: [] as LockEvent[] };
+  /** Of the links that were received before this one. */
+  private earlier = { events: [] as LockEvent[], byChance: 0 };
   private reception?: Reception;
   private readonly payloads: Uint8Array[] = [];
   private unexplained?: { start: number; symbols: number };
@@ -67,14 +81,18 @@ export class LinkTally {
 
   /** How far the last one has got beyond `given` depends on how the input arrives, so those events are dropped. */
   begin(reception: Reception, given: number): void {
-    for (const name of ['events', 'frameEvents'] as const)
-      this.earlier[name] = this.eventsOf(name, given);
+    this.earlier = {
+      events: this.events.filter(({ symbol }) => symbol < given),
+      byChance: this.counts.byChance,
+    };
     this.reception = reception;
   }
 
   add(frames: readonly Frame[], symbols: number): void {
     const { counts, used, payloads } = this;
     this.symbols = symbols;
+    const byChance = this.earlier.byChance + (this.reception?.receiver.byChance ?? 0);
+    counts.byChance = Number(byChance.toPrecision(2));
     for (const { frame, good, fit, link, shape } of frames) {
       counts.found++;
       counts[good ? 'passed' : 'lost']++;
@@ -116,9 +134,8 @@ export class LinkTally {
       : this.bodyBits;
   }
 
-  eventsOf(name: 'events' | 'frameEvents', before = Infinity): LockEvent[] {
-    const own = this.reception?.log[name].filter(({ symbol }) => symbol < before) ?? [];
-    return [...this.earlier[name], ...own].slice(0, MOST_EVENTS);
+  get events(): LockEvent[] {
+    return inOrder(this.earlier.events, this.reception?.log.events);
   }
 
   report(): LinkReport {
@@ -133,9 +150,7 @@ export class LinkTally {
       ...counts,
       symbolErrorRate: this.wrong / this.present,
       locked: this.reception?.receiver.locked ?? false,
-      events: [...this.eventsOf('events'), ...changes]
-        .sort((a, b) => a.symbol - b.symbol)
-        .slice(0, MOST_EVENTS),
+      events: inOrder(this.events, changes),
       warnings: link ? this.warningsOn(link, later.length > 0) : [],
     });
   }
@@ -144,6 +159,9 @@ export class LinkTally {
     const { found, passed } = this.counts;
     return [
       doubtsOn(link.spec, passed > 0),
+      isChance(this.counts)
+        ? `${passed} frame(s) passed, and chance alone would pass about ${this.counts.byChance}. Do not trust them: check the link, the format and where the first frame begins.`
+        : [],
       passed === 0 && this.sawCode ? whyNonePassed(link, found) : [],
       passed > 0 && hidesPolarity(link)
         ? 'This link has no marker, and its check also passes inverted frames. If the payloads look inverted, use --negate.'

@@ -10,8 +10,6 @@ import type { Link } from './shape.js';
 import type { Context } from './sources/source.js';
 
 export interface Seeker {
-  /** A shorter gap between good frames is searched only on a sign of another link. */
-  readonly patience: number;
   /** Begins a search at `from`. `held` grows. */
   begin(held: Held, from: number, current: Link | undefined): GapSearch;
 }
@@ -29,6 +27,8 @@ const STEP = 1 << 14;
 const HISTORY = 3 << 21;
 /** A lost frame is held back for this long, as it may be a frame of another link. */
 const HELD_BACK = 1 << 17;
+/** A shorter gap between good frames is searched only on a sign of another link. */
+const PATIENCE = 1 << 15;
 /** No frame is shorter, so a shorter gap or rest of the input is not searched. */
 const SHORTEST_REST = 400;
 /** Each is received beside the present link in every gap. */
@@ -137,9 +137,8 @@ export class LinkStage implements Stage<Values, Frame[]> {
         continue;
       }
       const gap = one.frame.symbol - this.vouched;
-      const signs = gap >= SHORTEST_REST && gap <= seeker.patience && this.hasSigns(one);
-      if ((signs || gap > seeker.patience) && this.seek(one.frame.symbol, true, signs, out))
-        return true;
+      const signs = gap >= SHORTEST_REST && gap <= PATIENCE && this.hasSigns(one);
+      if ((signs || gap > PATIENCE) && this.seek(one.frame.symbol, true, signs, out)) return true;
       this.close(out);
       out.push(one);
       this.vouched = this.given = one.end;
@@ -153,7 +152,7 @@ export class LinkStage implements Stage<Values, Frame[]> {
     if (seeker === undefined) return false;
     const to = ended ? backlog.end : Math.min(backlog.end, reception?.settled ?? Infinity);
     const gap = to - this.vouched;
-    const patience = reception ? (ended ? SHORTEST_REST : seeker.patience) : 0;
+    const patience = reception ? (ended ? SHORTEST_REST : PATIENCE) : 0;
     return gap > patience && this.seek(to, ended, ended && gap <= HELD_BACK, out);
   }
 

@@ -12,7 +12,6 @@ import type { Context } from '../link/sources/source.js';
 import { LinkStage } from '../link/stage.js';
 import { AlignStage } from '../receiver/align.js';
 import { BlockStage } from '../receiver/blocks.js';
-import { Framer } from '../receiver/frames/framer.js';
 import { Marker } from '../receiver/frames/marker.js';
 import { isSigned, OneComponent, Signing, Tally } from '../receiver/front.js';
 import { LockStage } from '../receiver/lock.js';
@@ -31,6 +30,7 @@ import {
   type SymbolOptions,
   type Values,
 } from '../symbols/format.js';
+import { FrameCount, Framer } from './framer.js';
 import { alignmentOf, type Plan, type ReceiverOptions } from './plan.js';
 import { SyncedFrames } from './synced.js';
 
@@ -51,6 +51,8 @@ export interface Stages {
   sample?: BitSample;
   watcher?: FitWatcher;
   decoder?: StreamStage | BlockStage;
+  /** With a sync word. One of the next two gives its frames. */
+  sync?: { marker: Marker; count: FrameCount };
   framer?: Framer;
   synced?: SyncedFrames;
   link?: LinkStage;
@@ -130,6 +132,8 @@ export function stagesOf(plan: Plan): Stages {
   }
 
   const marker = syncWord === undefined ? undefined : new Marker(syncWord, syncErrors);
+  const count = new FrameCount(syncErrors !== undefined);
+  const sync = marker && { marker, count };
   const shape = { frameSymbols, messageBits };
   let lock: LockStage | undefined;
   let watcher: FitWatcher | undefined;
@@ -149,8 +153,8 @@ export function stagesOf(plan: Plan): Stages {
         sample,
       };
     if (marker && SyncedFrames.suit(plan, marker)) {
-      const synced = new SyncedFrames(plan, context, lock, sample);
-      return { ...common, chain: front.pipe(synced), lock, sample, synced };
+      const synced = new SyncedFrames(plan, marker, count, context, lock, sample);
+      return { ...common, chain: front.pipe(synced), lock, sample, sync, synced };
     }
     aligned = front.pipe(lock);
   }
@@ -168,15 +172,14 @@ export function stagesOf(plan: Plan): Stages {
       ? new BlockStage({ ...decoding, tailBitingCandidates: plan.tailBitingCandidates }, shape)
       : new StreamStage({ ...decoding, tracebackDepth, windowSteps: plan.windowSteps });
   const decoded = aligned.pipe(decoder).pipe(new NrzmStage());
-  const framer =
-    marker &&
-    new Framer(marker, { frameBits, strict: syncErrors !== undefined, watched: searches });
+  const framer = marker && new Framer(marker, frameBits, count, context);
   return {
     ...common,
     chain: framer ? decoded.pipe(framer) : decoded,
     lock,
     watcher,
     decoder,
+    sync,
     framer,
   };
 }

@@ -2,17 +2,14 @@
 import { NRZ_M } from '../link/layers/nrz-m.js';
 import { MOST_PLACED } from '../link/sources/odds.js';
 import { BitQueue } from '../receiver/frames/bit-queue.js';
-import type { FrameCount } from '../receiver/frames/framer.js';
-import type { GridCutter } from '../receiver/frames/grid.js';
-import { Marker } from '../receiver/frames/marker.js';
+import type { Marker } from '../receiver/frames/marker.js';
 import { findSpacing } from '../receiver/frames/spacing.js';
 import { packBits, unpackBits } from '../symbols/pack.js';
 import type { Stages } from './chain.js';
-import type { SyncedFrames } from './synced.js';
+import type { FrameCount } from './framer.js';
 import { convincing, uncodedMarker } from './warnings.js';
 
-interface Framing extends Partial<Pick<GridCutter, 'doubtful' | 'rivals' | 'overlapped'>> {
-  leftOut?: SyncedFrames['leftOut'];
+interface Framing {
   marker: Marker;
   count: FrameCount;
   /** The first bits of the signal. */
@@ -20,43 +17,39 @@ interface Framing extends Partial<Pick<GridCutter, 'doubtful' | 'rivals' | 'over
   /** How many bits there were, and how many of those were not signal. */
   bits: number;
   noise: number;
+  byChance: number;
 }
 
-export function framingOf({ plan, framer, synced, sample, tally }: Stages): Framing | undefined {
-  if (framer) {
-    const { marker, count, decoded, grid } = framer;
-    const { end } = decoded.queue;
-    const { doubtful, rivals, overlapped } = grid ?? {};
+export function framingOf({
+  plan,
+  sync,
+  framer,
+  synced,
+  sample,
+  tally,
+}: Stages): Framing | undefined {
+  if (sync && framer) {
+    const { decoded, byChance } = framer;
+    const { end } = decoded;
     return {
-      marker,
-      count,
+      ...sync,
       sample: () => decoded.sample,
       bits: end,
       noise: decoded.noiseBefore(end),
-      doubtful,
-      rivals,
-      overlapped,
+      byChance,
     };
   }
-  if (synced === undefined || sample === undefined) return undefined;
-  const { count, overlapped, leftOut, signalBits } = synced;
-  const { end } = synced.positions(tally.count);
+  if (!sync || !synced || !sample) return undefined;
   const firstBits = (): BitQueue => {
     const bits = sample.decode();
     const packed = { bytes: packBits(bits), count: bits.length };
     if (plan.differential || synced.finding?.settled[0].differential) NRZ_M.receive(packed);
     return BitQueue.of(packed);
   };
-  const marker = new Marker(plan.syncWord);
-  return {
-    marker,
-    count,
-    sample: firstBits,
-    bits: end,
-    noise: Math.max(0, Math.round(end - signalBits)),
-    overlapped,
-    leftOut,
-  };
+  const { byChance } = synced.link.tally.counts;
+  const bits = Math.floor(synced.bitOf(tally.count));
+  const noise = Math.max(0, Math.round(bits - synced.signalBits));
+  return { ...sync, sample: firstBits, bits, noise, byChance };
 }
 
 /** Says so if the marker would show with NRZ-M handled the other way. */
@@ -84,9 +77,24 @@ function spacingSeen({ marker, sample }: Framing): number | undefined {
   return spacing && spacing.markers > 2 ? spacing.frameBits : undefined;
 }
 
+/** Where in the first frame the marker repeats as well as at its start. */
+function rivalGrids({ marker, sample, count }: Framing, frameBits: number): number[] | undefined {
+  const [queue, first] = [sample(), count.positions[0]];
+  const rowAt = (at: number): boolean =>
+    (marker.series(queue, at, frameBits, 7)?.markers ?? 0) >= Math.min(8, count.frames);
+  const starts: number[] = [];
+  for (
+    let match = marker.find(queue, 0, 2 * frameBits);
+    match && count.frames > 3;
+    match = marker.find(queue, match.position + 1, 2 * frameBits)
+  )
+    if (match.position < (starts[0] ?? Infinity) + frameBits && rowAt(match.position))
+      starts.push(match.position);
+  return starts.length > 1 ? [first, first + starts[1] - starts[0]] : undefined;
+}
+
 /** A marker whose frame the input ends in. */
-function cutShort({ framer, plan }: Stages, { marker, sample, bits }: Framing): number | undefined {
-  if (framer) return framer.grid?.cutShort?.position;
+function cutShort({ plan }: Stages, { marker, sample, bits }: Framing): number | undefined {
   const position = convincing(findSpacing(marker, sample()))?.position ?? -Infinity;
   return position + (plan.frameBits ?? 0) > bits ? position : undefined;
 }
@@ -107,8 +115,8 @@ function noFrame(stages: Stages, framing: Framing): string {
 }
 
 export function describeFraming(stages: Stages, framing: Framing): string[] {
-  const { marker, count, bits, noise, overlapped, doubtful, rivals, leftOut } = framing;
-  const { frames } = count;
+  const { marker, count, bits, noise, byChance } = framing;
+  const { frames, overlapped, unmarked, unfit } = count;
   if (frames === 0) return [`No whole frame was found: ${noFrame(stages, framing)}`];
 
   const { frameBits, auto } = stages.plan;
@@ -116,15 +124,15 @@ export function describeFraming(stages: Stages, framing: Framing): string[] {
   // Bursts may well come at a steady pace.
   const noisy = 4 * noise > bits;
   const suspect = frameBits ? 2 * count.adjacent < frames : marker.length < 28;
-  const tooLong = overlapped && overlapped.count > frames + 1 ? overlapped.frameBits : undefined;
+  const tooLong = overlapped.count > frames + 1 ? overlapped.frameBits : undefined;
   const spacing = tooLong ?? (suspect ? spacingSeen(framing) : undefined);
   const nrzm = suspect && !stages.synced && otherwiseCoded(stages, framing);
   if (nrzm) warnings.push(`These frames may be chance: ${nrzm}`);
   if (frameBits === undefined) {
-    const byChance = Math.round((2 * marker.turns * bits) / 2 ** marker.length);
-    if (byChance > 0 || (suspect && bits > 2 ** marker.length / 100)) {
+    const matches = Math.round((2 * marker.turns * bits) / 2 ** marker.length);
+    if (matches > 0 || (suspect && bits > 2 ** marker.length / 100)) {
       warnings.push(
-        `Data can match so short a sync word and cut a frame in two; chance gives about ${byChance} such matches here. ` +
+        `Data can match so short a sync word and cut a frame in two; chance gives about ${matches} such matches here. ` +
           (spacing
             ? `It comes every ${spacing} bits: add --frame-bits ${spacing}.`
             : 'Add --frame-bits if frames have one length.'),
@@ -135,24 +143,25 @@ export function describeFraming(stages: Stages, framing: Framing): string[] {
       `The sync word comes every ${spacing} bits, not every ${frameBits}. For every whole frame, use --frame-bits ${spacing}.`,
     );
   }
-  if (doubtful) {
+  if (byChance >= 1 / 2) {
     warnings.push(
-      `${doubtful} frame(s) may be chance: each rests on one match of the sync word, with no other a frame away.`,
+      `About ${Math.round(byChance)} frame(s) may be chance, as one match of the sync word will do until frames have come in a row.`,
     );
   }
+  const rivals = frameBits && rivalGrids(framing, frameBits);
   if (rivals) {
     warnings.push(
       `The sync word repeats at two places in the frame, bits ${rivals.join(' and ')}. The first was taken, and may be data.`,
     );
   }
-  if (leftOut?.unmarked) {
+  if (unmarked) {
     warnings.push(
-      `${leftOut.unmarked} frame(s) were left out: over ${MOST_PLACED} in a row had no sync word, though the code went on.`,
+      `${unmarked} frame(s) were left out: over ${MOST_PLACED} in a row had no sync word.`,
     );
   }
-  if (leftOut?.unfit) {
+  if (unfit) {
     warnings.push(
-      `${leftOut.unfit} frame(s) were left out: the sync word is there, but the rest fits the code no better than noise.`,
+      `${unfit} frame(s) were left out: the sync word is there, but the rest fits the code no better than noise.`,
     );
   }
   // A phase jump can turn a punctured code into another valid signal.

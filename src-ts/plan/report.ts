@@ -10,7 +10,7 @@ import { BlockStage } from '../receiver/blocks.js';
 import { CCSDS_MARKER } from '../receiver/frames/marker.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
 import { noCodeFound } from '../receiver/search/scope.js';
-import { type LockEvent, MOST_EVENTS } from '../receiver/stage.js';
+import { inOrder, type LockEvent } from '../receiver/stage.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Stages } from './chain.js';
 import { describeFraming, framingOf } from './framing.js';
@@ -86,13 +86,12 @@ function onLink(stages: Stages, { tally }: LinkStage): Own {
 }
 
 function onBits(stages: Stages): Own {
-  const { plan, lock, watcher, decoder, framer, synced, tally } = stages;
+  const { plan, lock, watcher, decoder, framer, synced } = stages;
   const finding = synced?.finding ?? lock?.finding;
   if (lock && !finding) throw noCodeFound(whyNoCode(stages));
   const guesses = finding && guessesOf(finding.settled, finding.position, finding.origin);
   const blocks = decoder instanceof BlockStage && plan.frameSymbols ? decoder : undefined;
-  const count = framer?.count ?? synced?.count;
-  const positions = synced?.positions(tally.count);
+  const count = stages.sync?.count;
   const framing = framingOf(stages);
   const warnings = [
     blocks?.leftOver
@@ -108,20 +107,17 @@ function onBits(stages: Stages): Own {
     framing ? describeFraming(stages, framing) : [],
   ].flat();
   return {
-    bits: decoder?.bits ?? positions?.end ?? 0,
+    bits: decoder?.bits ?? framing?.bits ?? 0,
     symbolErrorRate:
       decoder?.errorRate.value ?? synced?.link.tally.report().symbolErrorRate ?? Number.NaN,
-    events: [
-      ...(lock?.events ?? []),
-      ...(framer?.events ?? synced?.link.tally.eventsOf('frameEvents') ?? []),
-    ]
-      .sort((a, b) => a.symbol - b.symbol)
-      .slice(0, MOST_EVENTS),
+    events: synced
+      ? inOrder(synced.link.tally.events, synced.log.events)
+      : inOrder(lock?.log.events, framer?.log.events),
     warnings,
     ...(blocks && { frames: blocks.frames }),
     ...(count && {
       frames: count.frames,
-      framePositions: framer?.positions ?? positions?.frames,
+      framePositions: count.positions,
       damagedMarkers: count.damaged,
     }),
     ...(guesses && { detected: guesses[0] }),

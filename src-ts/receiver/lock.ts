@@ -1,6 +1,5 @@
 // Finds the code, and follows it through slips, phase jumps, fades and changes of rate. Symbols go out
 // only once they are judged, so a change is found while those around it are still at hand.
-import type { Code } from '../code/code.js';
 import type { Values } from '../symbols/format.js';
 import { Aligner } from './align.js';
 import { Backlog } from './backlog.js';
@@ -13,13 +12,14 @@ import {
   Family,
   fingerprint,
   type Hypothesis,
+  type Named,
   periodStart,
   type Sought,
 } from './search/hypotheses.js';
 import type { Prober } from './search/probe.js';
 import { Track } from './search/track.js';
 import {
-  type LockEvent,
+  EventLog,
   MORE,
   MOST_EVENTS,
   type Span,
@@ -69,9 +69,9 @@ interface Locked {
 /** The values must be signed. */
 export class LockStage implements Stage<Values, Span> {
   finding?: Finding;
-  readonly events: LockEvent[] = [];
+  readonly log = new EventLog();
   /** The latest codes, each from where it was seen to where the next was. */
-  readonly codes: { code: Code; position: number; end: number }[] = [];
+  readonly codes: (Named & { position: number; end: number })[] = [];
   /** Where the values' offset was first seen to move. */
   driftedAt?: number;
   private readonly backlog = new Backlog<Values>();
@@ -124,12 +124,8 @@ export class LockStage implements Stage<Values, Span> {
     const { locked, backlog } = this;
     if (locked === undefined) return;
     const lost = backlog.end - locked.end > locked.track.probeSymbols / 2;
-    if (lost) this.report({ kind: 'lost', symbol: locked.end });
+    if (lost) this.log.add({ kind: 'lost', symbol: locked.end });
     yield* this.pass(lost ? locked.end : backlog.end, backlog.end);
-  }
-
-  private report(event: LockEvent): void {
-    if (this.events.length < MOST_EVENTS) this.events.push(event);
   }
 
   private *has(end: number): Waiting<boolean> {
@@ -208,19 +204,19 @@ export class LockStage implements Stage<Values, Span> {
       cut = settings.skip;
     if (old && !faded) cut = Math.max(floor, Math.round((old.end + begin) / 2));
     if (old) yield* this.pass(faded ? old.end : cut, cut);
-    if (old && faded) this.report({ kind: 'lost', symbol: old.end });
+    if (old && faded) this.log.add({ kind: 'lost', symbol: old.end });
     const symbol = faded ? begin : cut;
     if (recoded)
-      this.report({ kind: 'recoded', symbol, flags: guessesOf([chosen], position, cut)[0].flags });
+      this.log.add({ kind: 'recoded', symbol, flags: guessesOf([chosen], position, cut)[0].flags });
     else if (old && (faded || !stays))
-      this.report({ kind: stays ? 'regained' : 'realigned', symbol });
+      this.log.add({ kind: stays ? 'regained' : 'realigned', symbol });
 
     const { code, preset, differential } = chosen;
     const alignment = { ...chosen.alignment, skip: periodStart(chosen, cut) };
     const latest = this.codes.at(-1);
     if (latest?.code !== code) {
       if (latest) latest.end = begin;
-      if (this.codes.push({ code, position: begin, end: Infinity }) > MOST_EVENTS)
+      if (this.codes.push({ code, preset, position: begin, end: Infinity }) > MOST_EVENTS)
         this.codes.shift();
     }
     this.finding ??= { settled, position, origin: cut };

@@ -44,7 +44,7 @@ export class BitSample {
       this.open = { run, pieces: [] };
       this.stretches.push(this.open);
     }
-    this.open.pieces.push(Uint8Array.from(symbols, (q) => (run.negate ? -q : q)));
+    this.open.pieces.push(new Uint8Array((run.negate ? symbols.map((q) => -q) : symbols).buffer));
     this.wanted -= symbols.length * run.code.rate;
   }
 

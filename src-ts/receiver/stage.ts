@@ -118,3 +118,18 @@ export interface LockEvent {
 }
 
 export const MOST_EVENTS = 1000;
+
+/** Keeps the first events. */
+export class EventLog {
+  readonly events: LockEvent[] = [];
+
+  add(event: LockEvent): void {
+    if (this.events.length < MOST_EVENTS) this.events.push(event);
+  }
+}
+
+export const inOrder = (...lists: (readonly LockEvent[] | undefined)[]): LockEvent[] =>
+  lists
+    .flatMap((list) => list ?? [])
+    .sort((a, b) => a.symbol - b.symbol)
+    .slice(0, MOST_EVENTS);

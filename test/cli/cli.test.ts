@@ -14,6 +14,15 @@ const samples = awgn(random, coded, 7, 0.5);
 const signedBytes = Int8Array.from(coded, (bit) => (bit ? -50 : 50));
 
 describe('decode', () => {
+  it('is no success where chance explains the frames that pass', () => {
+    const input = new Uint8Array(seeded(1).symbols(120_000).buffer);
+    const { status, stderr } = viterbi('decode - --format i8 --link nxdn-sacch', [], { input });
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/chance alone would pass about 31/),
+    ]);
+  });
+
   it('writes data to standard output and a summary to standard error', () => {
     const { status, bytes, stderr } = viterbi('decode - --format f32 --code ccsds', [], {
       input: samples,

@@ -185,3 +185,30 @@ describe('no frame vanishes', () => {
     ]);
   });
 });
+
+describe('the whole input', () => {
+  const random = seeded(9);
+  const gaussian = Float32Array.from({ length: 300_000 }, random.normal);
+
+  it('is called chance where noise passes a short check as often', () => {
+    const { passed, byChance, warnings } = decodeLink('nxdn-sacch', gaussian);
+    expect(byChance).toBeCloseTo(5000 / 64, -0.5);
+    expect([passed > 50, warnings]).toEqual([true, [expect.stringMatching(/chance/)]]);
+  });
+
+  it('gives next to no frames of noise without a check', () => {
+    const { passed, found, byChance } = decodeLink(
+      linkOf({ layer: 'blocks', messageBits: 94 }),
+      gaussian,
+    );
+    expect(found).toBe(1500);
+    expect(passed).toBeLessThan(byChance + 8);
+    expect(byChance).toBeLessThan(5);
+  });
+
+  it('is not, where frames are there', () => {
+    const { signal } = burst(CCSDS, 1);
+    const { byChance, warnings } = decodeLink(CCSDS, inTurn(gaussian, signal));
+    expect([byChance < 1e-4, warnings]).toEqual([true, []]);
+  });
+});

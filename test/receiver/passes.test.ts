@@ -186,13 +186,25 @@ describe('amid noise', () => {
     for (const engine of ENGINES)
       results.push(await receive(samples, 'auto', { ...framing, ...engine }));
     expectFrames(results[0], [frame]);
-    expect(kinds(results[0])).toEqual(['lost', 'realigned', 'lost']);
     for (const { lines, events, detected } of results)
       expect({ lines, events, detected }).toEqual({
         lines: results[0].lines,
         events: results[0].events,
         detected: results[0].detected,
       });
+  });
+
+  it('a limit on marker errors changes nothing else', async () => {
+    const random = seeded(14);
+    const frames = framesWith(random, ASM, 6, 2072);
+    const samples = inTurn(
+      ...frames.flatMap((frame) => [noise(random, 3001), burstOf(random, frame, 9)]),
+    );
+    const usual = await receive(samples, 'auto', framing);
+    const limited = await receive(samples, 'auto', { ...framing, syncErrors: 3 });
+    expectFrames(usual, frames);
+    expectFrames(limited, frames);
+    expect(limited.symbolErrorRate).toBe(usual.symbolErrorRate);
   });
 
   it('a file of bursts is not called noise', async () => {

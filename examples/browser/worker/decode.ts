@@ -62,7 +62,7 @@ async function* receive(
     for (const frame of [...output].flat() as Frame[]) {
       timeline.add(frame);
       frames.push(frame);
-      qpsk ||= frame.good && (frame.candidate.orientation & TURN.crossed) !== 0;
+      qpsk ||= frame.good && (frame.found.candidate.orientation & TURN.crossed) !== 0;
     }
   };
   const update = (): Omit<Update, 'reading' | 'flags'> => {

@@ -4,7 +4,7 @@ import type { Fields } from '../fields.js';
 import type { BodyLayer, Layer } from './layer.js';
 
 /** A CRC of 16 bits or more gets the least, also where that passes the budget; a shorter one gets no list. The first few mostly do. */
-const LIST = { width: 16, first: 3, least: 8, most: 256 };
+export const LIST = { width: 16, first: 3, least: 8, most: 256 };
 
 export class CrcLayer implements BodyLayer {
   readonly check: BodyLayer['check'];

@@ -37,7 +37,7 @@ export class Bench {
   private readonly threads: number;
 
   constructor(
-    sources: readonly Source[],
+    readonly sources: readonly Source[],
     context: Context,
     readonly held: Held,
   ) {

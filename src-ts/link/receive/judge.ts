@@ -3,12 +3,15 @@ import { TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { isScaled } from '../../symbols/format.js';
 import { keepingQuietParts } from '../../symbols/quiet.js';
+import { LIST } from '../layers/crc.js';
 import {
   bitsOf,
   bitsOfScore,
   FIT_SCORE,
+  FIT_SHARE,
   FROM_NOISE,
   MARKER_BITS,
+  MISHAP,
   MISPLACED,
   UNCONFIRMED,
 } from '../sources/odds.js';
@@ -41,6 +44,9 @@ export class Judge {
   /** Whether the code was seen where no frame was. */
   sawCode = false;
   private readonly checker: Checker;
+  /** That the places tried in a frame's length of other signal give a frame, with a check and without. */
+  private readonly misplaced: number;
+  private readonly unconfirmed: number;
   private rowSeen = false;
   /** Each may give a frame a better decoding. It gets each once, in this order, until its check holds. */
   private readonly secondTries: ((one: Tried, follows: boolean) => void)[] = [
@@ -62,6 +68,11 @@ export class Judge {
   ) {
     this.checker = new Checker(source.shape.body, context);
     this.checked = source.shape.body.checked;
+    // A short CRC's list is given as much.
+    const listed = LIST.least * 2 ** -source.shape.body.checkBits;
+    this.misplaced = Math.min(MISPLACED.withShortCrc, Math.max(MISPLACED.usual, listed));
+    this.unconfirmed =
+      source.markerBits > MARKER_BITS.short ? UNCONFIRMED.usual : UNCONFIRMED.withShortMarker;
     this.jury = new Jury(source, variants, context, held);
   }
 
@@ -79,48 +90,46 @@ export class Judge {
 
   /** Whether its symbols suit the code better than noise does. A short frame cannot show that by much. */
   fits({ decoding: { fit, shows } }: Tried): boolean {
-    return fit.score >= FIT_SCORE || (fit.score > 0 && fit.share <= (shows ? 3 / 4 : 1 / 2));
+    const { long, marked, unmarked } = FIT_SHARE;
+    return (
+      fit.score > 0 && fit.share <= (fit.score >= FIT_SCORE ? long : shows ? marked : unmarked)
+    );
   }
 
   /** Whether its check holds, by more than the places tried and noise explain. */
   passes(one: Tried, setting: Setting): boolean {
     if (!this.checked || !holds(one.checked)) return false;
     const { checkBits } = this.source.shape.body;
-    const { usual, withShortCrc } = MISPLACED;
-    const chance = Math.min(withShortCrc, Math.max(usual, 2 ** (MARKER_BITS.hint - 2 - checkBits)));
     const seen = Math.max(0, one.seen - MARKER_BITS.hint - one.decoding.marker);
     return (
-      this.evidence(one, setting) + seen + checkBits >= this.needed(one, setting, chance) &&
-      this.beatsNoise(one, checkBits, setting.distance > 0 ? usual : FROM_NOISE, true)
+      this.evidence(one, setting.backward) + seen + checkBits >=
+        this.needed(one, setting, this.misplaced) &&
+      this.beatsNoise(one, checkBits, setting.distance > 0 ? MISPLACED.usual : FROM_NOISE, true)
     );
   }
 
   /** Whether a frame is there, even if its check fails. Unless it is to be `sure`, its fit is the model's. */
   believes(one: Tried, setting: Setting, sure: boolean): boolean {
-    const { markerBits, fitPlaces, interleaved, anyTurn } = this.source;
+    const { markerBits, interleaved, anyTurn } = this.source;
     const { distance, row, backward, searched = 0 } = setting;
     const { outcome } = one.checked;
-    const { marker } = one.decoding;
+    const { marker, next } = one.decoding;
     if (outcome === 'doubtful' || this.passes(one, setting)) return true;
     if (outcome === 'fill' && marker < MARKER_BITS.sure) return false;
     const { hint, short } = MARKER_BITS;
     const marked = marker >= Math.min(markerBits, short - 2, Math.max(hint, markerBits / 3));
-    const evidence = this.evidence(one, setting);
+    // A poor marker a frame later is no news for a place that has none.
+    const own = backward || !(marked || next >= Math.min(markerBits, MISHAP.edge));
+    const evidence = this.evidence(one, own);
     if (distance > 0 && (marked || row > 1)) {
-      // A lone frame is a poor reason to expect another.
-      const chance = row > 1 ? UNCONFIRMED.usual : UNCONFIRMED.afterLoneFrame;
-      const least = Math.min(markerBits, bitsOf(chance)) + Math.log2(distance);
-      const signal = fitPlaces
-        ? this.beatsNoise(one, 0, MISPLACED.usual, sure)
-        : this.fits(one) || evidence >= MARKER_BITS.sure;
-      if (evidence >= least && signal) return true;
+      const chance = row > 1 ? UNCONFIRMED.inRow : UNCONFIRMED.afterLoneFrame;
+      // Rows end, so each further place is less likely to hold a frame, too.
+      const least = Math.min(markerBits, bitsOf(chance)) + 2 * Math.log2(distance);
+      if (evidence >= least && this.beatsNoise(one, 0, MISPLACED.usual, sure)) return true;
     }
     if (backward || !(marked || interleaved)) return false;
-    const chance = markerBits > MARKER_BITS.short ? UNCONFIRMED.usual : UNCONFIRMED.withShortMarker;
-    let needed = this.needed(one, { distance: 0, row }, chance / Math.max(1, searched));
-    // Frames need not come in rows. Until one has, an exact marker may stand alone if it is long or follows idling.
-    const standsAlone = markerBits >= MARKER_BITS.short || (one.afterIdling && !anyTurn);
-    if (standsAlone && !this.checked && !this.rowSeen && !one.unstated)
+    let needed = this.needed(one, { distance: 0, row }, this.unconfirmed / Math.max(1, searched));
+    if (this.standsAlone(one.afterIdling && !anyTurn) && !one.unstated)
       needed = Math.min(needed, markerBits);
     return evidence >= needed && this.beatsNoise(one, 0, FROM_NOISE, sure);
   }
@@ -129,8 +138,9 @@ export class Judge {
   continues(one: Tried, row: number): boolean {
     this.retry(one, true, 1);
     const { marker, shows, next } = one.decoding;
-    const { markerBits, anyTurn } = this.source;
-    const framed = shows && marker + next >= Math.min(MARKER_BITS.sure, 2 * markerBits - 2);
+    const { markerBits, anyTurn, fitPlaces } = this.source;
+    const ends = next > 0 || fitPlaces;
+    const framed = shows && ends && marker + next >= Math.min(MARKER_BITS.sure, 2 * markerBits - 2);
     // The row fixes its start and the next marker its end. A part of a body needs no end, as its check comes later.
     const bounded = next >= Math.min(markerBits, MARKER_BITS.sure) || (anyTurn === true && shows);
     return (framed || (row > 1 && bounded)) && this.fits(one);
@@ -172,11 +182,39 @@ export class Judge {
     if (holds(one.checked)) this.checker.passed();
   }
 
+  /** How many good frames chance gives in so many frame lengths of other signal. */
+  byChance(searched: number): number {
+    const { places, markerBits } = this.source;
+    if (this.checked) return searched * this.misplaced;
+    const exact = searched * places * 2 ** -markerBits;
+    return this.standsAlone(false)
+      ? exact
+      : Math.min(exact, this.unconfirmed * Math.log1p(searched));
+  }
+
+  /** The chance that noise gives a good frame here, where no marker has a say. */
+  byNoise({ decoding: { fit }, tries }: Tried): number {
+    const { checkBits, checked } = this.source.shape.body;
+    const least = Math.min(FIT_SCORE, (fit.score * (1 - FIT_SHARE.unmarked)) / (1 - fit.share));
+    if (!checked) return 2 ** -bitsOfScore(least);
+    return (
+      2 ** -checkBits *
+      (tries > 0 && this.context.feedback && checkBits >= LIST.width ? LIST.least : 1)
+    );
+  }
+
+  /** Frames need not come in rows. Until one has, an exact marker will do if it is long or follows idling. */
+  private standsAlone(afterIdling: boolean): boolean {
+    const { markerBits } = this.source;
+    const early = !this.rowSeen && (afterIdling || markerBits >= MARKER_BITS.short);
+    return !this.checked && (early || markerBits >= 2 * MARKER_BITS.short);
+  }
+
   /** That a frame begins here, and not elsewhere in the same signal. */
-  private evidence({ decoding, preceded }: Tried, setting?: Setting): number {
+  private evidence({ decoding, preceded }: Tried, withoutNext = false): number {
     const { marker, next, fit } = decoding;
     const placing = this.source.fitPlaces ? bitsOfScore(fit.score) : 0;
-    return marker + (setting?.backward ? 0 : next) + preceded + placing;
+    return marker + (withoutNext ? 0 : next) + preceded + placing;
   }
 
   /** The evidence that the places tried for it give with at most this chance. */

@@ -60,7 +60,7 @@ export class CandidateQueue {
     }
     const atHand = ended
       ? Math.ceil((held.end - position) / cell)
-      : Math.floor((held.end - finder.after - position) / cell);
+      : Math.floor((held.end - finder.beyond - position) / cell);
     const cells = Math.min(scan.cells, atHand);
     if (cells < 1) return false;
     const found = finder.find(held, position, cells, this.stated);

@@ -2,7 +2,7 @@
 // next one lies; when that one is not there, it searches.
 import type { Held } from '../../receiver/backlog.js';
 import { untilItWaits, type Waiting } from '../../receiver/stage.js';
-import { MOST_PLACED, SAME_GRID } from '../sources/odds.js';
+import { GOES_ON, MISHAP, MOST_PLACED, SAME_GRID } from '../sources/odds.js';
 import {
   Candidate,
   type Checked,
@@ -23,9 +23,9 @@ export interface Found {
   good: boolean;
   /** Whether it begins where the one before it ended. */
   adjacent: boolean;
-  /** Whether it lies exactly where that one said, and how well that place fitted the code. */
+  /** Whether it lies exactly where that one said, and whether the code went on there. */
   expected: boolean;
-  expectedFit: number;
+  unbroken: boolean;
   /** How many frames an outage right before it must have held. */
   missed: number;
 }
@@ -42,6 +42,7 @@ export class Receiver {
   private last?: Tried;
   /** How many of the last frames followed each other at once, by their markers or their check. */
   private row = 0;
+  private earlierChance = 0;
   /** Whether the sender went on to idle after the last frame. */
   private idled = false;
 
@@ -77,9 +78,19 @@ export class Receiver {
     return last !== undefined && (search?.position ?? 0) < last.end + last.source.frameSymbols;
   }
 
-  /** That of the place after the last frame, if it has been tried. */
-  get nextFit(): number {
-    return this.last?.next?.decoding?.fit.score ?? Infinity;
+  /** Whether the code goes on after the last frame, as far as is known. */
+  get unbroken(): boolean {
+    const next = this.last?.next?.decoding;
+    return !next || next.fit.score >= GOES_ON * (this.last as Tried).decoding.fit.score;
+  }
+
+  /** How many good frames chance alone would have given so far. */
+  get byChance(): number {
+    const searched = this.search?.searched ?? 0;
+    return [...this.bench.judges.values()].reduce(
+      (sum, judge) => sum + judge.byChance(searched),
+      this.earlierChance,
+    );
   }
 
   get sawCode(): boolean {
@@ -97,6 +108,7 @@ export class Receiver {
 
   private *run(): Waiting<void> {
     for (;;) {
+      this.earlierChance = this.byChance;
       this.search = new Search(this.bench, this.queue, this.free, this.last, this.row);
       const result = yield* this.search.run();
       for (const short of this.search.cutShort) {
@@ -145,6 +157,7 @@ export class Receiver {
       if (!one.decoding) this.bench.tryRow(one, Infinity);
       judge.retry(one, true);
       const { fit } = one.decoding;
+      if (fit.present > 0) this.earlierChance += judge.byNoise(one) || 0;
       this.emit(one, judge.checked ? holds(one.checked) && fit.present > 0 : judge.fits(one));
       one = nextOf(one) as Tried;
     }
@@ -159,7 +172,7 @@ export class Receiver {
       if (!other.decoding) judge.try([other]);
       return other as Tried;
     };
-    const followed = one.decoding.next > 0;
+    const followed = one.decoding.next >= Math.min(source.markerBits, MISHAP.edge);
     const frames = last?.source === source ? (one.symbol - last.symbol) / source.frameSymbols : 0;
     const between = Math.round(frames) - 1;
     const inRow = last !== undefined && between > 0 && (this.row > 1 || followed);
@@ -223,7 +236,7 @@ export class Receiver {
       good,
       adjacent,
       expected,
-      expectedFit: this.nextFit,
+      unbroken: this.unbroken,
       missed,
     });
     this.last = one;

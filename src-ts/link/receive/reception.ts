@@ -2,15 +2,15 @@
 
 import { registersOf } from '../../code/registers.js';
 import { Backlog, type Held } from '../../receiver/backlog.js';
-import { Chain } from '../../receiver/stage.js';
+import { Chain, EventLog } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
 import { type Blocked, dilutionOf, isMarked, type Link, type Shape } from '../shape.js';
 import { Packets } from '../sources/packets.js';
-import type { Context, Fitting, Source, Tried } from '../sources/source.js';
+import type { Context, Fitting, Source } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
 import { Deinterleaver, Unmarker } from '../sources/unmark.js';
 import { batchOf } from './bench.js';
-import { GOES_ON, LockLog } from './lock-log.js';
+import { FrameEvents } from './frame-events.js';
 import { type Found, Receiver } from './receiver.js';
 import { needsWindow, Window } from './window.js';
 
@@ -36,11 +36,10 @@ export interface Frame {
   end: number;
   link: Link;
   shape: Shape;
-  candidate: Tried;
   fit: Fitting;
-  adjacent: boolean;
-  /** Whether the code went on after the frame before it. */
-  unbroken: boolean;
+  /** For one that an outage `missed`, the next that was found. */
+  found: Found;
+  missed?: boolean;
 }
 
 const NO_FIT: Fitting = { score: 0, share: 1, wrong: 0, present: 0, cost: 0 };
@@ -100,7 +99,8 @@ export const goodFrames = (reception: Reception, ended: boolean): number =>
   reception.advance(ended).filter(({ good }) => good).length;
 
 export class Reception {
-  readonly log = new LockLog((symbol) => this.inInput(symbol));
+  readonly log = new EventLog();
+  private readonly events = new FrameEvents(this.log, (symbol) => this.inInput(symbol));
   readonly receiver: Receiver;
   private readonly layers?: StreamLayers;
   private readonly window?: Window;
@@ -142,11 +142,11 @@ export class Reception {
 
   /** The frames that the input so far settles. */
   advance(ended: boolean): Frame[] {
-    const { layers, window, receiver, log } = this;
+    const { layers, window, receiver, events } = this;
     layers?.read(this.held, ended);
     const found = receiver.advance(ended);
-    for (const one of found) log.add(one);
-    if (ended) log.end(receiver.nextFit);
+    for (const one of found) events.add(one);
+    if (ended) events.end(receiver.unbroken);
     const frames: Frame[] = [];
     for (const one of window?.push(found, ended ? Infinity : receiver.oldest) ?? found) {
       const frame = this.frameOf(one);
@@ -160,7 +160,7 @@ export class Reception {
   /** Takes from the gap between two of its frames what their own code fills, such as idling. */
   withoutOwnCode(before: Frame, after: Frame, gap: Held): Values {
     const { values } = gap;
-    const reach = ({ candidate }: Frame, direction: 1 | -1, most: number): number =>
+    const reach = ({ found: { candidate } }: Frame, direction: 1 | -1, most: number): number =>
       (!this.layers && candidate.source.goesOn?.(gap, candidate, direction, most)) || 0;
     const from = reach(before, 1, values.length);
     return values.subarray(from, values.length - reach(after, -1, values.length - from));
@@ -172,7 +172,7 @@ export class Reception {
 
   /** The frame that an outage held, that many before this one. */
   private missedBefore(next: Frame, frames: number): Frame {
-    const { symbol, end } = next.candidate.source.after(next.candidate, -frames);
+    const { symbol, end } = next.found.candidate.source.after(next.found.candidate, -frames);
     const payload = new Uint8Array(next.frame.payload.length);
     const frame = {
       status: 'lost',
@@ -182,10 +182,11 @@ export class Reception {
       correctedBytes: 0,
       payload,
     } as const;
-    return { ...next, frame, good: false, end: this.inInput(end), fit: NO_FIT, adjacent: false };
+    return { ...next, frame, good: false, end: this.inInput(end), fit: NO_FIT, missed: true };
   }
 
-  private frameOf({ candidate, checked, good, adjacent, expectedFit }: Found): Frame {
+  private frameOf(found: Found): Frame {
+    const { candidate, checked, good } = found;
     const { fit } = candidate.decoding;
     const shape = this.window ? this.link.shapes[0] : candidate.source.shape;
     const { phase, bit } = candidate;
@@ -203,16 +204,6 @@ export class Reception {
       correctedBytes: good ? checked.correctedBytes : 0,
       payload: shape.body.payloadOf(checked.bodies, checked.index),
     };
-    return {
-      frame,
-      good,
-      end: this.inInput(candidate.end),
-      link: this.link,
-      shape,
-      candidate,
-      fit,
-      adjacent,
-      unbroken: expectedFit > GOES_ON * fit.score && expectedFit < Infinity,
-    };
+    return { frame, good, end: this.inInput(candidate.end), link: this.link, shape, fit, found };
   }
 }

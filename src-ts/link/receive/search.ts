@@ -31,12 +31,14 @@ export class Search {
   readonly cutShort: Tried[] = [];
   /** Candidates before this have been dealt with. */
   position: number;
+  /** In frame lengths, how much signal it has been through. */
+  searched = 0;
   private claim?: Claim;
   private onGrid?: Candidate;
   /** Along the grid: that of the last candidate taken from it, and that of the last candidate taken, or 0. */
   private gridDistance = 0;
   private distance = 0;
-  private searched = 0;
+  private readonly signalAtStart: number;
   private searchedTo = 0;
   /** The evidence that earlier markers give to the places a frame after them. */
   private readonly expected = new Map<number, number>();
@@ -51,6 +53,7 @@ export class Search {
   ) {
     queue.skipTo(free);
     this.position = free;
+    this.signalAtStart = this.signalBefore(free);
     this.onGrid = last && nextOf(last);
   }
 
@@ -65,7 +68,11 @@ export class Search {
           return claim;
         this.claim = undefined;
       } else if (this.canWin(one) && (yield* this.tried(one))) {
-        const setting = { distance: this.distance, row: this.row, searched: this.searched };
+        const setting = {
+          distance: this.distance,
+          row: this.row,
+          searched: this.searched,
+        };
         if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
         bench.judgeOf(one).clearOfNoise(one as Tried, setting);
         const good = yield* bench.decide(one as Tried, setting);
@@ -73,6 +80,16 @@ export class Search {
         else return { one: this.displaceBy(good), setting, good: true };
       }
     }
+  }
+
+  private moveTo(symbol: number): void {
+    this.position = Math.max(this.position, symbol);
+    const signal = this.signalBefore(this.position) - this.signalAtStart;
+    this.searched = Math.max(this.searched, signal / this.bench.sources[0].frameSymbols);
+  }
+
+  private signalBefore(symbol: number): number {
+    return this.bench.sources[0].signalBefore?.(symbol) ?? 0;
   }
 
   private weigh(claim: Claim): void {
@@ -129,7 +146,8 @@ export class Search {
 
   /** A claim's rivals are due before this. */
   private limitOf(one: Tried): number {
-    return one.end - (this.bench.judgeOf(one).checked ? overlapOf(one) : 1);
+    const withinBit = Math.ceil(1 / one.source.shape.code.rate - 1);
+    return one.end - (this.bench.judgeOf(one).checked ? overlapOf(one) : withinBit);
   }
 
   private *tried(one: Candidate): Waiting<boolean> {
@@ -147,7 +165,7 @@ export class Search {
       const one = onGrid && onGrid.due <= (queued?.due ?? Infinity) ? onGrid : queued;
       const { frontier } = queue;
       const next = Math.min(frontier, one?.due ?? Infinity, this.claim?.one.symbol ?? Infinity);
-      if (next < Infinity) this.position = Math.max(this.position, next);
+      if (next < Infinity) this.moveTo(next);
       if (frontier < Infinity && frontier <= Math.min(limit, one?.due ?? Infinity)) {
         if (!queue.extend(bench.held, bench.ended)) yield MORE;
       } else if (one === undefined || one.due >= limit) {

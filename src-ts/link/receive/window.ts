@@ -127,9 +127,7 @@ export class Window {
   }
 
   private wrongIn({ at }: Part, turn: number, inverted: boolean): number {
-    const { marker } = this.shape.framing;
-    const wrong = marker.wrongAt(this.queue, at, turn);
-    return inverted ? marker.length - wrong : wrong;
+    return this.shape.framing.marker.wrongAt(this.queue, at, turn, inverted);
   }
 
   /** Settles the turn and polarity of the frames from `first` on. Returns whether they are not simply as expected. */

@@ -76,7 +76,6 @@ const sameCode = (one: CodeLike, other: CodeLike): boolean =>
   registersOf(defineCode(one)) === registersOf(defineCode(other));
 
 export class AutoSeeker implements Seeker {
-  readonly patience = 1 << 15;
   /** Whether a code was seen, so that a failure can be explained. */
   sawCode = false;
   /** Where CCSDS's marker was seen and no check passed: the code, and the commonest distance. */
@@ -275,7 +274,11 @@ class AutoSearch implements GapSearch {
     const stretch = this.heldUpTo(from + symbols);
     let frames = new Reception(link, plain, stretch, from).advance(true);
     // Second tries at every place of another link's signal would cost far more than the rest, so they wait for a row.
-    if (context.feedback && frames.some((one) => one.adjacent) && !frames.some((one) => one.good))
+    if (
+      context.feedback &&
+      frames.some((one) => one.found.adjacent) &&
+      !frames.some((one) => one.good)
+    )
       frames = new Reception(link, context, stretch, from).advance(true);
     const good = frames.filter((one) => one.good).map(({ frame }) => frame.symbol);
     return { link, from, end: stretch.end, good };

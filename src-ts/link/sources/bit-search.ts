@@ -32,7 +32,7 @@ export class BitSearch implements Finder {
   readonly cheap = false;
   readonly cell: number;
   readonly before: number;
-  readonly after: number;
+  readonly beyond: number;
   private readonly registers: Registers;
   private readonly stretches: Stretches;
   private readonly steps: number;
@@ -60,7 +60,7 @@ export class BitSearch implements Finder {
     const trail = margin + Math.ceil(length / code.inputs);
     this.stretches = new Stretches(context, code, lead, this.steps, trail, { levelAtEnd: true });
     this.before = this.cell + source.symbolsWithin(lead);
-    this.after =
+    this.beyond =
       (COVERED_CELLS - 1) * this.cell + source.symbolsWithin(this.steps + trail + 1) + LEVEL_VALUES;
 
     this.transparent = isTransparent(code);
@@ -167,11 +167,7 @@ export class BitSearch implements Finder {
           Math.floor((at - from) / inputs),
         );
         if (symbol >= end) break;
-        for (let choice = 0; choice < 2 * marker.turns; choice++) {
-          const [turn, inverted] = [marker.turns - 1 - (choice >> 1), choice % 2 === 1];
-          const wrong = marker.wrongAt(queue, at, turn);
-          const errors = inverted ? marker.length - wrong : wrong;
-          if (errors > most) continue;
+        for (const { turn, inverted, errors } of marker.matchesAt(queue, at, most)) {
           const negates = inverted && this.transparent && lineCodes.length === 0;
           const candidate = new Candidate(
             source,
@@ -196,7 +192,7 @@ export class BitSearch implements Finder {
 }
 
 /** Four equal bytes come before it. */
-function idles(queue: BitQueue, position: number): boolean {
-  const before = position >= 32 ? queue.word(position - 32) : 1;
+export function idles(queue: BitQueue, position: number): boolean {
+  const before = position - 32 >= queue.start ? queue.word(position - 32) : 1;
   return before >>> 8 === (before & 0xffffff);
 }

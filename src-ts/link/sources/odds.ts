@@ -2,12 +2,19 @@
 //
 // Evidence is counted in bits: what chance gives once in 2^e tries is worth e.
 
+import { chanceOf } from '../../receiver/frames/marker.js';
+
 /** That feedback turns a failed frame into a wrong payload. A higher one would save more frames. */
 export const FALSE_ACCEPT = 1e-6;
 /** That the places tried in a frame's length of other signal give a wrong payload. A lower one would lose frames with damaged markers. */
 export const MISPLACED = { usual: FALSE_ACCEPT / 2, withShortCrc: 2 ** -13 };
 /** The same for a frame that no check confirms. It is higher, as markers are all the evidence there is. */
-export const UNCONFIRMED = { usual: 1e-2, withShortMarker: 1e-3, afterLoneFrame: 1e-5 };
+export const UNCONFIRMED = {
+  usual: 1e-2,
+  withShortMarker: 1e-3,
+  inRow: 4e-3,
+  afterLoneFrame: 1e-5,
+};
 /** That one place in noise gives a frame. A lower one would lose short lone frames near the threshold. */
 export const FROM_NOISE = 2 ** -36;
 
@@ -20,12 +27,18 @@ export const MISS_SCORE = 4;
 export const HASTY_MISS_SCORE = 2;
 /** A fit counts as the code from here on: noise reaches it once in 700 tries. */
 export const FIT_SCORE = 3;
+/** The most that a fit may cost, as a share of noise: the model is only so exact, and a short frame cannot reach the score. */
+export const FIT_SHARE = { long: 0.92, marked: 0.75, unmarked: 0.5 };
 
 /** Below this share of the cost of noise, about one decoded bit in 100,000 is wrong, and a marker is taken as it came. */
 export const WEAK_SHARE = 0.25;
 
 /** How many frames in a row may be placed by their neighbours alone. Each is held in memory. */
 export const MOST_PLACED = 8;
+/** The code goes on after a frame if the next frame's length fits this well beside it. */
+export const GOES_ON = 0.7;
+/** A shorter gap is not called a loss of lock. */
+export const FADE_SYMBOLS = 1024;
 /** A slip may shorten a frame by this many bits, and the next is still looked for. */
 export const SLIP_BITS = 16;
 /** The marker evidence at which chance no longer explains a frame beside another, and that at which it is beyond doubt. */
@@ -42,6 +55,12 @@ export const SAME_GRID = 1e-3;
 export const HOPELESS = { run: 32, every: 16 };
 
 export const bitsOf = (chance: number): number => -Math.log2(chance);
+
+/** That of a marker of this length, by its wrong bits, where this many words would do. */
+export const evidencesOf = (length: number, choices = 1): number[] =>
+  Array.from({ length: length + 1 }, (_, errors) =>
+    Math.max(0, bitsOf(choices * chanceOf(errors, length))),
+  );
 
 /** The evidence of a normal variable's tail. */
 export const bitsOfScore = (score: number): number =>

@@ -121,7 +121,10 @@ export class Packets implements Source {
     return candidates.map(({ seen }, index) => {
       const fit = this.fit.of(decoded.tallies, index, this.shape.body.bits);
       const own = evidences?.[index] ?? 0;
-      const [shows, centred] = [own >= least && fit.present > 0, decoded.centred?.[index] === 1];
+      const [shows, centred] = [
+        own > 0 && own >= least && fit.present > 0,
+        decoded.centred?.[index] === 1,
+      ];
       return { received, index, marker: Math.max(seen, own), shows, next: 0, fit, centred };
     });
   }

@@ -134,6 +134,8 @@ export interface Decoding {
   readonly fit: Fitting;
   /** Whether it was decoded without its values' mean. */
   readonly centred: boolean;
+  /** The symbol at which it was joined from two alignments, if it was. */
+  readonly joint?: number;
 }
 
 /** What became of a body, which is number `index` of `bodies`. */
@@ -169,6 +171,8 @@ export interface Source {
   readonly finder?: Finder;
   /** The place that many frames, and then that many bits, further on. */
   after(candidate: Candidate, frames: number, bits?: number): Candidate;
+  /** How many symbols before this one were signal, if it knows without trying places among them. */
+  signalBefore?(position: number): number;
   /** The results share one `received`, in their order. */
   decode(held: Held, candidates: readonly Candidate[]): Decoding[];
   /** Decodes it across a slip or a phase jump, if it has one. */
@@ -187,7 +191,7 @@ export interface Finder {
   readonly cell: number;
   /** How many symbols it reads before and after a cell. Its candidates begin no earlier than that. */
   readonly before: number;
-  readonly after: number;
+  readonly beyond: number;
   /** Whether it is worth searching far ahead, through frames that may pass. */
   readonly cheap: boolean;
   /** With `stated`, it may leave out the readings that the link does not state. */

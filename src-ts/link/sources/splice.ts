@@ -28,11 +28,14 @@ interface Probed {
   evidence: number;
 }
 
+/** `joint` counts a row's coded positions. */
+type Joined = Decoded & { joint: number };
+
 const shareOf = (tallies: Float64Array, row = 0): number =>
   tallies[row * TALLY.size + TALLY.cost] / tallies[row * TALLY.size + TALLY.magnitude] || 0;
 
 /** The cost falls towards the true joint from both sides, so each round looks between the best one's neighbours. */
-function joined(blocks: Blocks, head: Int8Array, tail: Int8Array): Decoded {
+function joined(blocks: Blocks, head: Int8Array, tail: Int8Array): Joined {
   const { length } = head;
   const rows = new Int8Array(JOINTS * length);
   for (let [from, to] = [0, length]; ; ) {
@@ -45,7 +48,11 @@ function joined(blocks: Blocks, head: Int8Array, tail: Int8Array): Decoded {
     const { tallies } = blocks.decode(rows);
     for (let row = 1; row < JOINTS; row++)
       if (shareOf(tallies, row) < shareOf(tallies, best)) best = row;
-    if (step === 1) return blocks.decode(rows.subarray(best * length, (best + 1) * length));
+    if (step === 1)
+      return {
+        ...blocks.decode(rows.subarray(best * length, (best + 1) * length)),
+        joint: from + best,
+      };
     [from, to] = [Math.max(0, from + (best - 1) * step), from + (best + 1) * step];
   }
 }
@@ -73,7 +80,7 @@ export class Splicer {
   }
 
   /** None unless the joint spares the decoder one whole symbol more than leaving out all after the frame does. */
-  decode(held: Held, one: Candidate): Decoded | undefined {
+  decode(held: Held, one: Candidate): Joined | undefined {
     const { frames } = this;
     const { blocks, before, steps } = frames;
     const tails = this.tailsOf(held, one);
@@ -82,7 +89,7 @@ export class Splicer {
     const head = frames.symbols(held, one, centred);
     const alone = head.slice().fill(0, (before + steps) * blocks.registers.outputs);
     let least = shareOf(blocks.decode(alone).tallies) - 1 / fit.present;
-    let best: Decoded | undefined;
+    let best: Joined | undefined;
     for (const tail of tails) {
       const decoded = joined(blocks, head, frames.symbols(held, tail, centred));
       if (shareOf(decoded.tallies) < least) [best, least] = [decoded, shareOf(decoded.tallies)];

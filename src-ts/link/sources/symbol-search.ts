@@ -59,7 +59,7 @@ export class SymbolSearch implements Finder {
   readonly cheap = true;
   readonly cell: number;
   readonly before: number;
-  readonly after: number;
+  readonly beyond: number;
   private readonly engine: FrameEngine;
   private readonly rows: Rows;
   private readonly taps: Int32Array;
@@ -120,7 +120,7 @@ export class SymbolSearch implements Finder {
     const reach = all[all.length - 1];
     this.cell = Math.min(CELL, Math.floor(frameSymbols) - level);
     this.before = received.reduce((most, { lead }) => Math.max(most, lead), 1);
-    this.after = Math.max(reach, level) + 1;
+    this.beyond = Math.max(reach, level) + 1;
     this.rows = new Rows(context, UNCODED, this.cell + reach, this.cell, level);
     this.engine = plainFrameEngine(context.backend);
   }

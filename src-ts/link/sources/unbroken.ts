@@ -6,7 +6,6 @@ import { defaultDepth } from '../../decode/stream-settings.js';
 import { TALLY } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
-import { chanceOf } from '../../receiver/frames/marker.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { unpackBits } from '../../symbols/pack.js';
 import { lineSender } from '../encoder.js';
@@ -17,7 +16,7 @@ import { BitSearch } from './bit-search.js';
 import { codedMarkerSearch } from './coded-marker.js';
 import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
-import { bitsOf, FIT_SCORE, MARKER_BITS, WEAK_SHARE } from './odds.js';
+import { evidencesOf, FIT_SCORE, MARKER_BITS, WEAK_SHARE } from './odds.js';
 import { type Decoded, unpunctured } from './rows.js';
 import type { Candidate, Context, Decoding, Finder, Resend, Source } from './source.js';
 import { Splicer } from './splice.js';
@@ -87,10 +86,7 @@ export class Unbroken implements Source {
     this.margin = this.symbolsWithin(this.marginSteps + this.lineSteps + 2);
     const others = lineCodes.filter((lineCode) => lineCode !== NRZ_M);
     this.readings = [lineCodes, others.length < lineCodes.length ? others : [NRZ_M, ...others]];
-    const choices = anyTurn ? marker.choices : 1;
-    this.evidences = Array.from({ length: marker.length + 1 }, (_, errors) =>
-      Math.max(0, bitsOf(choices * chanceOf(errors, marker.length))),
-    );
+    this.evidences = evidencesOf(marker.length, anyTurn ? marker.choices : 1);
     this.markerBits = this.evidences[0];
     this.words = Array.from({ length: marker.turns }, (_, turn) => marker.bits(turn));
     this.fit = new Fit(context, code);
@@ -116,9 +112,7 @@ export class Unbroken implements Source {
     const bits = candidate.bit + frames * frameBits + more;
     const steps = Math.floor(bits / inputs);
     const { symbol, phase } = stepped(this.registers, candidate, steps);
-    const turn = this.anyTurn
-      ? 0
-      : (candidate.turn + (frames % marker.turns) + marker.turns) % marker.turns;
+    const turn = this.anyTurn ? 0 : marker.turnAfter(candidate.turn, frames);
     return candidate.movedTo(symbol, phase, bits - steps * inputs, turn);
   }
 
@@ -131,7 +125,10 @@ export class Unbroken implements Source {
     if ((candidate.decoding?.next ?? 0) >= this.evidences[allowedErrors]) return undefined;
     this.splicer ??= new Splicer(this, this.context, this.stretchesOf(1));
     const decoded = this.splicer.decode(held, candidate);
-    return decoded && this.decodingsOf(decoded, [candidate])[0];
+    if (decoded === undefined) return undefined;
+    const steps = Math.round(decoded.joint / this.registers.outputs) - this.stretchesOf(1).before;
+    const joint = stepped(this.registers, candidate, steps).symbol;
+    return { ...this.decodingsOf(decoded, [candidate])[0], joint };
   }
 
   private decodingsOf(decoded: Decoded, candidates: readonly Candidate[]): Decoding[] {
@@ -325,9 +322,9 @@ export class Unbroken implements Source {
 
   errorsAt(queue: BitQueue, position: number, turn: number, inverted: boolean): number {
     const { marker } = this.shape.framing;
-    if (this.anyTurn) return marker.fewestWrongAt(queue, position);
-    const wrong = marker.wrongAt(queue, position, turn);
-    return inverted ? marker.length - wrong : wrong;
+    return this.anyTurn
+      ? marker.fewestWrongAt(queue, position)
+      : marker.wrongAt(queue, position, turn, inverted);
   }
 
   private stretchesOf(frames: number): Stretches {

@@ -1,10 +1,13 @@
 // The decoded bits that a framer works on, with where they came from.
-import { type Bits, MORE, piecesOf, type Run, type Waiting } from '../stage.js';
+import type { Held } from '../backlog.js';
+import { type Bits, piecesOf, type Run } from '../stage.js';
 import { BitQueue } from './bit-queue.js';
 
 const SAMPLE_BITS = 1 << 18;
 
-export class Decoded {
+export class Decoded implements Held {
+  /** A receiver counts bits as it does symbols, and reads them from the queue. */
+  readonly values = new Int8Array(0);
   readonly queue = new BitQueue();
   /** The first bits of the signal, for explaining a poor result. */
   sample = new BitQueue();
@@ -12,6 +15,14 @@ export class Decoded {
   private readonly runs: { run: Run; from: number }[] = [];
   private readonly noise: { from: number; to: number }[] = [];
   private noiseDropped = 0;
+
+  get start(): number {
+    return this.queue.start;
+  }
+
+  get end(): number {
+    return this.queue.end;
+  }
 
   append(bits: Bits): void {
     const { queue, runs, noise, sample } = this;
@@ -31,12 +42,6 @@ export class Decoded {
     this.addToSample(position);
   }
 
-  /** Waits for the bits before `end`. False if they will never come. */
-  *has(end: number): Waiting<boolean> {
-    while (this.queue.end < end && !this.ended) yield MORE;
-    return this.queue.end >= end;
-  }
-
   /** How many bits before `position`, which is still held, were not signal. */
   noiseBefore(position: number): number {
     return this.noise.reduce(
@@ -49,10 +54,14 @@ export class Decoded {
     return 2 * (this.noiseBefore(to) - this.noiseBefore(from)) > to - from;
   }
 
-  /** The run that a bit belongs to, and which of its bits it is. */
-  origin(position: number): { run: Run; bit: number } {
-    const { run, from } = this.runs.findLast((one) => one.from <= position) ?? this.runs[0];
-    return { run, bit: position - from };
+  /** The run that a bit belongs to, and where that begins. */
+  runOf(position: number): { run: Run; from: number } {
+    return this.runs.findLast((one) => one.from <= position) ?? this.runs[0];
+  }
+
+  symbolOf(position: number): number {
+    const { run, from } = this.runOf(position);
+    return run.firstSymbol + Math.round((position - from) / run.code.rate);
   }
 
   dropBefore(position: number): void {

@@ -112,17 +112,17 @@ export class Marker {
     );
   }
 
-  /** The marker that would lie `frames` frames after `match`, with its errors, however many. */
-  expected(queue: BitQueue, match: Match, frameBits: number, frames: number): Match {
-    const position = match.position + frames * frameBits;
-    const turn = (((match.turn + frames) % this.turns) + this.turns) % this.turns;
-    const wrong = this.wrongAt(queue, position, turn);
-    return {
-      position,
-      turn,
-      inverted: match.inverted,
-      errors: match.inverted ? this.length - wrong : wrong,
-    };
+  turnAfter(turn: number, frames: number): number {
+    return (turn + (frames % this.turns) + this.turns) % this.turns;
+  }
+
+  /** Every turn and polarity that has at most this many errors there, the last turn first. */
+  *matchesAt(queue: BitQueue, position: number, most = this.allowedErrors): Generator<Match> {
+    for (let choice = 0; choice < 2 * this.turns; choice++) {
+      const [turn, inverted] = [this.turns - 1 - (choice >> 1), choice % 2 === 1];
+      const errors = this.wrongAt(queue, position, turn, inverted);
+      if (errors <= most) yield { position, turn, inverted, errors };
+    }
   }
 
   /** The first match that starts in [from, to). */
@@ -181,7 +181,7 @@ export class Marker {
     return fewest;
   }
 
-  wrongAt(queue: BitQueue, position: number, turn: number): number {
+  wrongAt(queue: BitQueue, position: number, turn: number, inverted = false): number {
     const words = this.words[turn];
     let wrong = 0;
     for (let i = 0; i < words.length; i++) {
@@ -189,7 +189,7 @@ export class Marker {
         (queue.word(position + 32 * i) ^ words[i]) >>> Math.max(0, 32 * i + 32 - this.length),
       );
     }
-    return wrong;
+    return inverted ? this.length - wrong : wrong;
   }
 
   /** Tries eight positions at once, on the marker's first 32 bits. */

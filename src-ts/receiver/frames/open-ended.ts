@@ -1,13 +1,20 @@
 // Frames that run from one marker to the next.
 import { MORE, type Waiting } from '../stage.js';
 import type { Decoded } from './decoded.js';
-import type { Cut } from './grid.js';
 import type { Marker, Match } from './marker.js';
 
 /** A damaged marker must be one that chance gives once in a hundred frames of 2^18 bits. */
 const LEAST_SURPRISE = 18 + Math.log2(100);
 
-export function* cutAtMarkers(marker: Marker, decoded: Decoded): Waiting<void, Cut> {
+/** The bits [from, to) of the frame that `match` begins. */
+interface Piece {
+  match: Match;
+  from: number;
+  to: number;
+  ends: boolean;
+}
+
+export function* cutAtMarkers(marker: Marker, decoded: Decoded): Waiting<void, Piece> {
   const { queue } = decoded;
   let open: Match | undefined;
   for (let cursor = 0, from = 0; ; ) {

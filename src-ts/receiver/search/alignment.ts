@@ -1,3 +1,4 @@
+import { TURN } from '../../engine/frames.js';
 import type { Values } from '../../symbols/format.js';
 import { type Held, sameKind } from '../backlog.js';
 
@@ -31,6 +32,20 @@ export function pairMap({ swapIq, rotate, negate }: Alignment): {
   const sign = negate !== rotate >= 180 ? -1 : 1;
   const quarter = rotate % 180 === 90;
   return { crossed: swapIq !== quarter, signs: [quarter ? -sign : sign, sign] };
+}
+
+/** The alignment that does what a sum of `TURN`s does. */
+export function alignmentOfTurn(turn: number, skip: number): Alignment {
+  const pairOffset = Number((turn & TURN.midPair) !== 0);
+  const [even, odd] = [TURN.negateEven, TURN.negateOdd].map((sign) => (turn & sign) !== 0);
+  const swapIq = ((turn & TURN.crossed) !== 0) !== (even !== odd);
+  return {
+    pairOffset,
+    swapIq,
+    rotate: even === odd ? 0 : 90,
+    negate: pairOffset ? even : odd,
+    skip,
+  };
 }
 
 /** Whether the alignment does more to a value than skip or negate it. */
