@@ -21,6 +21,7 @@ const gather = (name, frames, rowLength, turn) => {
     places: filled(Int32Array, 3 * frames, (i) => [(i / 3) * (rowLength - 9), turn, 0][i % 3]),
     levelFrom: 0,
     levelValues: 128,
+    gain: 1,
     scale: 0,
     rowLength,
     rows: new Int8Array(frames * rowLength),

@@ -210,6 +210,7 @@ struct Gather : FieldReader {
   size_t levelFrom = count(1 << 27);
   size_t levelValues = count(1 << 24);
   double scale = real();
+  double gain = real();
   size_t rowLength = count();
   View<int8_t> rows = output<int8_t>();
   View<int32_t> levels = output<int32_t>();

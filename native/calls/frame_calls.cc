@@ -30,7 +30,7 @@ Status run(const Gather& call, Session& session) {
       std::min(countValues(call.values, call.plan.quantiser.format), call.values.size);
   gatherRows(call.plan,
              {call.values.data, values, call.places.data, count, call.levelFrom, call.levelValues,
-              call.scale, call.rowLength, call.rows.data, call.levels.data},
+              call.scale, call.gain, call.rowLength, call.rows.data, call.levels.data},
              session.context(call.threads));
   return Status::kOk;
 }

@@ -46,8 +46,8 @@ void gatherRow(const CodePlan& plan, const Puncturing& none, const GatherJob& jo
     SymbolInput input{job.values, nullptr,  static_cast<size_t>(start + first), 1, count,
                       0,          job.scale};
     if (job.scale == 0 && bitsPerValue(plan.quantiser.format) > 8) {
-      input.scale = chooseScale(plan.quantiser.format, job.values,
-                                static_cast<size_t>(start + levelFrom), levelCount);
+      input.scale = job.gain * chooseScale(plan.quantiser.format, job.values,
+                                           static_cast<size_t>(start + levelFrom), levelCount);
     }
     SymbolReader(plan.isa, plan.quantiser, none, input).read(0, 0, count, symbols + first);
     if (levelCount > 0) level = plan.isa.frames.measureLevel(symbols + levelFrom, levelCount);

@@ -13,7 +13,7 @@ struct GatherJob {
   size_t valueCount;
   const int32_t* places;  // No position is negative.
   size_t count, levelFrom, levelValues;
-  double scale;
+  double scale, gain;
   size_t rowLength;
   int8_t* rows;
   int32_t* levels;

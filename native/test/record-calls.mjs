@@ -122,6 +122,7 @@ function rows() {
       ),
       levelFrom: 99,
       levelValues: 128,
+      gain: 1,
       scale: 0,
       rowLength: 201,
       rows: new Int8Array(32 * 201),

@@ -7,6 +7,7 @@ import { channelPresets } from '../link/channel-presets.js';
 import { defineLink, type LinkLike } from '../link/define.js';
 import { nearest } from '../link/file/nearest.js';
 import { CrcLayer } from '../link/layers/crc.js';
+import { gainOf } from '../link/layers/layer.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { channels } from './presets.js';
 
@@ -35,13 +36,6 @@ export function otherFormOf(link: LinkLike, symbols: number): string | undefined
       (name.startsWith(own) || own.startsWith(name)) &&
       symbols % channelOf(name).channel.to.length === 0,
   );
-}
-
-/** Noise in r repeats adds up to √r times its size, which must not reach the limit of ±127. */
-function gainFor(to: Int32Array): number {
-  const used = to.filter((position) => position >= 0);
-  const repeats = used.length / new Set(used).size;
-  return 2 ** -Math.floor(Math.log2(repeats) / 2);
 }
 
 /** The registers are those of the unpunctured code, since the map also does the depuncturing. */
@@ -73,7 +67,7 @@ export function channelOf(link: LinkLike): { registers: Registers; channel: Chan
       termination,
       payloadBits: body.payloadBits,
       crc: crc?.code,
-      gain: gainFor(to),
+      gain: gainOf(map),
     },
   };
 }

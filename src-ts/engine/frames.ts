@@ -31,8 +31,9 @@ export interface GatherJob {
   /** The stretch, from a row's first value, that gives its level. */
   levelFrom: number;
   levelValues: number;
-  /** 0 chooses one per row, from that stretch. */
+  /** 0 chooses one per row, from that stretch, and multiplies it by `gain`. */
   scale: number;
+  gain: number;
   /** In coded positions. */
   rowLength: number;
   rows: Int8Array;

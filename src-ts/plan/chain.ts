@@ -5,6 +5,7 @@
 import type { Code } from '../code/code.js';
 import { defineCode } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
+import { readMemoryLimit } from '../decode/settings.js';
 import { type Backend, selectBackend } from '../engine/select.js';
 import type { Frame } from '../link/receive/reception.js';
 import { AutoSeeker } from '../link/search/auto.js';
@@ -117,6 +118,7 @@ export function stagesOf(plan: Plan): Stages {
     scale: scale ?? 0,
     threads,
     feedback: plan.feedback ?? true,
+    memoryLimit: readMemoryLimit(plan.memoryLimit),
     tracebackDepth,
   };
 

@@ -1,10 +1,10 @@
 // The library's way from symbols to checked payloads, for a stream or one block.
 
-import { MAX_THREADS } from '../decode/settings.js';
+import { MAX_THREADS, readMemoryLimit } from '../decode/settings.js';
 import { type BackendName, type BackendOptions, selectBackend } from '../engine/select.js';
 import { defineLink, type LinkLike } from '../link/define.js';
 import { copyOf } from '../link/file/copy.js';
-import type { Frame, LinkFrame } from '../link/receive/reception.js';
+import { checkCost, type Frame, type LinkFrame } from '../link/receive/reception.js';
 import { type LinkReport, LinkTally } from '../link/report.js';
 import type { Link } from '../link/shape.js';
 import { flag, integer, knownKeys, oneOf } from '../support/check.js';
@@ -24,7 +24,7 @@ import type { ReceiverOptions } from './plan.js';
 export interface LinkOptions
   extends SymbolOptions,
     BackendOptions,
-    Pick<ReceiverOptions, 'feedback' | 'component' | 'threads'> {}
+    Pick<ReceiverOptions, 'feedback' | 'component' | 'threads' | 'memoryLimit'> {}
 
 export interface LinkResult extends LinkReport {
   /** Every frame found, lost ones too. */
@@ -40,6 +40,7 @@ export const LINK_DECODER_OPTIONS = [
   'backend',
   'isa',
   'threads',
+  'memoryLimit',
 ];
 /** Long input goes through in pieces, so that the stages' copies stay small. */
 const PIECE_VALUES = 1 << 22;
@@ -65,6 +66,7 @@ export class LinkDecoder {
     const { format } = readSymbolOptions(given);
     if (given.component !== undefined) oneOf('component', given.component, ['i', 'q']);
     integer('threads', given.threads ?? 1, 1, MAX_THREADS);
+    if (this.#link !== 'auto') checkCost(this.#link, readMemoryLimit(given.memoryLimit));
     this.#options = {
       ...given,
       format,

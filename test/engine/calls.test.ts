@@ -174,6 +174,7 @@ const VALID = {
       places: Int32Array.of(-3, 31, 0),
       levelFrom: 0,
       levelValues: 8,
+      gain: 1,
       scale: 0,
       rowLength: 70,
       rows: new Int8Array(70),

@@ -68,6 +68,18 @@ describe.runIf(folder)('captures', () => {
       expect(summary(decode(name, result.link, backend))).toEqual(named);
   });
 
+  it.each([
+    ['(s[i+1], s[i])', (s, i) => s[i ^ 1]],
+    ['(s[i+2], −s[i+1])', (s, i) => (i % 2 ? Math.min(127, -s[i]) : (s[i + 2] ?? 0))],
+  ])('meteor-80k passes in the OQPSK lock phase %s', (_, valueAt) => {
+    const symbols = new Int8Array(read('links/meteor-80k.s8').buffer);
+    const { payloads } = decodeLink(
+      'meteor-80k',
+      symbols.map((_, i) => valueAt(symbols, i)),
+    );
+    expect(payloads.map(hex).join('')).toContain(meteor().slice(0, 10 * 2 * 892));
+  });
+
   it('USP packets of both lengths are found', () => {
     const { payloads, lost } = decode('links/usp.f32', 'auto');
     expect([payloads.map(({ length }) => length), lost]).toEqual([[223, 48, 48], 0]);

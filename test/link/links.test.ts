@@ -1,10 +1,16 @@
 import { describe, expect, it } from 'vitest';
-import { decodeLink, encodeLink, LinkDecoder } from '../../src-ts/index.js';
+import {
+  ChannelDecoder,
+  channels,
+  decodeLink,
+  encodeLink,
+  LinkDecoder,
+} from '../../src-ts/index.js';
 import { markedPresets, presetSpec } from '../../src-ts/link/presets.js';
 import { linkText } from '../../src-ts/link/spec.js';
 import { expectError } from '../support/helpers.js';
 import { AAUSAT_4, hex, onAir, randomBytes } from '../support/links.js';
-import { seeded } from '../support/random.js';
+import { awgn, seeded } from '../support/random.js';
 import { Sender } from '../support/sender.js';
 import { inTurn, noise, turn } from '../support/signals.js';
 
@@ -314,6 +320,29 @@ it('a link without a marker says that its polarity is not searched', () => {
   ]) {
     const inverted = encodeLink(link(check), randomBytes(seeded(1), bytes)).map((bit) => bit ^ 1);
     expect(decodeLink(link(check), inverted).warnings.join()).toMatch(warning);
+  }
+});
+
+it('a link that needs more than the memory limit is refused at once', () => {
+  const code = { constraintLength: 25, generators: ['151234567', '134567123'] };
+  expectError(() => new LinkDecoder({ ...ccsds({}), code }), 'MEMORY_LIMIT', /raise memoryLimit/);
+  expectError(() => new LinkDecoder('ccsds', { memoryLimit: 1e5 }), 'MEMORY_LIMIT', /130560 bytes/);
+  expect(decodeLink('ccsds', new Int8Array(9), { memoryLimit: 130_560 }).found).toBe(0);
+});
+
+it('a link without a marker passes the frames that its channel does', () => {
+  const random = seeded(4);
+  const link = channels.ltePbch({ cell: 7 });
+  const signal = awgn(random, encodeLink(link, randomBytes(random, 3 * 300)), 0.5, 40 / 1920);
+  for (const [listSize, feedback] of [
+    [1, false],
+    [8, true],
+  ]) {
+    const { passed } = new ChannelDecoder(link, { listSize }).decode(signal);
+    expect(decodeLink(link, signal, { feedback }).frames.map(({ good }) => +good)).toEqual([
+      ...passed,
+    ]);
+    expect(passed).toContain(0);
   }
 });
 

@@ -93,6 +93,18 @@ describe('auto', () => {
     expect(payloads.map(hex)).toEqual(sent);
   });
 
+  it.each([
+    ['ccsds', 'ao-40'],
+    ['gps-cnav', 'usp'],
+    ['usp', 'ao-40'],
+  ])('keeps the frames of %s, where a packet of %s follows soon', (first, second) => {
+    const random = seeded(8);
+    const parts = [burst(random, first, first === 'gps-cnav' ? 12 : 1), burst(random, second, 1)];
+    const { payloads, warnings } = decodeLink('auto', inTurn(...parts.map(({ signal }) => signal)));
+    expect(payloads.map(hex)).toEqual(parts.flatMap(({ sent }) => sent));
+    expect(warnings).toEqual([expect.stringMatching(/link changes/)]);
+  });
+
   it('warns of a signal that no link explains', () => {
     const random = seeded(5);
     const signal = send(random, 'ccsds-3/4', [random.bits(15_000)], { ebn0: 7 });

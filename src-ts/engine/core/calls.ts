@@ -571,6 +571,7 @@ export interface GatherFields {
   levelFrom: number;
   levelValues: number;
   scale: number;
+  gain: number;
   rowLength: number;
   rows: Int8Array;
   levels: Int32Array;
@@ -585,6 +586,7 @@ export const gather = {
     numbers[at++] = fields.levelFrom;
     numbers[at++] = fields.levelValues;
     numbers[at++] = fields.scale;
+    numbers[at++] = fields.gain;
     numbers[at++] = fields.rowLength;
     const status = host.call(buffer, fields.values, fields.places, fields.rows, fields.levels);
     return status;

@@ -27,7 +27,7 @@ export function gatherRows(quantiser: Quantiser, puncturing: Puncturing, job: Ga
     const levelFrom = inside(start + job.levelFrom);
     const levelTo = inside(start + job.levelFrom + job.levelValues);
     const automatic = job.scale === 0 && isScaled(quantiser.format);
-    const scale = automatic ? chooseScale(values, levelFrom, levelTo) || 1 : job.scale;
+    const scale = automatic ? job.gain * (chooseScale(values, levelFrom, levelTo) || 1) : job.scale;
     read.fill(0);
     if (first < end)
       quantise(quantiser, scale, values, first, read.subarray(first - start + 1, end - start + 1));

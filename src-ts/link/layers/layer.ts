@@ -60,6 +60,12 @@ export function followedBy(outer: SymbolMap | undefined, inner: SymbolMap): Symb
   };
 }
 
+/** For an automatic scale. Noise in r repeats adds up to √r times its size, which must not reach the limit of ±127. */
+export function gainOf({ to }: SymbolMap): number {
+  const used = to.filter((position) => position >= 0);
+  return 2 ** -Math.floor(Math.log2(used.length / new Set(used).size) / 2);
+}
+
 /** Acts on the decoder's bits before frames are cut from them. It starts from zeros. */
 export interface LineCode {
   /** How many earlier bits a receiver needs to get one right. */

@@ -1,10 +1,12 @@
 // One link's way from values to frames: its stream layers, its sources, and the receiver over them.
 
 import { registersOf } from '../../code/registers.js';
+import { overLimit } from '../../decode/settings.js';
 import { Backlog, type Held } from '../../receiver/backlog.js';
 import { Chain, EventLog } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
 import { type Blocked, dilutionOf, isMarked, type Link, type Shape } from '../shape.js';
+import { MEASURED_STEPS } from '../sources/fit.js';
 import { Packets } from '../sources/packets.js';
 import type { Context, Fitting, Source } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
@@ -43,6 +45,15 @@ export interface Frame {
 }
 
 const NO_FIT: Fitting = { score: 0, share: 1, wrong: 0, present: 0, cost: 0 };
+
+/** Feedback keeps a byte per state and step, and no receiver gets by with fewer steps than it measures noise on. */
+export function checkCost({ shapes }: Link, memoryLimit: number): void {
+  for (const { code, body } of shapes) {
+    const needed = code.states * Math.max(MEASURED_STEPS.counted, body.bits / code.inputs);
+    const what = `Frames of this link's ${code.states} states`;
+    if (needed > memoryLimit) throw overLimit(what, needed, memoryLimit, 'Check its code');
+  }
+}
 
 /** A source keeps nothing of a signal, and costs more to make than a short gap does to search. */
 const SOURCES = new WeakMap<Context, WeakMap<Shape, Source>>();
@@ -116,6 +127,7 @@ export class Reception {
     private readonly held: Held,
     from: number,
   ) {
+    checkCost(link, context.memoryLimit);
     const [shape] = link.shapes;
     const { uncoded } = shape;
     if (uncoded && isMarked(shape)) this.layers = new StreamLayers({ ...shape, uncoded }, from);

@@ -4,18 +4,18 @@ import type { Code } from '../../code/code.js';
 import { type CodeLike, defineCode } from '../../code/define.js';
 import { presets as codePresets, type PresetName } from '../../code/presets.js';
 import { registersOf } from '../../code/registers.js';
-import { TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { LockStage } from '../../receiver/lock.js';
+import { alignmentOfTurn } from '../../receiver/search/alignment.js';
 import { Family, presetFamilies } from '../../receiver/search/hypotheses.js';
 import { Prober } from '../../receiver/search/probe.js';
 import type { Run } from '../../receiver/stage.js';
 import { defineLink } from '../define.js';
 import { type LinkName, markedPresets, presetSpec } from '../presets.js';
-import { goodFrames, Reception } from '../receive/reception.js';
+import { Reception } from '../receive/reception.js';
 import { isMarked, type Link, type Marked, type Shape } from '../shape.js';
 import { plainFrameEngine } from '../sources/rows.js';
-import { type Candidate, type Context, NEGATED } from '../sources/source.js';
+import type { Candidate, Context } from '../sources/source.js';
 import type { LinkSpec } from '../spec.js';
 import { type GapSearch, type Seeker, sameLink } from '../stage.js';
 import { CcsdsSearch } from './ccsds.js';
@@ -63,9 +63,10 @@ function named(spec: LinkSpec): LinkSpec {
 
 /** The name of the rate 1/2 code that needs no turn but for its polarity, if there is one. */
 function plainestCode({ orientation, symbol }: Candidate): PresetName {
-  const unlike = (orientation & NEGATED) % NEGATED !== 0;
-  if (!(orientation & TURN.crossed)) return unlike ? 'meteor-lrpt' : 'ccsds';
-  return !unlike && !(orientation & TURN.midPair) === (symbol % 2 === 0) ? 'nasa-dsn' : 'ccsds';
+  const { swapIq, rotate, pairOffset } = alignmentOfTurn(orientation, symbol);
+  if (!swapIq) return 'ccsds';
+  if (rotate) return 'meteor-lrpt';
+  return pairOffset === symbol % 2 ? 'nasa-dsn' : 'ccsds';
 }
 
 /** The K=7 code of CCSDS, DVB-S and 802.11, in any order and punctured in any way. */
@@ -148,11 +149,16 @@ class AutoSearch implements GapSearch {
     this.watchSeenCode(watches);
     const marked = watches.filter((watch) => watch.advance(last)).length > 0;
     this.seeker.sawCode ||= marked;
-    let link = receptions.find(
-      (reception) => goodFrames(reception, last) > 0 && this.isNew(reception.link),
-    )?.link;
+    const [packet] = receptions
+      .flatMap((reception) => reception.advance(last).find(({ good }) => good) ?? [])
+      .filter(({ link }) => this.isNew(link))
+      .sort((a, b) => a.frame.symbol - b.frame.symbol);
+    // Links are taken up in the order of their frames, so a signal before the packet gets its try first.
+    const starts = [this.seen?.start, ...watches.map(({ markers }) => markers[0]?.symbol)];
+    const earlier = starts.some((start = Infinity) => start + WINDOW < packet?.frame.symbol);
+    let link: Link | undefined;
     if ((marked || this.seen) && this.due === Infinity) this.due = held.end + this.wait;
-    if (link === undefined && (last || held.end >= this.due)) {
+    if (packet ? earlier : last || held.end >= this.due) {
       // A weak CCSDS signal would otherwise be tried as every other link, at most of the search's cost.
       const explained = Math.max(...watches.map((watch) => watch.measureRow()));
       link = this.tryCcsds(watches);
@@ -163,6 +169,7 @@ class AutoSearch implements GapSearch {
         Math.min(WAIT.longest, 2 * this.wait),
       ];
     }
+    link ??= packet?.link;
     this.current = link ?? this.current;
     return link;
   }

@@ -4,7 +4,6 @@ import type { Code } from '../../code/code.js';
 import { defineCode } from '../../code/define.js';
 import { registersOf } from '../../code/registers.js';
 import type { Termination } from '../../code/spec.js';
-import { readMemoryLimit } from '../../decode/settings.js';
 import { engineFor } from '../../engine/select.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { packBits } from '../../symbols/pack.js';
@@ -110,7 +109,7 @@ export function softenedOf(
 
 /** A block's best messages, packed as `Decoded` has them, and their metrics. */
 export function listOf(
-  { engine, registers, messageSteps }: Blocks,
+  { engine, registers, messageSteps, context }: Blocks,
   termination: Termination,
   values: Int8Array,
   size: number,
@@ -125,7 +124,7 @@ export function listOf(
     messageSteps,
     termination,
     size,
-    memoryLimit: readMemoryLimit(),
+    memoryLimit: context.memoryLimit,
     messages,
     metrics,
   });

@@ -15,7 +15,7 @@ const SPREAD = 0.6;
 export const SIGNAL_SPREAD = 1.3;
 /** Enough to know the cost of noise to 1%. */
 const MEASURED_SYMBOLS = 1 << 15;
-const MEASURED_STEPS = { counted: 1024, margin: 32 };
+export const MEASURED_STEPS = { counted: 1024, margin: 32 };
 const SHUFFLES = 8;
 
 /** What noise costs per unit of magnitude, and the share of its symbols that are overruled. */

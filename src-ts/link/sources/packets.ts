@@ -4,7 +4,7 @@ import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { joinBytes } from '../../support/allocate.js';
 import { sendBlocks } from '../encoder.js';
-import type { Evidence } from '../layers/layer.js';
+import { type Evidence, gainOf } from '../layers/layer.js';
 import type { Blocked, Shape } from '../shape.js';
 import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
@@ -53,7 +53,7 @@ export class Packets implements Source {
     this.places = 2 * this.frameSymbols;
     const filled = map.to.filter((position) => position >= 0);
     this.interleaved = filled.some((position, i) => position !== i);
-    this.rows = new Rows(context, UNCODED, this.frameSymbols, 0, this.frameSymbols);
+    this.rows = new Rows(context, UNCODED, this.frameSymbols, 0, this.frameSymbols, gainOf(map));
     this.blocks = new Blocks(context, code, termination, messageBits / code.inputs, count);
     const sent = new Uint8Array(map.size);
     for (const position of filled) sent[position] = 1;

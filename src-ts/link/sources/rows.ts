@@ -41,6 +41,7 @@ export class Rows {
     readonly length: number,
     private readonly levelFrom: number,
     private readonly levelValues: number,
+    private readonly gain = 1,
   ) {
     this.engine = frameEngineFor(context.backend, registersOf(code), context.quantiser);
   }
@@ -62,7 +63,7 @@ export class Rows {
   /** Valid until the next call. */
   cut({ values }: Held, places: Int32Array): Int8Array {
     const count = places.length / PLACE.size;
-    const { length: rowLength, levelFrom, levelValues } = this;
+    const { length: rowLength, levelFrom, levelValues, gain } = this;
     if (this.room.length < count * rowLength) this.room = new Int8Array(count * rowLength);
     if (this.levels.length < count * LEVEL.size) this.levels = new Int32Array(count * LEVEL.size);
     const { threads, scale } = this.context;
@@ -75,6 +76,7 @@ export class Rows {
       levelFrom,
       levelValues,
       scale,
+      gain,
       rowLength,
       rows,
       levels,
@@ -151,7 +153,7 @@ export class Blocks {
 
   /** Only the steps from `firstStep` on, and no more than `steps`, are tallied. */
   constructor(
-    private readonly context: Context,
+    readonly context: Context,
     code: Code,
     readonly termination: Termination,
     readonly messageSteps: number,

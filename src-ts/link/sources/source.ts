@@ -15,6 +15,7 @@ export interface Context {
   scale: number;
   threads: number;
   feedback: boolean;
+  memoryLimit: number;
   /** How many steps are decoded on each side of a frame. Default: a stream's traceback depth. */
   tracebackDepth?: number;
   /** Whether searches may take the hasty chance of missing. */

@@ -1,7 +1,8 @@
 // The layers ahead of an unbroken code: a recurring uncoded marker, and a convolutional interleaver.
 // The interleaver mixes symbols from far apart, so slips and phase jumps are undone here, ahead of it.
+import { TURN } from '../../engine/frames.js';
 import { Backlog, sameKind } from '../../receiver/backlog.js';
-import { ALIGNED, type Alignment, orient, pairMap } from '../../receiver/search/alignment.js';
+import { alignmentOfTurn, orient } from '../../receiver/search/alignment.js';
 import type { Stage } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
 import {
@@ -10,6 +11,7 @@ import {
   longestDelay,
 } from '../layers/convolutional-interleaver.js';
 import type { UncodedMarker } from '../layers/uncoded-marker.js';
+import { NEGATED, ORIENTATIONS, shifted } from './source.js';
 
 /** This many marker symbols are summed for one decision. */
 const SUMMED = 256;
@@ -18,14 +20,10 @@ const HOLDS = 0.92;
 const SHOWS = 0.5;
 const BETTER = 0.06;
 
-const TURNS: Alignment[] = [false, true].flatMap((swapIq) =>
-  ([0, 180, 90, 270] as const).map((rotate) => ({ ...ALIGNED, swapIq, rotate })),
-);
-
 interface Grid {
   /** From where the next frame was expected. */
   shift: number;
-  turn: Alignment;
+  turn: number;
   score: number;
 }
 
@@ -36,8 +34,8 @@ export class Unmarker implements Stage<Values, Values> {
   private readonly backlog = new Backlog<Values>();
   private readonly places: Int32Array;
   private readonly frames: number;
-  private readonly turns: Alignment[];
-  private turn = ALIGNED;
+  private readonly turns: number[];
+  private turn = 0;
   private position = 0;
 
   constructor(private readonly marker: UncodedMarker) {
@@ -46,7 +44,7 @@ export class Unmarker implements Stage<Values, Values> {
     // Only a marker of whole (I, Q) pairs can show a quarter turn.
     const paired =
       marker.spacing === 1 && marker.bits.length % 2 === 0 && marker.frameSymbols % 2 === 0;
-    this.turns = paired ? TURNS : TURNS.slice(0, 2);
+    this.turns = paired ? ORIENTATIONS : [0, NEGATED];
   }
 
   *push(values: Values): Generator<Values> {
@@ -84,14 +82,15 @@ export class Unmarker implements Stage<Values, Values> {
         total += Math.abs(value);
       }
     }
-    const gridAt = (shift: number, turn: Alignment): Grid => {
-      const { crossed, signs } = pairMap(turn);
+    const gridAt = (shift: number, turn: number): Grid => {
       let sum = 0;
-      for (let i = 0; i < bits.length; i++)
+      for (let i = 0; i < bits.length; i++) {
+        const at = shift + i * spacing;
+        const own = shifted(turn, position + at);
+        const partner = own & TURN.crossed && (own & TURN.midPair ? frameSymbols - 1 : 1);
         sum +=
-          (1 - 2 * bits[i]) *
-          signs[i & 1] *
-          sums[(shift + (i ^ +crossed) * spacing) % frameSymbols];
+          (bits[i] ^ +!!(own & TURN.negateEven) ? -1 : 1) * sums[(at + partner) % frameSymbols];
+      }
       return { shift, turn, score: (sum * frameSymbols) / total / bits.length };
     };
     const locked = this.first !== undefined;
@@ -100,8 +99,8 @@ export class Unmarker implements Stage<Values, Values> {
     let best: Grid | undefined;
     for (let shift = 0; shift < frameSymbols; shift++) {
       let most = 0;
-      for (let i = 0; i < bits.length; i++)
-        most += Math.abs(sums[(shift + i * spacing) % frameSymbols]);
+      for (let i = -1; i <= bits.length; i++)
+        most += Math.abs(sums[(shift + i * spacing + frameSymbols * spacing) % frameSymbols]);
       // No turn scores more than the magnitudes do.
       if (most * frameSymbols < SHOWS * total * bits.length) continue;
       for (const turn of turns) {
@@ -122,12 +121,7 @@ export class Unmarker implements Stage<Values, Values> {
     const { frameSymbols } = this.marker;
     this.position += frames * frameSymbols;
     if (this.first === undefined) return 0;
-    const turned = orient(
-      this.backlog,
-      { ...this.turn, pairOffset: position % 2 },
-      position,
-      this.position,
-    );
+    const turned = orient(this.backlog, alignmentOfTurn(this.turn, 0), position, this.position);
     for (let frame = 0, at = 0; frame < frames; frame++)
       for (let i = 0; i < places.length; i++) out[at++] = turned[frame * frameSymbols + places[i]];
     return frames * places.length;
