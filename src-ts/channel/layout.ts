@@ -7,7 +7,7 @@ import { channelPresets } from '../link/channel-presets.js';
 import { defineLink, type LinkLike } from '../link/define.js';
 import { nearest } from '../link/file/nearest.js';
 import { CrcLayer } from '../link/layers/crc.js';
-import { gainOf } from '../link/layers/layer.js';
+import { gainOf } from '../link/layers/parts.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { channels } from './presets.js';
 

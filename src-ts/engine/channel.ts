@@ -1,9 +1,9 @@
 // A channel's frames, from received values to checked payloads in one call.
 import type { Termination } from '../code/spec.js';
 import type { CrcCode } from '../outer/crc.js';
+import { copyOf, lostOutput } from '../support/allocate.js';
 import { ViterbiError } from '../support/errors.js';
 import type { Quantiser, Values } from '../symbols/format.js';
-import { copyOf, lostOutput } from './engine.js';
 
 /** What all calls on one channel share. It is for an engine of the unpunctured code, on plain `'i8'`. */
 export interface Channel {

@@ -1,5 +1,5 @@
 import type { Termination } from '../code/spec.js';
-import { ViterbiError } from '../support/errors.js';
+import { copyOf } from '../support/allocate.js';
 import type { Values } from '../symbols/format.js';
 import type { SymbolInput } from '../symbols/quantise.js';
 import type { ChannelJob } from './channel.js';
@@ -126,13 +126,7 @@ export interface Engine {
   decodeList(job: ListJob): number | undefined;
 }
 
-/** A Buffer's own slice would not copy. */
-export const copyOf = <A extends Values>(array: A): A => Int8Array.prototype.slice.call(array) as A;
-
 /** The job with its own copy of the input. */
 export function snapshot<T extends SymbolInput>(job: T): T {
   return { ...job, values: copyOf(job.values), erasures: job.erasures && copyOf(job.erasures) };
 }
-
-export const lostOutput = (): ViterbiError =>
-  new ViterbiError('INVALID_INPUT', 'into was detached or shrunk during the call.');

@@ -1,7 +1,7 @@
 // A frame's checked bits, and the layers that act on them: one list, run inward to receive and outward to send.
 import type { FrameEngine } from '../engine/frames.js';
 import { packBits } from '../symbols/pack.js';
-import type { Bodies, BodyLayer, Evidence } from './layers/layer.js';
+import type { Bodies, BodyLayer, Evidence } from './layers/parts.js';
 
 /** Fill repeats a pattern of up to this many bytes. */
 const LONGEST_FILL = 16;

@@ -8,7 +8,7 @@ import { show, ViterbiError } from '../support/errors.js';
 import { unpackBits } from '../symbols/pack.js';
 import { defineLink, type LinkLike } from './define.js';
 import { DelayLines, longestDelay } from './layers/convolutional-interleaver.js';
-import type { LineCode } from './layers/layer.js';
+import type { LineCode } from './layers/parts.js';
 import { writeUncoded } from './layers/uncoded-marker.js';
 import { type Blocked, isMarked, type Link, type Marked, type Shape } from './shape.js';
 

@@ -3,9 +3,7 @@ import type { Code } from '../code/code.js';
 import type { Termination } from '../code/spec.js';
 import type { Marker } from '../receiver/frames/marker.js';
 import type { Body } from './body.js';
-import type { Convolutional } from './layers/convolutional-interleaver.js';
-import type { LineCode, SymbolMap } from './layers/layer.js';
-import type { UncodedMarker } from './layers/uncoded-marker.js';
+import type { Convolutional, LineCode, SymbolMap, UncodedMarker } from './layers/parts.js';
 import type { LinkSpec } from './spec.js';
 
 /** One unbroken code, with a marker in its decoded bits. */

@@ -7,7 +7,7 @@ import { DriftWatcher } from './drift.js';
 import type { Marker } from './frames/marker.js';
 import { USUAL_CELL } from './search/cells.js';
 import { guessesOf, type Settled, settle } from './search/guess.js';
-import { Hunt, type Sighting } from './search/hunt.js';
+import { Hunt } from './search/hunt.js';
 import {
   Family,
   fingerprint,
@@ -17,6 +17,7 @@ import {
   type Sought,
 } from './search/hypotheses.js';
 import type { Prober } from './search/probe.js';
+import type { Sighting } from './search/rank.js';
 import { Track } from './search/track.js';
 import {
   EventLog,

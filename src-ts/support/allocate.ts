@@ -58,3 +58,10 @@ export function mayOverlap(
 ): boolean {
   return a === b || !(a instanceof ArrayBuffer || b instanceof ArrayBuffer);
 }
+
+/** A Buffer's own slice would not copy. */
+export const copyOf = <A extends ArrayBufferView>(array: A): A =>
+  Int8Array.prototype.slice.call(array) as unknown as A;
+
+export const lostOutput = (): ViterbiError =>
+  new ViterbiError('INVALID_INPUT', 'into was detached or shrunk during the call.');

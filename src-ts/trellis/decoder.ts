@@ -1,6 +1,6 @@
 import { readListOptions, takes } from '../decode/list.js';
 import { type CommonOptions, MAX_THREADS, overLimit, readMemoryLimit } from '../decode/settings.js';
-import { copyOf, type Isa } from '../engine/engine.js';
+import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
 import { type Backend, selectBackend, trellisEngineFor } from '../engine/select.js';
 import {
@@ -9,7 +9,7 @@ import {
   type TrellisJob,
   valuesPerStep,
 } from '../engine/trellis.js';
-import { allocate } from '../support/allocate.js';
+import { allocate, copyOf } from '../support/allocate.js';
 import {
   arrayKind,
   badOption,

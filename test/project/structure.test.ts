@@ -30,6 +30,26 @@ it('imports run one way', () => {
   );
 });
 
+it('no import runs in a circle, types included', () => {
+  const imports = new Map(
+    sources('src-ts').map(({ file, text }) => [
+      file,
+      [...text.matchAll(/from '(\.[^']*)\.js'/g)].map((match) =>
+        join(dirname(file), `${match[1]}.ts`),
+      ),
+    ]),
+  );
+  const [done, circles] = [new Set(), []];
+  const visit = (file, path) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' → '));
+    else if (!done.has(file))
+      for (const other of imports.get(file) ?? []) visit(other, [...path, file]);
+    if (!path.includes(file)) done.add(file);
+  };
+  for (const file of imports.keys()) visit(file, []);
+  expect(circles).toEqual([]);
+});
+
 it('includes run one way', () => {
   expectOneWay(
     'support code layout isa kernels simd io plan run decode outer frames calls addon wasm test',

@@ -3,19 +3,8 @@ import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs'
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Isa } from '../engine.js';
-import type { CallArray, Status } from './calls.js';
 import { withDelivery } from './delivery.js';
-import { type Host, isasOf } from './host.js';
-
-/** What native/addon/addon.cc exports. */
-export interface Addon extends Host {
-  /** Makes a call on another thread. Returns how to cancel it, or why it did not start. */
-  start(
-    done: (status: Status, reason: string) => void,
-    numbers: ArrayBuffer,
-    ...arrays: (CallArray | undefined)[]
-  ): (() => void) | Status;
-}
+import { type Addon, isasOf } from './host.js';
 
 /** The system's loader maps a cut-off ELF file and then dies of SIGBUS, which nothing can catch. */
 function refuseTruncated(path: string): void {

@@ -1,7 +1,7 @@
 // How the results of the addon's threads reach JavaScript.
 import { AsyncResource } from 'node:async_hooks';
 import * as timers from 'node:timers';
-import type { Addon } from './addon.js';
+import type { Addon } from './host.js';
 
 const MOST_SECONDS = 0.001;
 // Taken now and from Node itself, since test runners fake the global one or remove it.

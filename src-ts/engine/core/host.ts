@@ -4,6 +4,7 @@ import { ViterbiError } from '../../support/errors.js';
 import type { Quantiser, SymbolFormat } from '../../symbols/format.js';
 import type { Isa } from '../engine.js';
 import {
+  type CallArray,
   type Caller,
   dropPlan,
   ISA_NAME_CHOICES,
@@ -84,4 +85,14 @@ const CORE_FORMAT: Record<SymbolFormat, PlanCodeFields['format']> = {
 
 export function quantiserFields(quantiser: Quantiser): Pick<PlanCodeFields, keyof Quantiser> {
   return { ...quantiser, format: CORE_FORMAT[quantiser.format] };
+}
+
+/** What native/addon/addon.cc exports. */
+export interface Addon extends Host {
+  /** Makes a call on another thread. Returns how to cancel it, or why it did not start. */
+  start(
+    done: (status: Status, reason: string) => void,
+    numbers: ArrayBuffer,
+    ...arrays: (CallArray | undefined)[]
+  ): (() => void) | Status;
 }

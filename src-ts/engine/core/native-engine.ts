@@ -3,7 +3,7 @@ import { checkLevels } from '../../symbols/input.js';
 import { type ChannelJob, heldChannelJob, listTooLarge } from '../channel.js';
 import { type BlockJob, type ManyJob, snapshot } from '../engine.js';
 import { onAbort, TaskQueue } from '../queue.js';
-import { type Addon, loadAddon } from './addon.js';
+import { loadAddon } from './addon.js';
 import {
   type Caller,
   decodeBlocks,
@@ -15,7 +15,7 @@ import {
 import { channelFields } from './channel.js';
 import { CoreEngine } from './engine.js';
 import { CoreFrameEngine } from './frames.js';
-import { check, errorOf } from './host.js';
+import { type Addon, check, errorOf } from './host.js';
 
 let pool: TaskQueue | undefined;
 

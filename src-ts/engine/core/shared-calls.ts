@@ -1,7 +1,9 @@
 // Short frames that wait together share vector lanes and one trip to a thread. Each keeps its own
 // result, error and signal.
+
+import { lostOutput } from '../../support/allocate.js';
 import type { SymbolFormat } from '../../symbols/format.js';
-import { type BlockJob, type FrameResult, lostOutput, type ManyJob } from '../engine.js';
+import type { BlockJob, FrameResult, ManyJob } from '../engine.js';
 import { FrameList } from '../many.js';
 import { onAbort, type TaskQueue } from '../queue.js';
 

@@ -1,6 +1,6 @@
 // The core as WebAssembly. It works on copies and has no threads, so large calls go in pieces, and
 // async ones in slices on the event loop.
-import { allocateUncleared } from '../../support/allocate.js';
+import { allocateUncleared, lostOutput } from '../../support/allocate.js';
 import { finish, finishInTurns, nextTurn, type Sliced } from '../../support/sliced.js';
 import type { Values } from '../../symbols/format.js';
 import { checkLevels, hasLevels, levelError } from '../../symbols/input.js';
@@ -9,7 +9,6 @@ import {
   type BlockJob,
   type CheckJob,
   type ListJob,
-  lostOutput,
   type ManyJob,
   type SoftJob,
   snapshot,

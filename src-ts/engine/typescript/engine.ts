@@ -1,5 +1,5 @@
 import type { Registers } from '../../code/registers.js';
-import { allocate } from '../../support/allocate.js';
+import { allocate, lostOutput } from '../../support/allocate.js';
 import { finish, finishInTurns, type Sliced } from '../../support/sliced.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { checkLevels, levelsFit } from '../../symbols/input.js';
@@ -12,7 +12,6 @@ import {
   type Engine,
   type FrameResult,
   type ListJob,
-  lostOutput,
   type ManyJob,
   type SoftJob,
   snapshot,

@@ -1,5 +1,6 @@
 // A block's symbols, written column by column after any filler, and sent row by row.
-import { followedBy, identityMap, type Layer } from './layer.js';
+import type { Layer } from './layer.js';
+import { followedBy, identityMap } from './parts.js';
 import { MOST_FRAME_SYMBOLS } from './uncoded-marker.js';
 
 export const blockInterleaver: Layer = {

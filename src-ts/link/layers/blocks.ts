@@ -1,8 +1,9 @@
 // Frames of terminated blocks. Each lies behind an uncoded marker, or else they lie end to end.
 import { registersOf } from '../../code/registers.js';
 import type { Termination } from '../../code/spec.js';
-import { followedBy, identityMap, type Layer } from './layer.js';
+import type { Layer } from './layer.js';
 import { MOST_FRAME_BITS } from './marker.js';
+import { followedBy, identityMap } from './parts.js';
 
 const TERMINATIONS: Termination[] = ['zero-tail', 'truncated', 'tail-biting'];
 

@@ -3,12 +3,7 @@ import { sameKind } from '../../receiver/backlog.js';
 import type { Values } from '../../symbols/format.js';
 import type { Fields } from '../fields.js';
 import type { Layer } from './layer.js';
-
-/** Element i goes through branch i % branches, which delays it by `delay` of its own turns per branch. */
-export interface Convolutional {
-  branches: number;
-  delay: number;
-}
+import type { Convolutional } from './parts.js';
 
 const MOST_DELAYED_SYMBOLS = 1 << 23;
 const MOST_DELAYED_FRAMES = 64;

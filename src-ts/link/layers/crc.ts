@@ -1,7 +1,8 @@
 // A CRC after the data. If it fails, the next best messages are tried.
 import { type CrcCode, crcOf } from '../../outer/crc.js';
 import type { Fields } from '../fields.js';
-import type { BodyLayer, Layer } from './layer.js';
+import type { Layer } from './layer.js';
+import type { BodyLayer } from './parts.js';
 
 /** A CRC of 16 bits or more gets the least, also where that passes the budget; a shorter one gets no list. The first few mostly do. */
 export const LIST = { width: 16, first: 3, least: 8, most: 256 };

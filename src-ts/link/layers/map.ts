@@ -1,7 +1,8 @@
 // Any reordering of a block's symbols, with repeats and omissions, and a sign mask over them.
 import { isList } from '../../support/check.js';
 import { show, ViterbiError } from '../../support/errors.js';
-import { followedBy, identityMap, type Layer } from './layer.js';
+import type { Layer } from './layer.js';
+import { followedBy, identityMap } from './parts.js';
 import { MOST_FRAME_SYMBOLS } from './uncoded-marker.js';
 
 export const map: Layer = {

@@ -1,6 +1,7 @@
 // A 1 is sent as a change of level, so that polarity does not matter.
 import { undoNrzm } from '../../receiver/nrzm.js';
-import type { Layer, LineCode } from './layer.js';
+import type { Layer } from './layer.js';
+import type { LineCode } from './parts.js';
 
 export const NRZ_M: LineCode = {
   memory: 1,

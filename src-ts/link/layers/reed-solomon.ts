@@ -5,7 +5,8 @@ import { Field } from '../../outer/field.js';
 import { falseAccept, type ReedSolomonCode, reedSolomonOf } from '../../outer/reed-solomon.js';
 import { ViterbiError } from '../../support/errors.js';
 import type { Fields } from '../fields.js';
-import type { Bodies, BodyLayer, Check, Failure, Layer } from './layer.js';
+import type { Layer } from './layer.js';
+import type { Bodies, BodyLayer, Check, Failure } from './parts.js';
 
 const CCSDS_FIELD = 0x187;
 export const MOST_DEPTH = 16;

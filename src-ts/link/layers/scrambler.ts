@@ -1,5 +1,6 @@
 // Self-synchronising scramblers: each sent bit is a data bit XOR a function of the bits sent before.
-import type { Layer, LineCode } from './layer.js';
+import type { Layer } from './layer.js';
+import type { LineCode } from './parts.js';
 
 /** Ring of the last sent bits. It holds the longest delay that a polynomial may have. */
 const RING = 128;

@@ -1,16 +1,7 @@
 // A marker among the symbols, ahead of each block or at intervals in an unbroken code.
 import type { Layer } from './layer.js';
 import { readMarker } from './marker.js';
-
-export interface UncodedMarker {
-  bits: Uint8Array;
-  /** From one of its bits to the next. */
-  spacing: number;
-  /** From one marker to the next, or to a packet's end. */
-  frameSymbols: number;
-  /** Where among those the coded symbols lie. */
-  places: Int32Array;
-}
+import type { UncodedMarker } from './parts.js';
 
 export const MOST_FRAME_SYMBOLS = 1 << 20;
 

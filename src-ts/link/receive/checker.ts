@@ -1,7 +1,7 @@
 // Checks bodies in batches, and gives those that fail feedback.
 import type { FrameEngine } from '../../engine/frames.js';
 import type { Body } from '../body.js';
-import type { Bodies, Evidence } from '../layers/layer.js';
+import type { Bodies, Evidence } from '../layers/parts.js';
 import { FALSE_ACCEPT, HOPELESS } from '../sources/odds.js';
 import { plainFrameEngine } from '../sources/rows.js';
 import type { Checked, Context, Decoding } from '../sources/source.js';

@@ -1,9 +1,10 @@
 // What happened between the frames of an unbroken code: fades, slips and phase jumps.
 import { registersOf } from '../../code/registers.js';
 import { TURN } from '../../engine/frames.js';
+import { NEGATED } from '../../receiver/search/alignment.js';
 import type { EventLog, LockEvent } from '../../receiver/stage.js';
 import { FADE_SYMBOLS, SLIP_BITS } from '../sources/odds.js';
-import { type Candidate, NEGATED } from '../sources/source.js';
+import type { Candidate } from '../sources/source.js';
 import type { Found } from './receiver.js';
 
 const isNegated = ({ orientation }: Candidate): boolean => (orientation & TURN.negateEven) !== 0;

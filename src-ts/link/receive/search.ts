@@ -1,9 +1,10 @@
 // One search for the next frame. Every place that a source proposes is tried in order, and so are those on
 // the last frame's grid, until one is good, or is believed and has outlasted the rivals that overlap it.
 import { TURN } from '../../engine/frames.js';
+import { NEGATED } from '../../receiver/search/alignment.js';
 import { MORE, type Waiting } from '../../receiver/stage.js';
 import { MARKER_BITS, MOST_PLACED, SLIP_BITS } from '../sources/odds.js';
-import { type Candidate, NEGATED, type Tried } from '../sources/source.js';
+import type { Candidate, Tried } from '../sources/source.js';
 import { type Bench, nextOf } from './bench.js';
 import type { Setting } from './judge.js';
 import type { CandidateQueue } from './queue.js';

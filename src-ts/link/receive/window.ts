@@ -4,7 +4,7 @@ import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { Body } from '../body.js';
 import { longestDelay } from '../layers/convolutional-interleaver.js';
-import type { Evidence } from '../layers/layer.js';
+import type { Evidence } from '../layers/parts.js';
 import type { Marked, Shape } from '../shape.js';
 import { type Checked, type Context, holds } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';

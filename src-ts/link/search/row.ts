@@ -4,9 +4,10 @@ import { registersOf } from '../../code/registers.js';
 import { TALLY } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { ORIENTATIONS } from '../../receiver/search/alignment.js';
 import type { Marked, Shape } from '../shape.js';
 import { bitsOf, UNCONFIRMED } from '../sources/odds.js';
-import { type Context, ORIENTATIONS } from '../sources/source.js';
+import type { Context } from '../sources/source.js';
 import { Stretches } from '../sources/stretches.js';
 
 /** The start of the stretch of `frames` frames from `from` on that has the best row, if chance does not explain it. */

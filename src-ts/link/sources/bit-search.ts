@@ -6,13 +6,13 @@ import { TALLY, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { chanceOf, type Marker } from '../../receiver/frames/marker.js';
+import { CROSSINGS, NEGATED } from '../../receiver/search/alignment.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
-import type { LineCode } from '../layers/layer.js';
+import type { LineCode } from '../layers/parts.js';
 import { SIGNAL_SPREAD } from './fit.js';
 import { bitsOf, FIT_SCORE, MISPLACED, MISS_SCORE, WEAK_SHARE } from './odds.js';
-import { Candidate, type Context, CROSSINGS, type Finder, NEGATED, type Spot } from './source.js';
-import { LEVEL_VALUES, Stretches, stepped } from './stretches.js';
-import type { Unbroken } from './unbroken.js';
+import { Candidate, type Context, type Finder, type Spot } from './source.js';
+import { LEVEL_VALUES, type Running, Stretches, stepped } from './stretches.js';
 
 const COVERED_CELLS = 3;
 const CELL = { least: 16, most: 768 };
@@ -44,7 +44,7 @@ export class BitSearch implements Finder {
   private readonly sweptErrors: number;
 
   constructor(
-    private readonly source: Unbroken,
+    private readonly source: Running,
     context: Context,
   ) {
     const { code, framing, body } = source.shape;
@@ -178,7 +178,7 @@ export class BitSearch implements Finder {
           candidate.bit = (at - from) % inputs;
           candidate.reading = reading;
           candidate.unstated = reading > 0;
-          candidate.seen = source.evidenceOf(errors);
+          candidate.seen = source.evidences[errors];
           if (errors > marker.allowedErrors) candidate.due = candidate.end;
           candidate.afterIdling = idles(queue, at);
           found.push(candidate);

@@ -2,21 +2,21 @@
 import { encode } from '../../code/encode.js';
 import { registersOf } from '../../code/registers.js';
 import { TURN } from '../../engine/frames.js';
+import { NEGATED } from '../../receiver/search/alignment.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { lineSender } from '../encoder.js';
 import { NRZ_M } from '../layers/nrz-m.js';
 import { probeOf } from './probe.js';
 import { unpunctured } from './rows.js';
-import { Candidate, type Context, type Finder, NEGATED } from './source.js';
-import { stepped } from './stretches.js';
+import { Candidate, type Context, type Finder } from './source.js';
+import { type Running, stepped } from './stretches.js';
 import { type Sent, SymbolSearch } from './symbol-search.js';
-import type { Unbroken } from './unbroken.js';
 
 /** With fewer, noise would give so many candidates that decoding every alignment costs less. */
 const LEAST_FIXED_BITS = 24;
 
 /** Every way in which the marker can be sent, but for those that a turn of the symbols makes of another. */
-function* waysOf(source: Unbroken): Generator<Sent> {
+function* waysOf(source: Running): Generator<Sent> {
   const { code, framing } = source.shape;
   const { marker } = framing;
   const { inputs, outputs, tailSteps, periodSteps, puncturing } = registersOf(code);
@@ -77,7 +77,7 @@ function* waysOf(source: Unbroken): Generator<Sent> {
   }
 }
 
-export function codedMarkerSearch(source: Unbroken, context: Context): Finder | undefined {
+export function codedMarkerSearch(source: Running, context: Context): Finder | undefined {
   const { code, framing, lineCodes } = source.shape;
   const fixedBits = framing.marker.length - (registersOf(code).tailSteps + 1) * code.inputs + 1;
   // What a recursive code or a scrambler sends depends on all that came before.

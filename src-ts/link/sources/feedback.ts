@@ -8,8 +8,8 @@ import { engineFor } from '../../engine/select.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { packBits } from '../../symbols/pack.js';
 import type { SymbolInput } from '../../symbols/quantise.js';
-import type { LineCode, Softened } from '../layers/layer.js';
 import { NRZ_M } from '../layers/nrz-m.js';
+import type { LineCode, Softened } from '../layers/parts.js';
 import { type Blocks, SYMBOLS } from './rows.js';
 import type { Context } from './source.js';
 

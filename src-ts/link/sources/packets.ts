@@ -4,7 +4,7 @@ import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { joinBytes } from '../../support/allocate.js';
 import { sendBlocks } from '../encoder.js';
-import { type Evidence, gainOf } from '../layers/layer.js';
+import { type Evidence, gainOf } from '../layers/parts.js';
 import type { Blocked, Shape } from '../shape.js';
 import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';

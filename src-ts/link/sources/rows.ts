@@ -9,9 +9,10 @@ import { type FrameEngine, LEVEL, PLACE, TALLY, TURN } from '../../engine/frames
 import { type Backend, engineFor, frameEngineFor } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
+import { shifted } from '../../receiver/search/alignment.js';
 import { allocateUncleared } from '../../support/allocate.js';
 import type { Quantiser } from '../../symbols/format.js';
-import { type Context, shifted } from './source.js';
+import type { Context } from './source.js';
 
 export const SYMBOLS: Quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
 

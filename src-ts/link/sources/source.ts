@@ -1,9 +1,7 @@
-// A source says where frames may lie, decodes them there, and can send one again.
-import { TURN } from '../../engine/frames.js';
 import type { Backend } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import type { Quantiser } from '../../symbols/format.js';
-import type { Bodies, Evidence } from '../layers/layer.js';
+import type { Bodies, Evidence } from '../layers/parts.js';
 import type { Shape } from '../shape.js';
 
 /** What every part of a receiver is given. */
@@ -29,21 +27,6 @@ export interface Spot {
   phase: number;
   /** A sum of `TURN`s, for a row that would begin at the input's start. */
   orientation: number;
-}
-
-export const NEGATED = TURN.negateEven | TURN.negateOdd;
-/** The ways in which a demodulator can pair values. */
-export const CROSSINGS = [0, TURN.crossed, TURN.crossed | TURN.midPair];
-
-export const ORIENTATIONS = CROSSINGS.flatMap((crossing) =>
-  [0, TURN.negateEven, TURN.negateOdd, NEGATED].map((signs) => crossing | signs),
-);
-
-/** The same turn, for a row that begins `distance` symbols away. */
-export function shifted(turn: number, distance: number): number {
-  if (distance % 2 === 0) return turn;
-  const unlike = !(turn & TURN.negateEven) !== !(turn & TURN.negateOdd);
-  return turn ^ (unlike ? NEGATED : 0) ^ (turn & TURN.crossed ? TURN.midPair : 0);
 }
 
 /** A place and an alignment at which a frame may lie. */

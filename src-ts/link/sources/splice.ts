@@ -4,18 +4,11 @@ import { registersOf } from '../../code/registers.js';
 import { TALLY } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { NEGATED, ORIENTATIONS } from '../../receiver/search/alignment.js';
 import { bitsOfScore, FIT_SCORE, MARKER_BITS, SLIP_BITS } from './odds.js';
 import type { Blocks, Decoded } from './rows.js';
-import {
-  type Candidate,
-  type Context,
-  NEGATED,
-  ORIENTATIONS,
-  type Spot,
-  type Tried,
-} from './source.js';
-import { Stretches, stepped } from './stretches.js';
-import type { Unbroken } from './unbroken.js';
+import type { Candidate, Context, Spot, Tried } from './source.js';
+import { type Running, Stretches, stepped } from './stretches.js';
 
 /** The probe at a frame's end counts this many of its last steps, and leaves its own open ends out. */
 const STEPS = { inFrame: 32, open: 16 };
@@ -64,7 +57,7 @@ export class Splicer {
 
   /** `frames` decodes the source's frames. */
   constructor(
-    private readonly source: Unbroken,
+    private readonly source: Running,
     context: Context,
     private readonly frames: Stretches,
   ) {
@@ -137,9 +130,10 @@ export class Splicer {
     return spots.map((spot, row) => ({
       spot,
       fit: source.fit.score(tallies, row * TALLY.size, probes.steps * code.inputs),
-      evidence: source.evidenceOf(
-        source.errorsAt(queue, 8 * row * stride + position, next.turn, one.inverted),
-      ),
+      evidence:
+        source.evidences[
+          source.errorsAt(queue, 8 * row * stride + position, next.turn, one.inverted)
+        ],
     }));
   }
 }

@@ -3,8 +3,28 @@ import type { Code } from '../../code/code.js';
 import { type Registers, registersOf } from '../../code/registers.js';
 import { PLACE, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
+import type { BitQueue } from '../../receiver/frames/bit-queue.js';
+import type { LineCode } from '../layers/parts.js';
+import type { Marked, Shape } from '../shape.js';
+import type { Fit } from './fit.js';
 import { Blocks, type Decoded, Rows, unpunctured } from './rows.js';
-import type { Context, Spot } from './source.js';
+import type { Context, Source, Spot } from './source.js';
+
+/** What the searches and the splicer need of an unbroken code's source. */
+export interface Running extends Source {
+  readonly shape: Shape<Marked>;
+  /** The steps that are decoded on each side of a frame, and those after which the line codes are rightly undone. */
+  readonly marginSteps: number;
+  readonly lineSteps: number;
+  readonly fit: Fit;
+  /** A receiver finds out for itself whether there is NRZ-M. */
+  readonly readings: LineCode[][];
+  /** A marker's evidence, by its wrong bits. */
+  readonly evidences: readonly number[];
+  /** The most symbols that this many steps send from any phase, with the partner of the last. */
+  symbolsWithin(steps: number): number;
+  errorsAt(queue: BitQueue, position: number, turn: number, inverted: boolean): number;
+}
 
 /** A level needs about this many values. */
 export const LEVEL_VALUES = 128;

@@ -2,16 +2,10 @@
 // a long coded one fixes whatever came before it.
 import { type FrameEngine, MOST_TAPS, PEAK, PLACE, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
+import { CROSSINGS, NEGATED, shifted } from '../../receiver/search/alignment.js';
 import { bitsOfCorrelation, HASTY_MISS_SCORE, MISS_SCORE, weakestAmplitude } from './odds.js';
 import { plainFrameEngine, Rows, UNCODED } from './rows.js';
-import {
-  type Candidate,
-  type Context,
-  CROSSINGS,
-  type Finder,
-  NEGATED,
-  shifted,
-} from './source.js';
+import type { Candidate, Context, Finder } from './source.js';
 import { LEVEL_VALUES } from './stretches.js';
 
 /** The symbols that a marker is sent as. */

@@ -9,8 +9,8 @@ import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { unpackBits } from '../../symbols/pack.js';
 import { lineSender } from '../encoder.js';
-import type { Evidence, LineCode } from '../layers/layer.js';
 import { NRZ_M } from '../layers/nrz-m.js';
+import type { Evidence, LineCode } from '../layers/parts.js';
 import type { Marked, Shape } from '../shape.js';
 import { BitSearch } from './bit-search.js';
 import { codedMarkerSearch } from './coded-marker.js';
@@ -18,9 +18,9 @@ import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './f
 import { Fit } from './fit.js';
 import { evidencesOf, FIT_SCORE, MARKER_BITS, WEAK_SHARE } from './odds.js';
 import { type Decoded, unpunctured } from './rows.js';
-import type { Candidate, Context, Decoding, Finder, Resend, Source } from './source.js';
+import type { Candidate, Context, Decoding, Finder, Resend } from './source.js';
 import { Splicer } from './splice.js';
-import { Stretches, stepped } from './stretches.js';
+import { type Running, Stretches, stepped } from './stretches.js';
 
 /** A frame waits for its margin, so this bounds its delay. */
 const MOST_MARGIN_SYMBOLS = 800;
@@ -43,22 +43,20 @@ export interface Spread {
   earlier: readonly (Uint8Array | undefined)[];
 }
 
-export class Unbroken implements Source {
+export class Unbroken implements Running {
   readonly fitPlaces = false;
   readonly frameSymbols: number;
   readonly margin: number;
   readonly marginSteps: number;
-  /** The steps after which the line codes are rightly undone. */
   readonly lineSteps: number;
   readonly markerBits: number;
   readonly choices: number;
   readonly places: number;
   readonly fit: Fit;
-  /** A receiver finds out for itself whether there is NRZ-M. */
   readonly readings: LineCode[][];
   readonly finder: Finder;
   private readonly registers: Registers;
-  private readonly evidences: number[];
+  readonly evidences: number[];
   private readonly stretches = new Map<number, Stretches>();
   private readonly softDecoders = new Map<string, SoftDecoder | undefined>();
   private readonly queue = new BitQueue();
@@ -93,11 +91,6 @@ export class Unbroken implements Source {
     this.finder = (!anyTurn && codedMarkerSearch(this, context)) || new BitSearch(this, context);
   }
 
-  evidenceOf(errors: number): number {
-    return this.evidences[errors];
-  }
-
-  /** The most symbols that this many steps send from any phase, with the partner of the last. */
   symbolsWithin(steps: number): number {
     const { registers } = this;
     let most = 0;

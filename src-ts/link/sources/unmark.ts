@@ -2,16 +2,17 @@
 // The interleaver mixes symbols from far apart, so slips and phase jumps are undone here, ahead of it.
 import { TURN } from '../../engine/frames.js';
 import { Backlog, sameKind } from '../../receiver/backlog.js';
-import { alignmentOfTurn, orient } from '../../receiver/search/alignment.js';
+import {
+  alignmentOfTurn,
+  NEGATED,
+  ORIENTATIONS,
+  orient,
+  shifted,
+} from '../../receiver/search/alignment.js';
 import type { Stage } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
-import {
-  type Convolutional,
-  DelayLines,
-  longestDelay,
-} from '../layers/convolutional-interleaver.js';
-import type { UncodedMarker } from '../layers/uncoded-marker.js';
-import { NEGATED, ORIENTATIONS, shifted } from './source.js';
+import { DelayLines, longestDelay } from '../layers/convolutional-interleaver.js';
+import type { Convolutional, UncodedMarker } from '../layers/parts.js';
 
 /** This many marker symbols are summed for one decision. */
 const SUMMED = 256;

@@ -1,3 +1,4 @@
+// Orientation: as users state it, in an `Alignment`, and as the core applies it, in a sum of `TURN`s.
 import { TURN } from '../../engine/frames.js';
 import type { Values } from '../../symbols/format.js';
 import { type Held, sameKind } from '../backlog.js';
@@ -32,6 +33,21 @@ export function pairMap({ swapIq, rotate, negate }: Alignment): {
   const sign = negate !== rotate >= 180 ? -1 : 1;
   const quarter = rotate % 180 === 90;
   return { crossed: swapIq !== quarter, signs: [quarter ? -sign : sign, sign] };
+}
+
+export const NEGATED = TURN.negateEven | TURN.negateOdd;
+/** The ways in which a demodulator can pair values. */
+export const CROSSINGS = [0, TURN.crossed, TURN.crossed | TURN.midPair];
+
+export const ORIENTATIONS = CROSSINGS.flatMap((crossing) =>
+  [0, TURN.negateEven, TURN.negateOdd, NEGATED].map((signs) => crossing | signs),
+);
+
+/** The same turn, for a row that begins `distance` symbols away. */
+export function shifted(turn: number, distance: number): number {
+  if (distance % 2 === 0) return turn;
+  const unlike = !(turn & TURN.negateEven) !== !(turn & TURN.negateOdd);
+  return turn ^ (unlike ? NEGATED : 0) ^ (turn & TURN.crossed ? TURN.midPair : 0);
 }
 
 /** The alignment that does what a sum of `TURN`s does. */

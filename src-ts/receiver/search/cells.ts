@@ -2,7 +2,14 @@
 import { leastCommonMultiple } from '../../code/linear.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Held } from '../backlog.js';
-import type { Check } from './parity.js';
+
+/** Holds at `taps`, which count from the start of a cell, and again every `stride` symbols. */
+export interface Check {
+  stride: number;
+  taps: number[];
+  /** Whether an odd number of them are negative. */
+  odd: boolean;
+}
 
 /** A multiple of every preset's stride. */
 export const USUAL_CELL = 1848;

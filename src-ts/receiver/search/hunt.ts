@@ -4,15 +4,8 @@ import { CHALLENGE_SYMBOLS, Lookout } from '../unknown/lookout.js';
 import { USUAL_CELL } from './cells.js';
 import type { Family, Sought } from './hypotheses.js';
 import { PROBE_SYMBOLS, type Prober } from './probe.js';
-import { type Ranked, rank } from './rank.js';
+import { rank, type Sighting } from './rank.js';
 import { type Alarm, Screen } from './screen.js';
-
-export interface Sighting {
-  /** Where the probe begins. */
-  position: number;
-  /** The best first. */
-  ranked: Ranked[];
-}
 
 /** Below this rate a decodable signal can be too weak for parity checks to show it soon. */
 const LOW_RATE = 0.4;

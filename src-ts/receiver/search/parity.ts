@@ -3,15 +3,8 @@ import type { Code } from '../../code/code.js';
 import { leastCommonMultiple } from '../../code/linear.js';
 import { registersOf } from '../../code/registers.js';
 import { pairMap } from './alignment.js';
+import type { Check } from './cells.js';
 import { type Hypothesis, periodOf } from './hypotheses.js';
-
-/** Holds at `taps`, which count from the start of a cell, and again every `stride` symbols. */
-export interface Check {
-  stride: number;
-  taps: number[];
-  /** Whether an odd number of them are negative. */
-  odd: boolean;
-}
 
 /** A tone would pass a lighter check, and a heavier one fails at the slightest noise. */
 const WEIGHTS = { least: 4, most: 64 };

@@ -11,6 +11,13 @@ export interface Ranked extends Hypothesis {
   relativeMetric: number;
 }
 
+export interface Sighting {
+  /** Where the probe begins. */
+  position: number;
+  /** The best first. */
+  ranked: Ranked[];
+}
+
 /** Thousands of hypotheses meet dozens of probes, and none of those may pass by chance. */
 export const LEAST_SCORE = 7.5;
 const MOST_RELATIVE_METRIC = 0.9;

@@ -1,9 +1,9 @@
 // Watches every cell for signs of any of several families, without decoding. An alarm is only a
 // reason to ask the decoder.
 import type { Held } from '../backlog.js';
-import { Cells, lagCheck } from './cells.js';
+import { Cells, type Check, lagCheck } from './cells.js';
 import { type Family, outputOrders } from './hypotheses.js';
-import { type Check, lightChecks, received, strideOf } from './parity.js';
+import { lightChecks, received, strideOf } from './parity.js';
 import type { Prober } from './probe.js';
 
 export interface Alarm {

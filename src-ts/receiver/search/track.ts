@@ -1,8 +1,8 @@
 // One alignment of one code: whether it still holds, and where it begins and ends.
 import type { Held } from '../backlog.js';
-import { Cells, lagCheck } from './cells.js';
+import { Cells, type Check, lagCheck } from './cells.js';
 import { type Hypothesis, periodOf, periodStart } from './hypotheses.js';
-import { type Check, checksOf } from './parity.js';
+import { checksOf } from './parity.js';
 import { magnitude, Prober } from './probe.js';
 
 /** In standard deviations from noise: of a cell's parity checks, and of a probe's metric. */

@@ -1,9 +1,9 @@
 // Decides where to search for an unknown code. A search costs as much as decoding millions of symbols,
 // so it runs at the start, where the input changes or a glance sees something, and seldom elsewhere.
 import type { Held } from '../backlog.js';
-import type { Sighting } from '../search/hunt.js';
 import type { Hypothesis } from '../search/hypotheses.js';
 import { Prober } from '../search/probe.js';
+import type { Sighting } from '../search/rank.js';
 import { Allowance } from './allowance.js';
 import { ChangeWatch } from './change.js';
 import { costOf, EQUAL_COST } from './confirm.js';
