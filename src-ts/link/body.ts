@@ -2,9 +2,7 @@
 import type { FrameEngine } from '../engine/frames.js';
 import { packBits } from '../symbols/pack.js';
 import type { Bodies, BodyLayer, Evidence } from './layers/parts.js';
-
-/** Fill repeats a pattern of up to this many bytes. */
-const LONGEST_FILL = 16;
+import { LONGEST_FILL } from './sources/odds.js';
 
 /** Idling, a tone and a dropout all decode to such bytes, and most checks pass them. `mask` is XORed on first. */
 export function isFill(

@@ -7,6 +7,7 @@ import { type Frame, goodFrames, Reception } from './receive/reception.js';
 import { LinkTally } from './report.js';
 import { standsOut } from './search/signs.js';
 import type { Link } from './shape.js';
+import { HELD_BACK, PATIENCE, SHORTEST_REST } from './sources/odds.js';
 import type { Context } from './sources/source.js';
 
 export interface Seeker {
@@ -25,12 +26,6 @@ export interface GapSearch {
 const STEP = 1 << 14;
 /** Enough to fill the longest interleaver among the presets, and to decode from its start. */
 const HISTORY = 3 << 21;
-/** A lost frame is held back for this long, as it may be a frame of another link. */
-const HELD_BACK = 1 << 17;
-/** A shorter gap between good frames is searched only on a sign of another link. */
-const PATIENCE = 1 << 15;
-/** No frame is shorter, so a shorter gap or rest of the input is not searched. */
-const SHORTEST_REST = 400;
 /** Each is received beside the present link in every gap. */
 const MOST_EARLIER = 2;
 
@@ -74,29 +69,15 @@ export class LinkStage implements Stage<Values, Frame[]> {
     if (link) this.takeUp(link, from);
   }
 
-  /** A short first piece finishes the frames that earlier pushes began. The rest then needs no copy. */
   *push(values: Values): Generator<Frame[]> {
-    const { backlog } = this;
-    const position = backlog.end;
-    try {
-      for (let at = 0, end = 0; at < values.length; at = end) {
-        const inPlace = backlog.start >= position;
-        const { batch = 1 << 20, overhang = 0 } = this.reception ?? {};
-        const joining = overhang + (this.seeker ? STEP : 0);
-        end = Math.min(
-          values.length,
-          at + (at === 0 && !inPlace && 4 * joining < values.length ? joining || batch : batch),
-        );
-        if (inPlace) backlog.borrow(values.subarray(0, end), position);
-        else backlog.append(values.subarray(at, end));
-        yield this.advance(false);
-        const sought = this.seeker
-          ? Math.max(this.given, (this.search?.seen.end ?? 0) - HISTORY) - STEP
-          : Infinity;
-        backlog.dropBefore(Math.min(sought, this.reception?.oldest ?? Infinity));
-      }
-    } finally {
-      backlog.release();
+    const { backlog, seeker } = this;
+    const joining = (this.reception?.overhang ?? 0) + (seeker ? STEP : 0);
+    for (const _ of backlog.take(values, joining, () => this.reception?.batch ?? 1 << 20)) {
+      yield this.advance(false);
+      const sought = seeker
+        ? Math.max(this.given, (this.search?.seen.end ?? 0) - HISTORY) - STEP
+        : Infinity;
+      backlog.dropBefore(Math.min(sought, this.reception?.oldest ?? Infinity));
     }
   }
 

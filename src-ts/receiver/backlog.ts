@@ -52,10 +52,30 @@ export class Backlog<T extends Values> implements Held {
   }
 
   /**
+   * Takes `values` in pieces of up to `most()`, and yields after each. A first one of `joining` lets the caller
+   * finish what it held before. The rest then needs no copy.
+   */
+  *take(values: T, joining: number, most = (): number => Infinity): Generator<void> {
+    const position = this.end;
+    try {
+      for (let at = 0, end = 0; at < values.length; at = end) {
+        const inPlace = this.start >= position;
+        const joins = at === 0 && !inPlace && joining > 0 && 4 * joining < values.length;
+        end = Math.min(values.length, at + (joins ? joining : most()));
+        if (inPlace) this.borrow(values.subarray(0, end) as T, position);
+        else this.append(values.subarray(at, end) as T);
+        yield;
+      }
+    } finally {
+      this.release();
+    }
+  }
+
+  /**
    * Holds `values` in place until `release`, where they repeat all that is held. `position` is that of
    * their first.
    */
-  borrow(values: T, position: number): void {
+  private borrow(values: T, position: number): void {
     if (!this.borrowed) this.own = this.store;
     this.borrowed = true;
     this.store = values;
@@ -64,7 +84,7 @@ export class Backlog<T extends Values> implements Held {
   }
 
   /** Copies what is still held of borrowed values, if there are any. */
-  release(): void {
+  private release(): void {
     if (!this.borrowed) return;
     this.borrowed = false;
     const { values } = this;

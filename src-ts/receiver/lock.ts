@@ -88,25 +88,9 @@ export class LockStage implements Stage<Values, Span> {
     this.hunt = new Hunt(prober, settings.families, settings.skip);
   }
 
-  /** A short first piece finishes what earlier pushes began. Under a lock, the rest then needs no copy. */
   *push(values: Values): Generator<Span> {
-    const { backlog, work } = this;
-    const position = backlog.end;
-    const joining = this.locked && values.length > 16 * JOINING ? JOINING : 0;
-    if (joining > 0) {
-      backlog.append(values.subarray(0, joining));
-      yield* untilItWaits(work);
-    }
-    if (joining === 0 || backlog.start < position) {
-      backlog.append(values.subarray(joining));
-      return yield* untilItWaits(work);
-    }
-    backlog.borrow(values, position);
-    try {
-      yield* untilItWaits(work);
-    } finally {
-      backlog.release();
-    }
+    for (const _ of this.backlog.take(values, this.locked ? JOINING : 0))
+      yield* untilItWaits(this.work);
   }
 
   finish(): Iterable<Span> {

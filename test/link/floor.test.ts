@@ -1,5 +1,6 @@
 // The receiver gives no payload that was not sent, and nearly all that a decoder gets which is told each
-// frame's place and alignment. VITERBI_THOROUGH=1 takes more signals, and bench/net.mjs gives the rates.
+// frame's place and alignment. VITERBI_THOROUGH=1 takes more signals, and prints the rates.
+// VITERBI_FIRST_SEED takes other ones.
 import { describe, expect, it } from 'vitest';
 import { decodeLink, LinkDecoder } from '../../src-ts/index.js';
 import { hexBits } from '../support/files.js';
@@ -10,30 +11,39 @@ import { layerOf } from '../support/sender.js';
 import { receive } from '../support/signals.js';
 
 const THOROUGH = Boolean(process.env.VITERBI_THOROUGH);
+const FIRST_SEED = Number(process.env.VITERBI_FIRST_SEED ?? 0);
 const seeds = (few, many) => [...Array(THOROUGH ? many : few).keys()];
 
 /** `passOf` gives a link, what it sent, and the link to receive that with. */
 function expectFloor(all, passOf, share) {
-  let [told, missed] = [0, 0];
+  // Wrong payloads are `weak` where the link has no check, or a CRC of under 24 bits.
+  const counts = { sent: 0, told: 0, missed: 0, blind: 0, wrong: 0, weak: 0 };
   for (const seed of all) {
     const [link, pass, given = link] = passOf(seeded(seed));
-    const result = compare(link, pass, decodeLink(given, pass.samples).frames);
-    const wrong = result.wrong.filter(({ blind }) => !blind);
-    expect.soft(wrong, `seed ${seed}: ${JSON.stringify(link)}`).toEqual([]);
-    told += pass.frames.filter((frame) => frame.told).length;
-    missed += result.missed.length;
+    const { wrong, missed } = compare(link, pass, decodeLink(given, pass.samples).frames);
+    const widths = link.afterDecoder.map(({ layer, width = 0 }) =>
+      layer === 'reed-solomon' ? 99 : width,
+    );
+    const bits = Math.max(...widths);
+    counts.sent += pass.frames.length;
+    counts.told += bits > 0 ? pass.frames.filter(({ told }) => told).length : 0;
+    counts.missed += bits > 0 ? missed.length : 0;
+    for (const { blind } of wrong) counts[bits < 24 ? 'weak' : blind ? 'blind' : 'wrong']++;
   }
-  expect(told).toBeGreaterThan(8 * all.length);
-  expect(missed / told).toBeLessThan(share);
+  if (THOROUGH) console.log(expect.getState().currentTestName, counts);
+  expect(counts.told).toBeGreaterThan(8 * all.length);
+  expect(counts.wrong).toBe(0);
+  expect(counts.blind + counts.weak).toBeLessThan(counts.sent / 1000);
+  expect(counts.missed / counts.told).toBeLessThan(share);
 }
 
 describe('frames are those that were sent', { timeout: 3_600_000 }, () => {
   it.each(Object.keys(FAMILIES).map((name, i) => [name, i]))('with %s', (name, family) => {
     const passOf = (random) => {
       const link = randomLink(random);
-      return [link, randomPass(random, link, 8, FAMILIES[name])];
+      return [link, randomPass(random, link, THOROUGH ? 30 : 8, FAMILIES[name])];
     };
-    const own = seeds(8, 100).map((i) => 10 * i + family);
+    const own = seeds(8, 300).map((i) => 10 * (FIRST_SEED + i) + family);
     expectFloor(own, passOf, 0.02);
   });
 

@@ -2,7 +2,7 @@
 // its place alone, so guessing wrongly here costs time and changes no result.
 import type { Held } from '../../receiver/backlog.js';
 import { MORE, type Waiting } from '../../receiver/stage.js';
-import { MARKER_BITS } from '../sources/odds.js';
+import { MARKER_BITS, MISHAP } from '../sources/odds.js';
 import { type Candidate, type Context, holds, type Source, type Tried } from '../sources/source.js';
 import { Judge, type Setting } from './judge.js';
 import type { CandidateQueue } from './queue.js';
@@ -60,17 +60,24 @@ export class Bench {
     return this.isAtHand(one);
   }
 
+  /** Whether the verdict on it needs symbols that are still to come, as a longer kind of frame may be its rival. */
+  awaits(one: Tried): boolean {
+    return (
+      this.sources.length > 1 && !this.ended && this.held.end < this.judgeOf(one).jury.reads(one)
+    );
+  }
+
   /**
    * The frame that its check and the verdict make of it, if that is good. A slip may have moved it.
    * With no marker at either end, it must first have `outlasted` the places that overlap it.
    */
-  *decide(one: Tried, setting: Setting, outlasted = false): Waiting<Tried | undefined> {
+  decide(one: Tried, setting: Setting, outlasted = false): Tried | undefined {
     const judge = this.judgeOf(one);
     const { jury } = judge;
     if (!judge.passes(one, setting) && !jury.mayMend(one)) return undefined;
     const due = setting.distance === 1 && !setting.backward;
-    if (!outlasted && !isMarked(one, due) && !(due && one.decoding.next > 0)) return undefined;
-    while (this.judges.size > 1 && this.held.end < jury.reads(one) && !this.ended) yield MORE;
+    if (!outlasted && !isMarked(one, due) && !(due && one.decoding.next >= MISHAP.edge))
+      return undefined;
     const verdict = jury.decide(one, due);
     if (typeof verdict !== 'string') return verdict;
     if (holds(one.checked)) one.checked = { ...one.checked, outcome: verdict };

@@ -38,6 +38,9 @@ export interface Setting {
   searched?: number;
 }
 
+const markersOf = ({ seen, decoding }: Tried): number =>
+  Math.max(seen, decoding.marker) + decoding.next;
+
 export class Judge {
   readonly checked: boolean;
   readonly jury: Jury;
@@ -47,6 +50,7 @@ export class Judge {
   /** That the places tried in a frame's length of other signal give a frame, with a check and without. */
   private readonly misplaced: number;
   private readonly unconfirmed: number;
+  private readonly ample = bitsOf(MISPLACED.usual);
   private rowSeen = false;
   /** Each may give a frame a better decoding. It gets each once, in this order, until its check holds. */
   private readonly secondTries: ((one: Tried, follows: boolean) => void)[] = [
@@ -100,6 +104,8 @@ export class Judge {
   passes(one: Tried, setting: Setting): boolean {
     if (!this.checked || !holds(one.checked)) return false;
     const { checkBits } = this.source.shape.body;
+    // This much spares most frames the logarithms.
+    if (setting.distance === 1 && checkBits >= this.ample) return true;
     const seen = Math.max(0, one.seen - MARKER_BITS.hint - one.decoding.marker);
     return (
       this.evidence(one, setting.backward) + seen + checkBits >=
@@ -148,11 +154,16 @@ export class Judge {
 
   /** Whether a later candidate explains the symbols better than one that it overlaps. */
   outweighs(later: Tried, earlier: Tried, earlierOnGrid: boolean): boolean {
+    const [passes, passed] = [later, earlier].map(({ checked }) => this.checked && holds(checked));
+    if (passes !== passed) return passes;
+    const lead = MARKER_BITS.hint * Number(earlierOnGrid);
+    // Both are the same symbols, but for a few bytes.
+    if (passes) return markersOf(later) > markersOf(earlier) + lead;
     const [fit, old] = [later, earlier].map(({ decoding }) => decoding.fit.score);
     // Two places in the same signal differ in fit by chance alone.
     const better = Math.abs(fit - old) < FIT_SCORE + old / 10 ? 0 : fit - old;
     const gain = this.evidence(later) - this.evidence(earlier) + better * Math.abs(better);
-    return gain > MARKER_BITS.hint * (1 + Number(earlierOnGrid));
+    return gain > MARKER_BITS.hint + lead;
   }
 
   /** Gives it the second tries that it has not had, up to that many. `follows` says that a frame ends where it begins. */

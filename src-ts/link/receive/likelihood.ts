@@ -8,17 +8,17 @@ export interface Lane {
   /** Where among them the frame may end. The next marker may follow. */
   end: number;
   /** In bits: for taking up this lane, as it is and negated, other than by a slip, and for each symbol in it. */
-  upright?: number;
-  negated?: number;
-  toll?: number;
+  upright: number;
+  negated: number;
+  toll: number;
 }
 
 /** The amplitude is followed over this many symbols on each side, which gives its power to a third of the noise's. */
 const LOCAL = 32;
-/** A symbol's gain where it agrees, by its likelihood ratio in quarters of a bit. */
-const GAINS = Float64Array.from(
+/** The mean of a symbol's gains where it agrees and where it does not, by its likelihood ratio in quarters of a bit. */
+const MEANS = Float64Array.from(
   { length: 4 * SURE_SYMBOL_BITS + 1 },
-  (_, i) => 1 - Math.log2(1 + 2 ** (-i / 4)),
+  (_, i) => 1 - Math.log2(1 + 2 ** (-i / 4)) - i / 8,
 );
 
 export class Likelihood {
@@ -47,8 +47,8 @@ export class Likelihood {
     const most = 4 * SURE_SYMBOL_BITS;
     this.ratios = new Int8Array(symbols.length);
     for (let i = -LOCAL, local = 0; i < symbols.length; i++) {
-      if (i + LOCAL < symbols.length) local += symbols[i + LOCAL] ** 2;
-      if (i >= LOCAL) local -= symbols[i - LOCAL] ** 2;
+      if (i + LOCAL < symbols.length) local += symbols[i + LOCAL] * symbols[i + LOCAL];
+      if (i >= LOCAL) local -= symbols[i - LOCAL] * symbols[i - LOCAL];
       if (i < 0) continue;
       const amplitude = Math.sqrt(Math.max(0, Math.min(power, local / (2 * LOCAL) - variance)));
       this.ratios[i] = Math.max(-most, Math.min(most, Math.round(unit * amplitude * symbols[i])));
@@ -61,30 +61,28 @@ export class Likelihood {
    */
   of(lanes: readonly Lane[], [from, to]: readonly number[] = []): number {
     const { ratios } = this;
-    const costs = Float64Array.from(
-      lanes.flatMap(({ upright = 0, negated = 0 }) => [upright, negated]),
-    );
+    const costs = Float64Array.from(lanes.flatMap(({ upright, negated }) => [upright, negated]));
     const scores = costs.map((cost) => -cost);
     let [leading, unexplained, ended] = [Math.max(...scores), -Infinity, -Infinity];
-    for (let t = 0; t < ratios.length; t = t + 1 === from ? Math.max(to, from) : t + 1) {
+    for (let t = 0; t < ratios.length; t = t + 1 === from && to > from ? to : t + 1) {
       unexplained = Math.max(unexplained, leading - MISHAP.edge);
-      const [slipped, begun] = [leading - MISHAP.slip, unexplained - MISHAP.edge];
-      const size = Math.abs(ratios[t]);
-      const [right, wrong] = [GAINS[size], GAINS[size] - size / 4];
+      const slipped = leading - MISHAP.slip;
+      const begun = unexplained - MISHAP.edge;
+      const ratio = ratios[t];
+      const mean = MEANS[Math.abs(ratio)];
       leading = -Infinity;
       for (let l = 0; l < lanes.length; l++) {
-        const { signs, at, end, toll = 0 } = lanes[l];
-        let upright = Math.max(scores[2 * l], slipped, begun - costs[2 * l]);
-        let negated = Math.max(scores[2 * l + 1], slipped, begun - costs[2 * l + 1]);
-        const agreement = t >= at && t - at < signs.length ? signs[t - at] * ratios[t] : 0;
-        if (agreement !== 0) {
-          upright += (agreement > 0 ? right : wrong) - toll;
-          negated += (agreement > 0 ? wrong : right) - toll;
-        }
-        if (t - at === end - 1) ended = Math.max(ended, upright, negated);
-        leading = Math.max(leading, upright, negated);
+        const { signs, at, end, toll } = lanes[l];
+        const sign = t >= at && t - at < signs.length ? signs[t - at] : 0;
+        const gain = sign * sign * (mean - toll);
+        const half = (sign * ratio) / 8;
+        const upright = Math.max(scores[2 * l], slipped, begun - costs[2 * l]) + gain + half;
+        const negated =
+          Math.max(scores[2 * l + 1], slipped, begun - costs[2 * l + 1]) + gain - half;
         scores[2 * l] = upright;
         scores[2 * l + 1] = negated;
+        leading = Math.max(leading, upright, negated);
+        if (t - at === end - 1) ended = Math.max(ended, upright, negated);
       }
     }
     return Math.max(leading, unexplained, ended);

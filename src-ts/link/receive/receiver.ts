@@ -1,7 +1,7 @@
 // Decides which candidates are frames. It has two states: while it follows, each frame says where the
 // next one lies; when that one is not there, it searches.
 import type { Held } from '../../receiver/backlog.js';
-import { untilItWaits, type Waiting } from '../../receiver/stage.js';
+import { MORE, untilItWaits, type Waiting } from '../../receiver/stage.js';
 import { GOES_ON, MISHAP, MOST_PLACED, SAME_GRID } from '../sources/odds.js';
 import {
   Candidate,
@@ -138,7 +138,8 @@ export class Receiver {
       setting.row = this.row;
       if (judge.checked) {
         if (one.checked.outcome === 'failed' && one.decoding.shows) judge.retry(one, true);
-        const good = yield* bench.decide(one, setting);
+        while (bench.awaits(one)) yield MORE;
+        const good = bench.decide(one, setting);
         if (good === undefined) return one;
         this.emit(good, true);
       } else {
@@ -209,7 +210,8 @@ export class Receiver {
   private *conclude(one: Tried, setting: Setting, missed = 0, idling = false): Waiting<void> {
     const judge = this.bench.judgeOf(one);
     judge.retry(one, this.adjoins(one));
-    const good = judge.checked ? yield* this.bench.decide(one, setting, true) : undefined;
+    while (this.bench.awaits(one)) yield MORE;
+    const good = judge.checked ? this.bench.decide(one, setting, true) : undefined;
     const passed = judge.checked ? good !== undefined : judge.fits(one);
     const idle = (idling || one.checked.outcome === 'fill') && !isMarked(one, true);
     if (passed || !idle) this.emit(good ?? one, passed, missed);

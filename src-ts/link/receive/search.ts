@@ -76,7 +76,8 @@ export class Search {
         };
         if (setting.distance === 0) one.preceded += this.expected.get(keyOf(one)) ?? 0;
         bench.judgeOf(one).clearOfNoise(one as Tried, setting);
-        const good = yield* bench.decide(one as Tried, setting);
+        while (bench.awaits(one as Tried)) yield MORE;
+        const good = bench.decide(one as Tried, setting);
         if (good === undefined) this.weigh({ one: one as Tried, setting });
         else return { one: this.displaceBy(good), setting, good: true };
       }

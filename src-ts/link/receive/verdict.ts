@@ -6,7 +6,7 @@ import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { isRepetitive, REPETITION_SYMBOLS } from '../../receiver/search/repetition.js';
 import { type Body, isFill } from '../body.js';
-import { MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
+import { bitsOfCorrelation, MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
 import { plainFrameEngine, Rows, UNCODED } from '../sources/rows.js';
 import {
   Candidate,
@@ -41,6 +41,16 @@ function spoiledBytes(received: Uint8Array, sent: Uint8Array, reach: number, ste
   return spoiled;
 }
 
+function evidenceOf(signs: Int8Array, symbols: Int8Array): number {
+  let [sum, energy, count] = [0, 0, 0];
+  signs.forEach((sign, i) => {
+    sum += sign * symbols[i];
+    energy += (sign * symbols[i]) ** 2;
+    count += sign * sign;
+  });
+  return sum > 0 ? bitsOfCorrelation(sum / Math.sqrt(energy * count), count) : 0;
+}
+
 /** Whether its own marker is beyond chance. */
 export const isMarked = ({ decoding, seen }: Tried, due: boolean): boolean =>
   decoding.shows || Math.max(seen, decoding.marker) >= MARKER_BITS.sure - (due ? MISHAP.edge : 0);
@@ -64,22 +74,22 @@ class Contest {
   }
 
   get best(): Contender {
-    const scores = this.words.map((word) => this.scoreOf(word, this.own));
-    return this.words[scores.indexOf(Math.max(...scores))];
+    return this.bestBy((word) => this.scoreOf(word, this.own));
   }
 
   beatsAll(word: Contender): boolean {
+    const alone = this.scoreOf(word);
+    let helper: Contender | undefined;
     return this.words.every((other) => {
       if (other === word) return true;
       // The same payload at another place is a rival only where nothing shows that a frame is there at all.
       const same = other.end === word.end && other.body.every((byte, i) => byte === word.body[i]);
-      const [mine, theirs] = same
-        ? [[], []]
-        : [
-            [other, this.own],
-            [word, this.own],
-          ];
-      return this.scoreOf(word, ...mine) >= this.scoreOf(other, ...theirs) + RIVAL_BITS;
+      if (same) return alone >= this.scoreOf(other) + RIVAL_BITS;
+      if (alone >= this.scoreOf(other, word, this.own) + RIVAL_BITS) return true;
+      // It may have slipped too. Both get the place that helps it most, such as that of the next marker.
+      helper ??= this.bestBy((place) => this.scoreOf(word, place));
+      const places = [word, other, this.own, helper];
+      return this.scoreOf(word, ...places) >= this.scoreOf(other, ...places) + RIVAL_BITS;
     });
   }
 
@@ -87,6 +97,11 @@ class Contest {
   overrules(word: Contender, paths: readonly Lane[]): boolean {
     const lanes = this.lanesOf(word, word === this.own ? this.words : [this.own]);
     return this.likelihood.of([...lanes, ...paths]) > this.likelihood.of(lanes);
+  }
+
+  private bestBy(scoreOf: (word: Contender) => number): Contender {
+    const scores = this.words.map(scoreOf);
+    return this.words[scores.indexOf(Math.max(...scores))];
   }
 
   private scoreOf(word: Contender, ...others: Contender[]): number {
@@ -100,7 +115,7 @@ class Contest {
     return [...places].flatMap((at) => {
       const upright = at === own.at ? 0 : due.place;
       const negated = upright + due.polarity;
-      return word.ways.map((signs) => ({ signs, at, end: word.end, upright, negated }));
+      return word.ways.map((signs) => ({ signs, at, end: word.end, upright, negated, toll: 0 }));
     });
   }
 }
@@ -149,13 +164,15 @@ export class Jury {
     const { body, source } = this;
     const { decoding, checked } = one;
     const passed = holds(checked);
-    const fill = body.isSentAsFill(checked.bodies, checked.index);
+    const fill = !body.randomised && body.isSentAsFill(checked.bodies, checked.index);
     if (fill && (!isMarked(one, due) || !(decoding.fit.score > 0))) return 'fill';
     // A rival would have to get away from one of the two markers, and back to the other.
-    const begins = due || decoding.marker >= MARKER_BITS.sure;
+    const least = due ? MARKER_BITS.hint : MARKER_BITS.sure;
+    const begins = decoding.marker >= least || (due && decoding.shows);
     if (passed && begins && decoding.next >= MISHAP.edge) return one;
 
-    const plain = fill || this.isPlain(one);
+    const plain =
+      fill || ((checked.correctedBytes > 0 || this.variants.length > 0) && this.isPlain(one));
     const hidden = source.interleaved && body.hidesPolarity;
     const sure = passed && begins && decoding.shows && !plain && !hidden;
     if (sure && checked.correctedBytes === 0) return one;
@@ -165,29 +182,47 @@ export class Jury {
     const [head, tail] = [1, -1].map((step) => spoiledBytes(received, sent, body.reach, step));
     if (sure && head + tail === 0) return one;
 
+    const near = this.wordsNear(one, sent, head, tail);
+    if (near.length < 2 && !(plain && passed)) return passed ? one : 'doubtful';
     const resend = source.sender?.(this.held, one) as Resend;
-    const words = this.wordsNear(one, sent, head, tail, resend);
-    if (words.length < 2 && !(plain && passed)) return passed ? one : 'doubtful';
+    const symbols = this.symbolsAround(one);
+    const [signs] = resend(one, sent);
+    // A decoder's errors come in bursts, so the markers may show in the symbols and not in the bits.
+    const [{ at, end }] = near;
+    const marker = signs.length - end;
+    const [opens, closes] = [0, end].map((from) =>
+      evidenceOf(signs.subarray(from, from + marker), symbols.subarray(at + from)),
+    );
+    if (passed && (begins || opens >= least + MARKER_BITS.hint) && closes >= MARKER_BITS.sure)
+      return one;
+    const words: Contender[] = near.map((word) => ({
+      ...word,
+      ways: resend(word.place, word.body),
+    }));
     if (plain) words.push(...this.otherKinds(one));
     const [own] = words;
     const { code, lineCodes } = source.shape;
     // What the check did to its own bytes cannot make a payload wrong.
     const decoded = sent.map((byte, i) => (i < body.payloadBytes ? received[i] : byte));
     const detour = { upright: MISHAP.slip, negated: MISHAP.slip, toll: code.rate / 2 };
-    const paths = resend(one, decoded).map((signs) => ({ ...own, ...detour, signs }));
+    const paths = resend(one, decoded).map((signs) => ({
+      signs,
+      at: own.at,
+      end: own.end,
+      ...detour,
+    }));
     const ends = Math.ceil((8 * (Math.max(head, tail) + SHARED_BYTES)) / code.rate);
-    const marker = own.ways[0].length - own.end;
-    // Fill goes on from the last frame as well as another frame would.
+    // Frames may leave a gap, so the grid alone settles no place. Fill goes on as well as a frame would.
     const grid = due && !fill ? MISHAP.edge : 0;
     const contest = new Contest(
-      new Likelihood(this.symbolsAround(one), paths),
+      new Likelihood(symbols, paths),
       words,
-      { place: grid, polarity: lineCodes.length === 0 ? grid : 0 },
+      { place: grid / 2, polarity: lineCodes.length === 0 ? grid : 0 },
       source.interleaved || plain ? [] : [own.at + marker + ends, own.at + own.end - ends],
     );
     if (passed && contest.beatsAll(own) && !(plain && contest.overrules(own, paths))) return one;
-    // A rival with a marker of its own is left to the search.
-    const best = begins && isMarked(one, due) ? contest.best : own;
+    // A rival with a marker of its own is left to the search, and none is likelier to be sent than a plain word.
+    const best = begins && isMarked(one, due) && !plain ? contest.best : own;
     const wins = best !== own && contest.beatsAll(best) && !contest.overrules(best, paths);
     return (wins && best.frame) || (fill ? 'fill' : 'doubtful');
   }
@@ -197,43 +232,35 @@ export class Jury {
     return isFill(bodies.bytes, index * bodies.stride, this.body.bits >> 3);
   }
 
-  /** The bits read from other places, both ways up, where the outermost check passes them. The frame's own come first. */
+  /** The bits read upside down and from other places, where the outermost check passes them. The frame's own come first. */
   private wordsNear(
     one: Tried,
     sent: Uint8Array,
     head: number,
     tail: number,
-    resend: Resend,
-  ): Contender[] {
+  ): (Omit<Contender, 'ways'> & { place: Candidate })[] {
     const { body, source, engine } = this;
     const { outermost, stride } = body;
-    const shifts = [0, -1, 1];
+    const shifts = [0, 0, -1, 1];
     for (let n = -Math.min(body.reach, tail + 1); n <= Math.min(body.reach, head + 1); n++)
       if (n !== 0) shifts.push(8 * n);
     const room = body.reach + 4;
     const padded = new Uint8Array(2 * room + body.bytes);
     padded.set(sent, room);
     const queue = BitQueue.of({ bytes: padded, count: 8 * padded.length });
-    const moved = new Uint8Array(2 * shifts.length * stride);
+    const moved = new Uint8Array(shifts.length * stride);
     const view = new DataView(moved.buffer);
-    for (let i = 0; i < 2 * shifts.length; i++) {
-      const from = 8 * room + shifts[i >> 1];
-      queue.copy(from, from + body.bits, i % 2 === 1, view, i * stride);
-    }
-    const outer = outermost.receive(
-      moved,
-      new Int32Array(2 * shifts.length).fill(one.turn),
-      engine,
-    );
+    shifts.forEach((shift, i) => {
+      queue.copy(8 * room + shift, 8 * room + shift + body.bits, i === 1, view, i * stride);
+    });
+    const outer = outermost.receive(moved, new Int32Array(shifts.length).fill(one.turn), engine);
     if (outer.failed[0]) return [];
-    const {
-      decoding,
-      checked: { correctedBytes },
-    } = one;
+    const { decoding } = one;
+    const { correctedBytes } = one.checked;
     return [...outer.failed.keys()]
       .filter((i) => !outer.failed[i])
       .map((i) => {
-        const place = source.after(one, 0, shifts[i >> 1]);
+        const place = source.after(one, 0, shifts[i]);
         const word = outermost.corrected(outer, i);
         const bodies = body.receive(word, [one.turn], engine);
         const outcome =
@@ -245,7 +272,7 @@ export class Jury {
             : Object.assign(place, { decoding, checked, tries: Infinity }),
           body: word,
           handicap: bodies.failed[0] ? body.checkBits - outermost.checkBits : 0,
-          ways: resend(place, word),
+          place,
           at: place.symbol - one.symbol + reachOf(source),
           end: place.end - place.symbol,
         };

@@ -107,7 +107,9 @@ export class Window {
       if (passed) this.checker.passed();
       if (!frame.expected) this.earlier = [];
       if (this.earlier.unshift(passed ? checked : undefined) >= span) this.earlier.pop();
-      return { ...frame, checked, good: passed && (body.checked || frame.good) };
+      frame.checked = checked;
+      frame.good = passed && (body.checked || frame.good);
+      return frame;
     });
     parts.splice(0, count);
     queue.dropBefore(parts[0]?.at ?? queue.end);

@@ -10,22 +10,23 @@ import { CROSSINGS, NEGATED } from '../../receiver/search/alignment.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import type { LineCode } from '../layers/parts.js';
 import { SIGNAL_SPREAD } from './fit.js';
-import { bitsOf, FIT_SCORE, MISPLACED, MISS_SCORE, WEAK_SHARE } from './odds.js';
+import {
+  bitsOf,
+  EDGE_ERRORS,
+  EDGE_SHARE,
+  FIT_SCORE,
+  LEAST_SEARCHED_FIT,
+  MISPLACED,
+  MISS_SCORE,
+  MOST_SWEPT_BITS,
+  USUAL_MATCHES,
+  WEAK_SHARE,
+} from './odds.js';
 import { Candidate, type Context, type Finder, type Spot } from './source.js';
 import { LEVEL_VALUES, type Running, Stretches, stepped } from './stretches.js';
 
 const COVERED_CELLS = 3;
 const CELL = { least: 16, most: 768 };
-/** Noise passes this once in 15 tries. A lone frame with less has too little evidence to be believed anyway. */
-const LEAST_FIT = 1.5;
-/** As many wrong bits are allowed as give this many matches by chance in a frame's length. */
-const USUAL_MATCHES = 8;
-/** Trying every bit of a longer frame would take too long. */
-const MOST_SWEPT_BITS = 8192;
-/** Above this share of the cost of noise, a cell beside a strong signal holds its edge. */
-const EDGE_SHARE = 0.5;
-/** Noise before a signal can spoil about this many of its first bits. */
-const EDGE_ERRORS = 2;
 const BATCH_SYMBOLS = 1 << 20;
 
 export class BitSearch implements Finder {
@@ -95,7 +96,7 @@ export class BitSearch implements Finder {
     const rows = 1 + cells + COVERED_CELLS;
     const together = Math.ceil(BATCH_SYMBOLS / (rows * this.stretches.blocks.symbols));
     const least = Math.max(
-      LEAST_FIT,
+      LEAST_SEARCHED_FIT,
       source.fit.weakest(COVERED_CELLS * cell) - MISS_SCORE * SIGNAL_SPREAD,
     );
     const covered = new Float64Array(TALLY.size);

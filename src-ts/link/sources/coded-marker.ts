@@ -6,14 +6,12 @@ import { NEGATED } from '../../receiver/search/alignment.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { lineSender } from '../encoder.js';
 import { NRZ_M } from '../layers/nrz-m.js';
+import { LEAST_FIXED_BITS } from './odds.js';
 import { probeOf } from './probe.js';
 import { unpunctured } from './rows.js';
 import { Candidate, type Context, type Finder } from './source.js';
 import { type Running, stepped } from './stretches.js';
 import { type Sent, SymbolSearch } from './symbol-search.js';
-
-/** With fewer, noise would give so many candidates that decoding every alignment costs less. */
-const LEAST_FIXED_BITS = 24;
 
 /** Every way in which the marker can be sent, but for those that a turn of the symbols makes of another. */
 function* waysOf(source: Running): Generator<Sent> {

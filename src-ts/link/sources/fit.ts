@@ -1,8 +1,8 @@
-// The test against noise: how far a decoded stretch's cost lies below that of noise like it.
+// A model of the test against noise, which needs no further decoding.
 import type { Code } from '../../code/code.js';
 import { type Registers, registersOf } from '../../code/registers.js';
 import { TALLY } from '../../engine/frames.js';
-import { noiseOf, shuffleSigns } from '../../receiver/search/probe.js';
+import { Noise } from '../../receiver/search/noise.js';
 import { Random } from '../../support/random.js';
 import { weakestAmplitude } from './odds.js';
 import { Blocks, unpunctured } from './rows.js';
@@ -19,16 +19,16 @@ export const MEASURED_STEPS = { counted: 1024, margin: 32 };
 const SHUFFLES = 8;
 
 /** What noise costs per unit of magnitude, and the share of its symbols that are overruled. */
-interface Noise {
+interface Model {
   gaussian: number;
   hard: number;
   wrong: number;
 }
 
-const measured = new WeakMap<Registers, Map<string, Noise>>();
+const measured = new WeakMap<Registers, Map<string, Model>>();
 
 /** `pattern` says which of the blocks' symbols are sent. */
-function measure(blocks: Blocks, pattern: Uint8Array): Noise {
+function measure(blocks: Blocks, pattern: Uint8Array): Model {
   const length = blocks.count * blocks.symbols;
   const words = new Random(1).fill(new Int32Array(length * Math.ceil(MEASURED_SYMBOLS / length)));
   const rows = new Int8Array(words.length);
@@ -61,7 +61,7 @@ const tail = (x: number): number =>
  * than the model says, so a poor score rules the code out, but a good one needs `confirm`.
  */
 export class Fit {
-  private known?: Noise;
+  private known?: Model;
   private readonly rate: number;
 
   /** For terminated `blocks`, or else for stretches of an unbroken code. */
@@ -110,17 +110,18 @@ export class Fit {
 
   /** The score of one row against its own magnitudes with random signs. */
   static confirm(blocks: Blocks, row: Int8Array, seed: number): number {
-    const rows = new Int8Array((1 + SHUFFLES) * row.length);
-    for (const [i, one] of [row, ...shuffleSigns(row, seed, SHUFFLES)].entries())
-      rows.set(one, i * row.length);
-    const { tallies } = blocks.decode(rows);
-    const [cost, ...costs] = Array.from(
-      { length: 1 + SHUFFLES },
-      (_, i) => tallies[i * TALLY.size + TALLY.cost],
-    );
-    const { mean, deviation } = noiseOf(costs);
+    let tallies: Float64Array = new Float64Array(0);
+    const costsOf = (runs: Int8Array[]): number[] => {
+      const rows = new Int8Array((1 + SHUFFLES) * row.length);
+      for (const [i, one] of [row, ...runs].entries()) rows.set(one, i * row.length);
+      ({ tallies } = blocks.decode(rows));
+      return runs.map((_, i) => tallies[(i + 1) * TALLY.size + TALLY.cost]);
+    };
+    const { mean, deviation } = new Noise(row, SHUFFLES, costsOf, seed);
     const modelled = (SPREAD * mean) / Math.sqrt(1 + tallies[TALLY.size + TALLY.wrong]);
-    return (mean - cost) / Math.max(deviation, modelled) / Math.sqrt(1 + 1 / SHUFFLES);
+    return (
+      (mean - tallies[TALLY.cost]) / Math.max(deviation, modelled) / Math.sqrt(1 + 1 / SHUFFLES)
+    );
   }
 
   private scoreOf(share: number, symbols: number): number {
@@ -132,11 +133,11 @@ export class Fit {
     return gaussian + ((hard - gaussian) * Math.max(0, steadiness - GAUSSIAN)) / (1 - GAUSSIAN);
   }
 
-  private get noise(): Noise {
+  private get noise(): Model {
     if (this.known) return this.known;
     const { context, code, blocks, sent } = this;
     const registers = registersOf(code);
-    const ofCode = measured.get(registers) ?? new Map<string, Noise>();
+    const ofCode = measured.get(registers) ?? new Map<string, Model>();
     const key = blocks
       ? `${blocks.termination} ${blocks.messageSteps} ${sent.includes(0) && sent}`
       : '';

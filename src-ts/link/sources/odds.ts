@@ -54,6 +54,46 @@ export const SAME_GRID = 1e-3;
 /** After a run of hopeless frames, only every so many gets feedback, which costs ten times a first decoding. */
 export const HOPELESS = { run: 32, every: 16 };
 
+/** Noise passes this once in 15 tries. A lone frame with less has too little evidence to be believed anyway. */
+export const LEAST_SEARCHED_FIT = 1.5;
+/** A search allows as many wrong bits as give this many matches by chance in a frame's length. More would cost time. */
+export const USUAL_MATCHES = 8;
+/** Trying every bit of a longer frame would take too long. */
+export const MOST_SWEPT_BITS = 8192;
+/** Above this share of the cost of noise, a cell beside a strong signal holds its edge. */
+export const EDGE_SHARE = 0.5;
+/** Noise before a signal can spoil about this many of its first bits. */
+export const EDGE_ERRORS = 2;
+/** A marker that fixes this many bits is sought among the symbols. With fewer, noise gives so many candidates that decoding costs less. */
+export const LEAST_FIXED_BITS = 24;
+/** A shorter uncoded marker would give too many candidates in QPSK's turns, and is tried in both polarities alone. */
+export const TURNED_BITS = 32;
+/** The share of a clean uncoded marker's evidence that shows one. Half as much will do where the fit shows the place too. */
+export const SHOWN_SHARE = 0.6;
+/**
+ * In deviations of noise. Below the least, an eighth of all places would be tried; above the most,
+ * too few are to cost anything, and a marker in a fade would be missed for nothing.
+ */
+export const MARKER_SCORE = { least: 1.5, most: 4.5 };
+/** A probe of the code tells the weakest signal from noise by about 4 deviations. A longer one would rule out more, at more cost. */
+export const PROBE = { bits: 512, margin: 16 };
+/** Lopsided data has a mean too, so an offset is believed only if the cost falls to this share without it. */
+export const CENTRED_COST = 0.8;
+/** A frame waits for its margin, so this bounds its delay. */
+export const MOST_MARGIN_SYMBOLS = 800;
+/** How many bits on each side of a frame a list may change. More would spend the list on them. */
+export const LOOSE_BITS = 12;
+/** Fill repeats a pattern of up to this many bytes. A longer one would be tested on every frame. */
+export const LONGEST_FILL = 16;
+/** A shorter gap between good frames is searched only on a sign of another link. */
+export const PATIENCE = 1 << 15;
+/** A lost frame is held back for this long, as it may be a frame of another link. */
+export const HELD_BACK = 1 << 17;
+/** No frame is shorter, so a shorter gap or rest of the input is not searched. */
+export const SHORTEST_REST = 400;
+/** A recurring uncoded marker is summed over so many symbols, where noise scores about 0.08 of a clean one. More would follow a slip later. */
+export const RECURRING = { summed: 256, holds: 0.92, shows: 0.5, better: 0.06 };
+
 export const bitsOf = (chance: number): number => -Math.log2(chance);
 
 /** That of a marker of this length, by its wrong bits, where this many words would do. */

@@ -8,7 +8,7 @@ import { type Evidence, gainOf } from '../layers/parts.js';
 import type { Blocked, Shape } from '../shape.js';
 import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
-import { bitsOfCorrelation, MARKER_BITS } from './odds.js';
+import { bitsOfCorrelation, MARKER_BITS, SHOWN_SHARE, TURNED_BITS } from './odds.js';
 import { probeOf } from './probe.js';
 import { Blocks, Rows, UNCODED } from './rows.js';
 import {
@@ -20,11 +20,6 @@ import {
   type Source,
 } from './source.js';
 import { SymbolSearch } from './symbol-search.js';
-
-/** A shorter marker would give too many candidates in QPSK's turns, and is tried in both polarities alone. */
-const TURNED_BITS = 32;
-/** The share of a clean marker's evidence that shows one. Half as much will do where the fit shows the place too. */
-const SHOWS = 0.6;
 
 export class Packets implements Source {
   readonly frameSymbols: number;
@@ -117,7 +112,10 @@ export class Packets implements Source {
       return this.blocks.decode(this.map(rows));
     });
     const received = this.bodiesOf(decoded.bits);
-    const least = Math.min(MARKER_BITS.sure, (this.interleaved ? SHOWS / 2 : SHOWS) * markerBits);
+    const least = Math.min(
+      MARKER_BITS.sure,
+      (this.interleaved ? SHOWN_SHARE / 2 : SHOWN_SHARE) * markerBits,
+    );
     return candidates.map(({ seen }, index) => {
       const fit = this.fit.of(decoded.tallies, index, this.shape.body.bits);
       const own = evidences?.[index] ?? 0;

@@ -2,12 +2,9 @@
 import type { Code } from '../../code/code.js';
 import { TALLY } from '../../engine/frames.js';
 import { Fit, SIGNAL_SPREAD } from './fit.js';
-import { HASTY_MISS_SCORE, MISS_SCORE } from './odds.js';
+import { HASTY_MISS_SCORE, MISS_SCORE, PROBE } from './odds.js';
 import type { Candidate, Context, Finder, Spot } from './source.js';
 import { Stretches } from './stretches.js';
-
-/** This tells the weakest signal from noise by about 4 deviations. */
-const PROBE = { bits: 512, margin: 16 };
 
 /** None for frames that cost little more to decode whole. `codeOf` says where a candidate's code can be probed. */
 export function probeOf(

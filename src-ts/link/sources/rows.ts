@@ -10,16 +10,13 @@ import { type Backend, engineFor, frameEngineFor } from '../../engine/select.js'
 import type { Held } from '../../receiver/backlog.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { shifted } from '../../receiver/search/alignment.js';
+import { LEAST_OFFSET } from '../../receiver/search/offset.js';
 import { allocateUncleared } from '../../support/allocate.js';
 import type { Quantiser } from '../../symbols/format.js';
+import { CENTRED_COST } from './odds.js';
 import type { Context } from './source.js';
 
 export const SYMBOLS: Quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
-
-/** A smaller offset, as a share of the mean magnitude, costs next to nothing. */
-const LEAST_OFFSET = 0.2;
-/** Lopsided data has a mean too, so an offset is believed only if the cost falls to this share without it. */
-const CENTRED_COST = 0.8;
 
 export const UNCODED = defineCode({ constraintLength: 1, generators: [1] });
 

@@ -3,7 +3,13 @@
 import { type FrameEngine, MOST_TAPS, PEAK, PLACE, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { CROSSINGS, NEGATED, shifted } from '../../receiver/search/alignment.js';
-import { bitsOfCorrelation, HASTY_MISS_SCORE, MISS_SCORE, weakestAmplitude } from './odds.js';
+import {
+  bitsOfCorrelation,
+  HASTY_MISS_SCORE,
+  MARKER_SCORE,
+  MISS_SCORE,
+  weakestAmplitude,
+} from './odds.js';
 import { plainFrameEngine, Rows, UNCODED } from './rows.js';
 import type { Candidate, Context, Finder } from './source.js';
 import { LEVEL_VALUES } from './stretches.js';
@@ -27,11 +33,6 @@ interface Origin {
 
 /** A frame waits for the rest of the cell in which it ends. */
 const CELL = 512;
-/**
- * In deviations of noise. Below the least, an eighth of all places would be tried; above the most,
- * too few are to cost anything, and a marker in a fade would be missed for nothing.
- */
-const SCORE = { least: 1.5, most: 4.5 };
 
 /** The correlation of the weakest signal's marker follows Student's t, with this mean. */
 const weakestMean = (count: number, rate: number): number =>
@@ -44,8 +45,8 @@ function shortfallOf(score: number, count: number, rate: number): number {
 }
 
 function leastScore(count: number, rate: number, missScore: number): number {
-  let score = SCORE.most;
-  while (score > SCORE.least && shortfallOf(score, count, rate) < missScore) score -= 0.02;
+  let score = MARKER_SCORE.most;
+  while (score > MARKER_SCORE.least && shortfallOf(score, count, rate) < missScore) score -= 0.02;
   return score;
 }
 

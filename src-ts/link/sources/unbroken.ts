@@ -16,16 +16,18 @@ import { BitSearch } from './bit-search.js';
 import { codedMarkerSearch } from './coded-marker.js';
 import { listOf, Priors, type SoftDecoder, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
-import { evidencesOf, FIT_SCORE, MARKER_BITS, WEAK_SHARE } from './odds.js';
+import {
+  evidencesOf,
+  FIT_SCORE,
+  LOOSE_BITS,
+  MARKER_BITS,
+  MOST_MARGIN_SYMBOLS,
+  WEAK_SHARE,
+} from './odds.js';
 import { type Decoded, unpunctured } from './rows.js';
 import type { Candidate, Context, Decoding, Finder, Resend } from './source.js';
 import { Splicer } from './splice.js';
 import { type Running, Stretches, stepped } from './stretches.js';
-
-/** A frame waits for its margin, so this bounds its delay. */
-const MOST_MARGIN_SYMBOLS = 800;
-/** How many bits on each side of a frame a list may change. */
-const LOOSE_BITS = 12;
 
 /** Where the code ends is known to this many steps. Fewer would not tell a fair signal from noise. */
 const CELL = { steps: 256, margin: 16 };
@@ -180,13 +182,15 @@ export class Unbroken implements Running {
         .run(line, 0)
         .subarray(stretches.before * outputs);
       const signs = new Int8Array(coded.length);
+      const { pattern } = puncturing;
       let length = 0;
-      for (let i = 0, at = phase * outputs; i < coded.length; i++, at++) {
-        // The first steps still send what came before.
-        signs[length] = i < (tailSteps + 1) * outputs ? 0 : 1 - 2 * coded[i];
-        length += puncturing.pattern[at % puncturing.pattern.length];
+      for (let i = 0, at = (phase * outputs) % pattern.length; i < coded.length; i++) {
+        signs[length] = 1 - 2 * coded[i];
+        length += pattern[at];
+        if (++at === pattern.length) at = 0;
       }
-      return signs.subarray(0, length);
+      // The first steps still send what came before.
+      return signs.subarray(0, length).fill(0, 0, this.symbolsWithin(tailSteps + 1) - 2);
     };
     // NRZ-M's other level only negates what most codes send.
     const levels =

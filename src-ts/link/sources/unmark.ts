@@ -13,13 +13,7 @@ import type { Stage } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
 import { DelayLines, longestDelay } from '../layers/convolutional-interleaver.js';
 import type { Convolutional, UncodedMarker } from '../layers/parts.js';
-
-/** This many marker symbols are summed for one decision. */
-const SUMMED = 256;
-/** Scores are shares of a clean marker's. That of noise has a deviation of about 0.08. */
-const HOLDS = 0.92;
-const SHOWS = 0.5;
-const BETTER = 0.06;
+import { RECURRING } from './odds.js';
 
 interface Grid {
   /** From where the next frame was expected. */
@@ -41,7 +35,7 @@ export class Unmarker implements Stage<Values, Values> {
 
   constructor(private readonly marker: UncodedMarker) {
     this.places = marker.places;
-    this.frames = Math.ceil(SUMMED / marker.bits.length);
+    this.frames = Math.ceil(RECURRING.summed / marker.bits.length);
     // Only a marker of whole (I, Q) pairs can show a quarter turn.
     const paired =
       marker.spacing === 1 && marker.bits.length % 2 === 0 && marker.frameSymbols % 2 === 0;
@@ -96,17 +90,18 @@ export class Unmarker implements Stage<Values, Values> {
     };
     const locked = this.first !== undefined;
     const held = locked ? gridAt(0, this.turn).score : 0;
-    if (!(held < HOLDS)) return;
+    if (!(held < RECURRING.holds)) return;
     let best: Grid | undefined;
     for (let shift = 0; shift < frameSymbols; shift++) {
       let most = 0;
       for (let i = -1; i <= bits.length; i++)
         most += Math.abs(sums[(shift + i * spacing + frameSymbols * spacing) % frameSymbols]);
       // No turn scores more than the magnitudes do.
-      if (most * frameSymbols < SHOWS * total * bits.length) continue;
+      if (most * frameSymbols < RECURRING.shows * total * bits.length) continue;
       for (const turn of turns) {
         const grid = gridAt(shift, turn);
-        if (grid.score > (best?.score ?? Math.max(SHOWS, held + BETTER))) best = grid;
+        if (grid.score > (best?.score ?? Math.max(RECURRING.shows, held + RECURRING.better)))
+          best = grid;
       }
     }
     if (best === undefined) return;

@@ -12,8 +12,9 @@ import { countOf } from '../front.js';
 import type { Span, Stage } from '../stage.js';
 import { ALIGNED, orient } from './alignment.js';
 import { Family, isTransparent, periodOf } from './hypotheses.js';
+import { Noise } from './noise.js';
 import { possibleOffset } from './offset.js';
-import { magnitude, noiseOf, type Probe, Prober, shuffleSigns } from './probe.js';
+import { magnitude, type Probe, Prober } from './probe.js';
 import { Screen } from './screen.js';
 
 export type Misfit =
@@ -128,11 +129,12 @@ export class FitWatcher implements Stage<Span, Span> {
     const symbols = turned(negate);
     const [metric] = this.metrics(code, [symbols]);
     if (metric === 0) return magnitude(symbols) > 0 ? 'fits' : undefined;
-    const { mean, deviation } = noiseOf(this.metrics(code, shuffleSigns(symbols, probe.start, 12)));
-    const fits = (value: number): boolean => value < 0.6 * mean || mean - value > 6 * deviation;
+    const noise = new Noise(symbols, 12, (runs) => this.metrics(code, runs), probe.start);
+    const fits = (value: number): boolean =>
+      value < 0.6 * noise.mean || noise.isBeatenBy(value, 6, 1);
     const farBetter = (other: Code, run: Int8Array, share: number): boolean => {
       const [value] = this.metrics(other, [run]);
-      return fits(value) && value < share * metric && metric > 0.02 * mean;
+      return fits(value) && value < share * metric && metric > 0.02 * noise.mean;
     };
 
     if (!isTransparent(code) && farBetter(code, turned(!negate), 0.75)) return { kind: 'negated' };

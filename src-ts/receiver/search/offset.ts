@@ -2,7 +2,7 @@
 import type { Probe } from './probe.js';
 
 /** As a share of the mean magnitude. A smaller offset costs next to nothing. */
-const LEAST_OFFSET = 0.2;
+export const LEAST_OFFSET = 0.2;
 
 /**
  * The means of the even and the odd values, if either is large. Lopsided data has a mean too, so only

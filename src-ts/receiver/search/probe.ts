@@ -4,12 +4,12 @@ import type { Code } from '../../code/code.js';
 import { type BatchResult, Decoder } from '../../decode/decoder.js';
 import type { Engine } from '../../engine/engine.js';
 import { type Backend, type BackendOptions, symbolEngineFor } from '../../engine/select.js';
-import { Random } from '../../support/random.js';
 import { isScaled, type Quantiser } from '../../symbols/format.js';
 import { chooseScale } from '../../symbols/scale.js';
 import type { Held } from '../backlog.js';
 import { type Alignment, orient } from './alignment.js';
 import { type Hypothesis, periodOf, periodStart } from './hypotheses.js';
+import { Noise } from './noise.js';
 
 /** A copy of some symbols, quantised at their own level. */
 export interface Probe extends Held {
@@ -20,53 +20,6 @@ export interface Probe extends Held {
 
 /** No code needs a longer probe. */
 export const PROBE_SYMBOLS = 6144;
-
-export interface Noise {
-  mean: number;
-  deviation: number;
-}
-
-const MAGNITUDE_CLASSES = 9;
-
-/**
- * Copies with the same magnitudes in the same places, and random signs. I and Q each keep their bias
- * at every magnitude, since an offset makes the symbols of the rarer sign small as well.
- */
-export function shuffleSigns(symbols: Int8Array, seed: number, copies: number): Int8Array[] {
-  const classOf = (i: number): number => 2 * (Math.abs(symbols[i]) >> 4) + (i & 1);
-  const negative = new Int32Array(2 * MAGNITUDE_CLASSES);
-  const present = new Int32Array(2 * MAGNITUDE_CLASSES);
-  for (let i = 0; i < symbols.length; i++) {
-    negative[classOf(i)] += symbols[i] >>> 31;
-    present[classOf(i)] += +(symbols[i] !== 0);
-  }
-  const thresholds = negative.map((count, i) => (count / Math.max(1, present[i])) * 2 ** 24);
-  const bars = new Int32Array(symbols.length);
-  const sizes = new Int8Array(symbols.length);
-  for (let i = 0; i < symbols.length; i++) {
-    bars[i] = thresholds[classOf(i)];
-    sizes[i] = Math.abs(symbols[i]);
-  }
-  const words = new Int32Array(symbols.length);
-  const random = new Random(seed);
-  return Array.from({ length: copies }, () => {
-    random.fill(words);
-    const shuffled = new Int8Array(symbols.length);
-    for (let i = 0; i < symbols.length; i++) {
-      const flip = ((words[i] >>> 8) - bars[i]) >> 31;
-      shuffled[i] = (sizes[i] ^ flip) - flip;
-    }
-    return shuffled;
-  });
-}
-
-export function noiseOf(metrics: ArrayLike<number>): Noise {
-  const all = Array.from(metrics);
-  const mean = all.reduce((a, b) => a + b, 0) / all.length;
-  const variance =
-    all.reduce((sum, metric) => sum + (metric - mean) ** 2, 0) / Math.max(1, all.length - 1);
-  return { mean, deviation: Math.max(Math.sqrt(variance), mean / 200, 0.5) };
-}
 
 export class Prober {
   private readonly decoders = new Map<Code, Decoder>();
@@ -154,7 +107,7 @@ export class Prober {
   }
 
   noise(code: Code, run: Int8Array, trials: number): Noise {
-    return noiseOf(this.metrics(code, shuffleSigns(run, run.length, trials)));
+    return new Noise(run, trials, (runs) => this.metrics(code, runs));
   }
 }
 

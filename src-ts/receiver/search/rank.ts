@@ -107,8 +107,8 @@ function rankAsItIs(
     .slice(0, SHORTLIST);
 
   const ranked = shortlist.map(({ hypothesis, metric }) => {
-    const { mean, deviation } = prober.noise(hypothesis.code, runOf(hypothesis), CONFIRMED_TRIALS);
-    return { ...hypothesis, score: (mean - metric) / deviation, relativeMetric: metric / mean };
+    const noise = prober.noise(hypothesis.code, runOf(hypothesis), CONFIRMED_TRIALS);
+    return { ...hypothesis, score: noise.scoreOf(metric), relativeMetric: metric / noise.mean };
   });
   // A tone in noise is near a codeword of many codes, but the message that it carries is a tone too.
   const carriesData = (hypothesis: Hypothesis): boolean => {

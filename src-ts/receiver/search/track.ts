@@ -7,7 +7,7 @@ import { magnitude, Prober } from './probe.js';
 
 /** In standard deviations from noise: of a cell's parity checks, and of a probe's metric. */
 const VOUCHING_SCORE = 3.5;
-const FIT_SCORE = 4;
+const HOLDING_SCORE = 4;
 const MOST_RELATIVE_METRIC = 0.93;
 /** As a share of the metric of noise. */
 const STRONG = 0.35;
@@ -74,8 +74,9 @@ export class Track {
   fits(held: Held, position: number): boolean {
     const { run, metric, share } = this.measure(held, position);
     if (!(share > this.bar) || this.isStrong) return share <= this.bar;
-    const { mean, deviation } = this.prober.noise(this.hypothesis.code, run, 12);
-    if (mean - metric < FIT_SCORE * deviation || metric > MOST_RELATIVE_METRIC * mean) return false;
+    const noise = this.prober.noise(this.hypothesis.code, run, 12);
+    if (!noise.isBeatenBy(metric, HOLDING_SCORE, MOST_RELATIVE_METRIC)) return false;
+    const { mean } = noise;
     // It has faded, or the probe holds its edge. Either way the next is judged more leniently.
     if (metric < 0.8 * mean) return true;
     this.bar = Math.max(this.bar, (metric + mean) / 2 / magnitude(run));

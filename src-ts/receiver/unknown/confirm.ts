@@ -79,10 +79,10 @@ export function confirm(
   const metrics = hypotheses.map((one) => prober.metrics(one.code, [runOf(one)])[0]);
   const least = Math.min(...metrics);
   const best = hypotheses[metrics.indexOf(least)];
-  const { mean, deviation } = prober.noise(best.code, runOf(best), NOISE_TRIALS);
+  const noise = prober.noise(best.code, runOf(best), NOISE_TRIALS);
   const { coloured, scant } = withoutRepetition(values);
   const ceiling = coloured || scant ? MOST_UNLESS_WHITE : MOST_RELATIVE_METRIC;
-  if (mean - least < LEAST_SCORE * deviation || least >= ceiling * mean) return undefined;
+  if (!noise.isBeatenBy(least, LEAST_SCORE, ceiling)) return undefined;
   const { bits } = prober.decode(best.code, runOf(best));
   const stride = code.puncture ? periodOf(code).steps : MESSAGE_STRIDE;
   if (isPredictable(bits, stride, histogram)) return undefined;
@@ -91,9 +91,9 @@ export function confirm(
     .map((hypothesis, i) => ({
       ...hypothesis,
       recovered: true,
-      score: (mean - metrics[i]) / deviation,
-      relativeMetric: metrics[i] / mean,
+      score: noise.scoreOf(metrics[i]),
+      relativeMetric: metrics[i] / noise.mean,
     }))
-    .filter(({ relativeMetric }) => relativeMetric < least / mean + EQUAL_FIT);
+    .filter(({ relativeMetric }) => relativeMetric < least / noise.mean + EQUAL_FIT);
   return { position, ranked, cost: costOf(prober, best, probe) };
 }
