@@ -5,7 +5,7 @@ import { presetSpec } from '../../src-ts/link/presets.js';
 import { hex, onAir } from '../support/links.js';
 import { seeded } from '../support/random.js';
 import { Sender } from '../support/sender.js';
-import { inTurn, noise } from '../support/signals.js';
+import { inTurn, noise, turn } from '../support/signals.js';
 
 const CCSDS = presetSpec('ccsds');
 const [MARKER, RANDOMISER, WORDS] = CCSDS.afterDecoder;
@@ -138,6 +138,30 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     const rest = negated(signal, 32 + FRAME + BODY);
     const [payloads, lost] = outcomeOf(CCSDS, wiped(rest, 32 + FRAME - 12, 32 + FRAME + BODY));
     expect([payloads[0], payloads.length + lost]).toEqual([sent[0], 2]);
+  });
+
+  it('as a quarter turn makes the inverted word in this code', () => {
+    const link = { ...CCSDS, code: 'gsm-xcch' };
+    for (const quarters of [1, 3]) {
+      for (const bytes of [3, 8, 13]) {
+        const { sent, signal } = burst(link, 1);
+        const [payloads, lost] = outcomeOf(link, turn(signal, quarters, BODY + bytes * BYTE));
+        expect(lost ? sent : payloads).toEqual(sent);
+        expect(payloads.length + lost).toBe(1);
+      }
+    }
+  });
+
+  it('as a frame that is broken off looks like one that lost its first bytes', () => {
+    for (let seed = 0; seed < 100; seed++) {
+      const [first, second] = [seed, 1].map((one) => burst(CCSDS, 1, { seed: one }));
+      const [payloads] = outcomeOf(
+        CCSDS,
+        first.signal.subarray(0, FRAME - 8 * BYTE),
+        second.signal,
+      );
+      expect([...first.sent, ...second.sent]).toEqual(expect.arrayContaining(payloads));
+    }
   });
 });
 

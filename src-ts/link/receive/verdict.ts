@@ -4,6 +4,7 @@
 import type { FrameEngine } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { isRepetitive, REPETITION_SYMBOLS } from '../../receiver/search/repetition.js';
 import { type Body, isFill } from '../body.js';
 import { bitsOfCorrelation, MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
@@ -195,13 +196,16 @@ export class Jury {
     );
     if (passed && (begins || opens >= least + MARKER_BITS.hint) && closes >= MARKER_BITS.sure)
       return one;
+    const { code, lineCodes } = source.shape;
+    // Under a quarter turn such a code can give the inverted word, and half of the marker's symbols still agree.
+    if (body.hidesPolarity && !isTransparent(code) && decoding.marker < MARKER_BITS.hint)
+      return 'doubtful';
     const words: Contender[] = near.map((word) => ({
       ...word,
       ways: resend(word.place, word.body),
     }));
     if (plain) words.push(...this.otherKinds(one));
     const [own] = words;
-    const { code, lineCodes } = source.shape;
     // What the check did to its own bytes cannot make a payload wrong.
     const decoded = sent.map((byte, i) => (i < body.payloadBytes ? received[i] : byte));
     const detour = { upright: MISHAP.slip, negated: MISHAP.slip, toll: code.rate / 2 };
@@ -222,7 +226,9 @@ export class Jury {
     );
     if (passed && contest.beatsAll(own) && !(plain && contest.overrules(own, paths))) return one;
     // A rival with a marker of its own is left to the search, and none is likelier to be sent than a plain word.
-    const best = begins && isMarked(one, due) && !plain ? contest.best : own;
+    // With a sound head, the sender may as well have broken this word off at its end.
+    const misread = head > 0 || !passed;
+    const best = misread && begins && isMarked(one, due) && !plain ? contest.best : own;
     const wins = best !== own && contest.beatsAll(best) && !contest.overrules(best, paths);
     return (wins && best.frame) || (fill ? 'fill' : 'doubtful');
   }
