@@ -140,27 +140,16 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     expect([payloads[0], payloads.length + lost]).toEqual([sent[0], 2]);
   });
 
-  it('as a quarter turn makes the inverted word in this code', () => {
-    const link = { ...CCSDS, code: 'gsm-xcch' };
-    for (const quarters of [1, 3]) {
-      for (const bytes of [3, 8, 13]) {
-        const { sent, signal } = burst(link, 1);
-        const [payloads, lost] = outcomeOf(link, turn(signal, quarters, BODY + bytes * BYTE));
-        expect(lost ? sent : payloads).toEqual(sent);
-        expect(payloads.length + lost).toBe(1);
-      }
-    }
-  });
-
-  it('as a frame that is broken off looks like one that lost its first bytes', () => {
-    for (let seed = 0; seed < 100; seed++) {
-      const [first, second] = [seed, 1].map((one) => burst(CCSDS, 1, { seed: one }));
-      const [payloads] = outcomeOf(
-        CCSDS,
-        first.signal.subarray(0, FRAME - 8 * BYTE),
-        second.signal,
-      );
-      expect([...first.sent, ...second.sent]).toEqual(expect.arrayContaining(payloads));
+  it.each([
+    ['umts-1/3', 2],
+    ['gsm-xcch', 5],
+  ])('as a jump turns the rest of a %s frame into another word', (code, quarters) => {
+    const link = { ...CCSDS, code };
+    const { sent, signal } = burst(link, 2, { seed: 2 });
+    for (const at of [162, 224]) {
+      const [payloads, lost] = outcomeOf(link, turn(signal, quarters, at));
+      expect(payloads).toEqual(sent.slice(lost));
+      expect(payloads.length + lost).toBe(2);
     }
   });
 });

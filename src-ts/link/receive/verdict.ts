@@ -4,7 +4,6 @@
 import type { FrameEngine } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
-import { isTransparent } from '../../receiver/search/hypotheses.js';
 import { isRepetitive, REPETITION_SYMBOLS } from '../../receiver/search/repetition.js';
 import { type Body, isFill } from '../body.js';
 import { bitsOfCorrelation, MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
@@ -167,6 +166,7 @@ export class Jury {
     const passed = holds(checked);
     const fill = !body.randomised && body.isSentAsFill(checked.bodies, checked.index);
     if (fill && (!isMarked(one, due) || !(decoding.fit.score > 0))) return 'fill';
+    if (source.turnsInvert && decoding.marker < MARKER_BITS.hint) return 'doubtful';
     // A rival would have to get away from one of the two markers, and back to the other.
     const least = due ? MARKER_BITS.hint : MARKER_BITS.sure;
     const begins = decoding.marker >= least || (due && decoding.shows);
@@ -196,16 +196,13 @@ export class Jury {
     );
     if (passed && (begins || opens >= least + MARKER_BITS.hint) && closes >= MARKER_BITS.sure)
       return one;
-    const { code, lineCodes } = source.shape;
-    // Under a quarter turn such a code can give the inverted word, and half of the marker's symbols still agree.
-    if (body.hidesPolarity && !isTransparent(code) && decoding.marker < MARKER_BITS.hint)
-      return 'doubtful';
     const words: Contender[] = near.map((word) => ({
       ...word,
       ways: resend(word.place, word.body),
     }));
     if (plain) words.push(...this.otherKinds(one));
     const [own] = words;
+    const { code, lineCodes } = source.shape;
     // What the check did to its own bytes cannot make a payload wrong.
     const decoded = sent.map((byte, i) => (i < body.payloadBytes ? received[i] : byte));
     const detour = { upright: MISHAP.slip, negated: MISHAP.slip, toll: code.rate / 2 };
@@ -224,7 +221,9 @@ export class Jury {
       { place: grid / 2, polarity: lineCodes.length === 0 ? grid : 0 },
       source.interleaved || plain ? [] : [own.at + marker + ends, own.at + own.end - ends],
     );
-    if (passed && contest.beatsAll(own) && !(plain && contest.overrules(own, paths))) return one;
+    // A jump can turn the rest of a frame into another word, which the check then forces on its head.
+    const forced = (): boolean => (plain || head > 0) && contest.overrules(own, paths);
+    if (passed && contest.beatsAll(own) && !forced()) return one;
     // A rival with a marker of its own is left to the search, and none is likelier to be sent than a plain word.
     // With a sound head, the sender may as well have broken this word off at its end.
     const misread = head > 0 || !passed;

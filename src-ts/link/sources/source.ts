@@ -149,6 +149,8 @@ export interface Source {
   readonly fitPlaces: boolean;
   /** Whether a frame's first and last bytes are sent elsewhere than at its ends. */
   readonly interleaved?: boolean;
+  /** Whether a quarter turn can give an inverted word that passes, with many of the marker's symbols right. Only its bits then count. */
+  readonly turnsInvert?: boolean;
   /** Whether its frames are only parts of bodies, whose markers show in any turn and polarity. */
   readonly anyTurn?: boolean;
   /** Without one, frames lie end to end from the start. */

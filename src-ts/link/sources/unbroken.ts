@@ -47,6 +47,7 @@ export interface Spread {
 
 export class Unbroken implements Running {
   readonly fitPlaces = false;
+  readonly turnsInvert: boolean;
   readonly frameSymbols: number;
   readonly margin: number;
   readonly marginSteps: number;
@@ -77,6 +78,7 @@ export class Unbroken implements Running {
     const { marker, frameBits } = framing;
     this.registers = registersOf(code);
     this.frameSymbols = frameBits / code.rate;
+    this.turnsInvert = shape.body.hidesPolarity && !isTransparent(code);
     this.choices = marker.choices;
     this.places = frameBits * marker.choices;
     const most = (MOST_MARGIN_SYMBOLS * code.rate) / code.inputs;
@@ -141,7 +143,7 @@ export class Unbroken implements Running {
       const errors = this.errorsAt(queue, start, turn, inverted);
       const next = this.errorsAt(queue, end, (turn + 1) % marker.turns, inverted);
       // Coded data resembles a coded marker more often than noise does, and a strong signal's bits tell them apart.
-      const inSymbols = fit.share < WEAK_SHARE ? 0 : seen - MARKER_BITS.hint;
+      const inSymbols = fit.share < WEAK_SHARE || this.turnsInvert ? 0 : seen - MARKER_BITS.hint;
       return {
         received,
         index,
