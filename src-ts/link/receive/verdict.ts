@@ -2,12 +2,13 @@
 // the word is sent again, and so are its rivals: whatever else passes when the same bits are read from
 // another place, upside down, or as another kind of frame. The symbols then choose.
 import type { FrameEngine } from '../../engine/frames.js';
+import { UNCODED } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { isRepetitive, REPETITION_SYMBOLS } from '../../receiver/search/repetition.js';
-import { type Body, isFill } from '../body.js';
+import type { Body } from '../body.js';
 import { bitsOfCorrelation, MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
-import { plainFrameEngine, Rows, UNCODED } from '../sources/rows.js';
+import { plainFrameEngine, Rows } from '../sources/rows.js';
 import {
   Candidate,
   type Context,
@@ -166,6 +167,8 @@ export class Jury {
     const passed = holds(checked);
     const fill = !body.randomised && body.isSentAsFill(checked.bodies, checked.index);
     if (fill && (!isMarked(one, due) || !(decoding.fit.score > 0))) return 'fill';
+    // Where fill changes its byte, a short marker shows by chance.
+    if (fill && !due && source.markerBits + decoding.next < MARKER_BITS.short) return 'doubtful';
     if (source.turnsInvert && decoding.marker < MARKER_BITS.hint) return 'doubtful';
     // A rival would have to get away from one of the two markers, and back to the other.
     const least = due ? MARKER_BITS.hint : MARKER_BITS.sure;
@@ -232,9 +235,8 @@ export class Jury {
     return (wins && best.frame) || (fill ? 'fill' : 'doubtful');
   }
 
-  /** The check vouches for nothing in such a word: any data that is mostly padding is corrected to it. */
-  private isPlain({ checked: { bodies, index } }: Tried): boolean {
-    return isFill(bodies.bytes, index * bodies.stride, this.body.bits >> 3);
+  private isPlain({ checked }: Tried): boolean {
+    return this.body.isPlain(checked.bodies, checked.index);
   }
 
   /** The bits read upside down and from other places, where the outermost check passes them. The frame's own come first. */
