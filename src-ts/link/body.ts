@@ -1,7 +1,9 @@
 // A frame's checked bits, and the layers that act on them: one list, run inward to receive and outward to send.
+import type { Picks } from '../engine/channel.js';
 import type { FrameEngine } from '../engine/frames.js';
+import { pooled } from '../support/allocate.js';
 import { packBits } from '../symbols/pack.js';
-import type { Bodies, BodyLayer, Evidence } from './layers/parts.js';
+import type { Bodies, BodyLayer, Evidence, Tracing } from './layers/parts.js';
 import { LONGEST_FILL } from './sources/odds.js';
 
 /** Idling, a tone and a dropout all decode to such bytes, and most checks pass them. `mask` is XORed on first. */
@@ -25,10 +27,10 @@ export function isFill(
 
 export class Body {
   readonly bytes: number;
-  /** From one body to the next in a batch. */
-  readonly stride: number;
+  /** Those of all its parts together. */
   readonly payloadBits: number;
   readonly payloadBytes: number;
+  readonly parts: NonNullable<BodyLayer['parts']>;
   readonly checked: boolean;
   /** A random body passes once in 2^this. */
   readonly checkBits: number;
@@ -43,25 +45,30 @@ export class Body {
   private readonly markers: Uint8Array[];
   /** Ones over the marker. */
   private readonly cover: Uint8Array;
-  /** Per turn, what the layers that are no checks add to a body. */
+  /** The layers between the air and `Bodies.sent` that are no checks, and per turn what they add to a body. */
+  private readonly outside: BodyLayer[];
   private readonly masks: Uint8Array[] = [];
 
-  /** `markers` has the bits of one per turn, if the body begins with it. */
+  /** `markers` has the bits of one per turn, if the body begins with it. `stride` leads from one body to the next in a batch. */
   constructor(
     readonly bits: number,
     readonly layers: readonly BodyLayer[],
     markers: readonly Uint8Array[] = [],
+    readonly stride = 4 *
+      Math.ceil(Math.max(bits, ...layers.map(({ innerBits }) => innerBits)) / 32),
   ) {
     const checks = layers.flatMap(({ check }) => check ?? []);
     this.bytes = Math.ceil(bits / 8);
-    this.stride = 4 * Math.ceil(bits / 32);
     this.payloadBits = layers.at(-1)?.innerBits ?? bits;
     this.payloadBytes = Math.ceil(this.payloadBits / 8);
+    this.parts = layers.at(-1)?.parts ?? { count: 1, payloadBits: this.payloadBits };
     this.checked = checks.length > 0;
     this.checkBits = checks.reduce((sum, { chance }) => sum - Math.log2(chance), 0);
     this.reach = Math.max(0, ...checks.map(({ reach }) => reach));
     const outer = layers.slice(0, layers.findIndex(({ check }) => check) + 1);
-    this.outermost = checks.length > 1 ? new Body(bits, outer, markers) : this;
+    this.outermost = checks.length > 1 ? new Body(bits, outer, markers, stride) : this;
+    const corrects = layers.findIndex(({ check }) => check?.reach);
+    this.outside = layers.filter(({ check }, i) => i < corrects && !check);
     this.countsTurns = layers.some(({ cycle = 1 }) => cycle > 1);
     this.randomised = layers.some(({ randomises }) => randomises);
     this.markers = markers.map((marker) => packBits(marker));
@@ -77,21 +84,32 @@ export class Body {
     );
   }
 
-  isSentAsFill({ bytes, stride, turns }: Bodies, index: number): boolean {
-    const turn = turns[index];
-    this.masks[turn] ??= this.corrected(
-      { bytes: new Uint8Array(stride), stride, turns: [turn] },
-      0,
-    );
-    return isFill(bytes, index * stride, this.bits >> 3, this.masks[turn]);
+  isSentAsFill(bodies: Bodies, index: number): boolean {
+    const { stride, bits } = this;
+    if (this.outside.some(({ moves }) => moves))
+      return isFill(this.corrected(bodies, index), 0, bits >> 3);
+    const turn = bodies.turns[index];
+    this.masks[turn] ??= this.outward(this.outside, new Uint8Array(0), turn);
+    return isFill(bodies.sent, index * stride, bits >> 3, this.masks[turn]);
+  }
+
+  /** A check vouches for nothing in such a word: any data that is mostly padding is corrected to it. */
+  isPlain({ bytes }: Bodies, index: number): boolean {
+    const moved = this.layers.some(({ moves }) => moves === 'bits');
+    return isFill(bytes, index * this.stride, (moved ? this.payloadBits : this.bits) >> 3);
   }
 
   send(payload: Uint8Array, turn: number): Uint8Array {
-    const body = new Uint8Array(this.bytes);
-    body.set(this.trimmed(new Uint8Array(payload)));
-    this.writeMarker(body, turn);
-    for (const layer of this.layers.toReversed()) layer.send(body, turn);
-    return body;
+    const inner = this.trimmed(new Uint8Array(payload));
+    this.writeMarker(inner, turn);
+    return this.outward(this.layers, inner, turn);
+  }
+
+  trace(picks: Picks, tracing: Tracing): Picks | undefined {
+    return this.layers.reduce<Picks | undefined>(
+      (outer, layer) => outer && layer.trace?.(outer, tracing),
+      picks,
+    );
   }
 
   /** Leaves `received`, which has a body per turn, as it is. */
@@ -115,13 +133,12 @@ export class Body {
   }
 
   /** A received body with its corrections, as it was sent. */
-  corrected(
-    { bytes, stride, turns }: Pick<Bodies, 'bytes' | 'stride' | 'turns'>,
-    index: number,
-  ): Uint8Array {
-    const body = bytes.slice(index * stride, index * stride + this.bytes);
-    for (const layer of this.layers.toReversed()) if (!layer.check) layer.send(body, turns[index]);
-    return body;
+  corrected({ sent, stride, turns }: Bodies, index: number): Uint8Array {
+    return this.outward(
+      this.outside,
+      sent.subarray(index * stride, (index + 1) * stride),
+      turns[index],
+    );
   }
 
   /** Asks the outermost check for other bodies in place of one that failed, and gives the first that passes. */
@@ -136,12 +153,10 @@ export class Body {
     const outer = this.layers.slice(0, first);
     const inward = (body: Uint8Array): Uint8Array =>
       this.through(outer, body, [turn], engine).bytes;
-    const outward = (bytes: Uint8Array): Uint8Array => {
-      const body = bytes.slice(0, this.bytes);
-      for (const layer of outer.toReversed()) layer.send(body, turn);
-      return body;
-    };
-    const failure = { ...evidence, bytes: inward(received), inward, outward, engine };
+    const outward = (bytes: Uint8Array): Uint8Array => this.outward(outer, bytes, turn);
+    // Strengths belong to the bytes as they were sent.
+    const soften = outer.some(({ moves }) => moves === 'bits') ? undefined : evidence.soften;
+    const failure = { ...evidence, soften, bytes: inward(received), inward, outward, engine };
     for (const others of this.layers[first].check?.secondTries(failure, budget) ?? []) {
       if (others.length === 0) continue;
       const all = new Uint8Array(others.length * this.stride);
@@ -153,6 +168,13 @@ export class Body {
     return undefined;
   }
 
+  private outward(layers: readonly BodyLayer[], inner: Uint8Array, turn: number): Uint8Array {
+    const body = new Uint8Array(this.stride);
+    body.set(inner);
+    for (let i = layers.length; i-- > 0; ) layers[i].send(body, turn);
+    return body.subarray(0, this.bytes);
+  }
+
   private through(
     layers: readonly BodyLayer[],
     received: Uint8Array,
@@ -161,16 +183,20 @@ export class Body {
   ): Bodies {
     const { stride } = this;
     const { length } = turns;
-    const bytes = new Uint8Array(length * stride);
+    const bytes = pooled(Uint8Array, length * stride);
     bytes.set(received);
-    const bodies = {
+    const bodies: Bodies = {
       bytes,
       stride,
+      sent: received,
       turns,
       failed: new Uint8Array(length),
       correctedBytes: new Int32Array(length),
     };
-    for (const layer of layers) layer.receive(bodies, engine);
+    for (const layer of layers) {
+      if (bodies.sent === bytes) bodies.sent = bytes.slice();
+      layer.receive(bodies, engine);
+    }
     return bodies;
   }
 

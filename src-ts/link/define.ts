@@ -5,6 +5,7 @@ import { badOption, knownKeys } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { Body } from './body.js';
 import { Fields } from './fields.js';
+import { copyOf, sameData } from './file/copy.js';
 import { tidyLink } from './file/tidy.js';
 import { type Draft, type Layer, STAGES } from './layers/layer.js';
 import { LAYERS } from './layers/table.js';
@@ -14,6 +15,13 @@ import type { LinkSpec } from './spec.js';
 
 /** A preset's name, or a description. */
 export type LinkLike = LinkName | (string & {}) | LinkSpec;
+
+/** The same for a parameter, where a name that is written out must be a preset's or one of `Other`. Any `string` will do. */
+export type Spelt<Name extends string, Other extends string = never> =
+  | LinkName
+  | Other
+  | LinkSpec
+  | (string extends Name ? Name : Lowercase<Name> extends LinkName | Other ? Name : never);
 
 const FRAMING = "'marker' or 'blocks', which make the frames";
 
@@ -32,7 +40,8 @@ function readCode(code: unknown, root: string): Code {
 
 function readShape(spec: Omit<LinkSpec, 'version'>, root: string): Shape {
   const code = readCode(spec.code, root);
-  const draft: Draft = { code, lineCodes: [], bodyLayers: [], bits: 0, markers: [], turns: 1 };
+  const bodyLayers: Draft['bodyLayers'] = [];
+  const draft: Draft = { code, lineCodes: [], bodyLayers, bits: 0, markers: [], turns: 1 };
   const lists = { beforeDecoder: spec.beforeDecoder ?? [], afterDecoder: spec.afterDecoder };
   for (const [side, list] of Object.entries(lists))
     if (!Array.isArray(list)) throw badOption(`${root}.${side}`, 'a list of layers', list);
@@ -66,7 +75,7 @@ function readShape(spec: Omit<LinkSpec, 'version'>, root: string): Shape {
   const { uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver } = draft;
   if (framing === undefined)
     throw badOption(`${root}.afterDecoder[${lists.afterDecoder.length}].layer`, FRAMING, undefined);
-  const body = new Body(bodyBits, draft.bodyLayers, draft.markers);
+  const body = new Body(bodyBits, bodyLayers, draft.markers);
   return { code, uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver, body };
 }
 
@@ -77,7 +86,20 @@ export function specOf(link: LinkLike): LinkSpec {
   throw badOption('link', `a description, or one of ${Object.keys(linkPresets).join(', ')}`, link);
 }
 
-export function defineLink(link: LinkLike): Link {
+const MOST_KEPT = 32;
+/** The latest first. */
+const kept: { given: LinkLike; link: Link }[] = [];
+
+/** A description that was read before, and has not changed, gives the same link, and with it all that was built for that. */
+export function defineLink(given: LinkLike): Link {
+  const at = kept.findIndex((one) => sameData(one.given, given));
+  if (at === 0) return kept[0].link;
+  const [one = { link: readLink(given), given: copyOf(given) }] = at < 0 ? [] : kept.splice(at, 1);
+  if (kept.unshift(one) > MOST_KEPT) kept.pop();
+  return one.link;
+}
+
+function readLink(link: LinkLike): Link {
   const spec = specOf(link);
   // Before the other fields, since a later version may have more.
   if (spec.version !== 1)
@@ -105,5 +127,5 @@ export function defineLink(link: LinkLike): Link {
       'variants',
       'left out, unless each frame has its own marker and no interleaver or randomiser runs across frames',
     );
-  return { spec, code: shapes[0].code, shapes };
+  return { spec: copyOf(spec), code: shapes[0].code, shapes };
 }

@@ -1,12 +1,11 @@
 // Payloads to the bits that a link sends.
 import { encode, StreamEncoder } from '../code/encode.js';
-import { mirrored } from '../code/linear.js';
 import { joinBytes } from '../support/allocate.js';
-import { arrayKind, knownKeys, oneOf } from '../support/check.js';
+import { arrayKind, attached, knownKeys } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { show, ViterbiError } from '../support/errors.js';
-import { unpackBits } from '../symbols/pack.js';
-import { defineLink, type LinkLike } from './define.js';
+import { type BitOrder, mirrorBytes, readBitOrder, unpackBits } from '../symbols/pack.js';
+import { defineLink, type LinkLike, type Spelt } from './define.js';
 import { DelayLines, longestDelay } from './layers/convolutional-interleaver.js';
 import type { LineCode } from './layers/parts.js';
 import { writeUncoded } from './layers/uncoded-marker.js';
@@ -29,16 +28,25 @@ export function lineSender(lineCodes: readonly LineCode[]): (bits: Uint8Array) =
   };
 }
 
-/** The bits that a frame with this body is sent as. */
-export function sendBlocks(shape: Shape<Blocked>, body: Uint8Array): Uint8Array {
+/** The function gives the bits that the next frame, with this body, is sent as. */
+export function blockSender(shape: Shape<Blocked>): (body: Uint8Array) => Uint8Array {
   const { code, uncoded, lineCodes, framing } = shape;
-  const { messageBits, termination, map } = framing;
+  const { messageBits, uncodedBits, termination, map } = framing;
+  const running = termination === 'continuous' && new StreamEncoder(code, { termination });
+  const line = lineSender(lineCodes);
   const block = (bits: Uint8Array): Uint8Array => {
-    const coded = encode(code, lineSender(lineCodes)(bits), { termination });
+    const message = bits.subarray(0, messageBits);
+    const own = running
+      ? running.push(line(message))
+      : encode(code, lineSender(lineCodes)(message), { termination });
+    const coded = uncodedBits > 0 ? joinBytes([own, bits.subarray(messageBits)]) : own;
     const sent = map.flips.map((flip, i) => flip ^ (coded[map.to[i]] ?? 0));
     return uncoded ? writeUncoded(uncoded, sent) : sent;
   };
-  return joinBytes(new Cutter(messageBits).cut(unpackBits(body, shape.body.bits)).map(block));
+  return (body) =>
+    joinBytes(
+      new Cutter(messageBits + uncodedBits).cut(unpackBits(body, shape.body.bits)).map(block),
+    );
 }
 
 class UnbrokenSender implements Sender {
@@ -105,17 +113,24 @@ export class LinkEncoder {
   private readonly sender: Sender;
   private readonly payloads: Cutter;
 
-  constructor({ shapes: [shape] }: Link) {
-    this.sender = isMarked(shape)
-      ? new UnbrokenSender(shape)
-      : {
-          send: (payload) => sendBlocks(shape as Shape<Blocked>, shape.body.send(payload, 0)),
-          end: () => new Uint8Array(0),
-        };
+  constructor(
+    { shapes: [shape] }: Link,
+    private readonly bitOrder?: BitOrder,
+  ) {
+    if (isMarked(shape)) {
+      this.sender = new UnbrokenSender(shape);
+    } else {
+      const send = blockSender(shape as Shape<Blocked>);
+      this.sender = {
+        send: (payload) => send(shape.body.send(payload, 0)),
+        end: () => new Uint8Array(0),
+      };
+    }
     this.payloads = new Cutter(shape.body.payloadBytes);
   }
 
-  push(bytes: Uint8Array): Uint8Array {
+  push(given: Uint8Array): Uint8Array {
+    const bytes = this.bitOrder === 'lsb-first' ? mirrorBytes(new Uint8Array(given)) : given;
     return joinBytes(this.payloads.cut(bytes).map((payload) => this.sender.send(payload)));
   }
 
@@ -124,18 +139,18 @@ export class LinkEncoder {
     if (rest.length === 0) return this.sender.end();
     throw new ViterbiError(
       'INVALID_LENGTH',
-      `This link's payloads have ${size} bytes, but the last has ${rest.length}. Add ${size - rest.length} bytes, or leave it out.`,
+      `This link's frames carry ${size} bytes, but the last has ${rest.length}. Add ${size - rest.length} bytes, or leave it out.`,
     );
   }
 }
 
 /** The bits that a link sends, one per byte, for payloads laid end to end. */
-export function encodeLink(
-  link: LinkLike,
+export function encodeLink<Name extends string>(
+  link: Spelt<Name>,
   payloads: Uint8Array,
-  options?: { bitOrder?: 'msb-first' | 'lsb-first' },
+  options?: { bitOrder?: BitOrder },
 ): Uint8Array {
-  const encoder = new LinkEncoder(defineLink(link));
+  const defined = defineLink(link as LinkLike);
   if (arrayKind(payloads) !== 'Uint8Array')
     throw new ViterbiError(
       'INVALID_INPUT',
@@ -143,8 +158,6 @@ export function encodeLink(
     );
   // As a callback of `map`, it is given an index here.
   const given = typeof options === 'number' ? {} : knownKeys(options, ['bitOrder'], 'encodeLink');
-  const order = oneOf('bitOrder', given.bitOrder ?? 'msb-first', ['msb-first', 'lsb-first']);
-  const bytes =
-    order === 'msb-first' ? payloads : Uint8Array.from(payloads, (byte) => mirrored(byte, 7));
-  return joinBytes([encoder.push(bytes), encoder.flush()]);
+  const encoder = new LinkEncoder(defined, readBitOrder(given.bitOrder));
+  return joinBytes([encoder.push(attached('the payloads', payloads)), encoder.flush()]);
 }

@@ -15,13 +15,15 @@ export interface Marked {
   bodyStart: number;
 }
 
-/** Terminated blocks. `count` of them make a frame. */
+/** Blocks. `count` of them make a frame. */
 export interface Blocked {
   kind: 'blocks';
   messageBits: number;
+  /** These follow a block's own, among its symbols and its bits. */
+  uncodedBits: number;
   count: number;
   termination: Termination;
-  /** From all of a block's symbols on the air, an uncoded marker included, to its coded ones. */
+  /** From all of a block's symbols on the air, an uncoded marker included, to its coded and uncoded ones. */
   map: SymbolMap;
 }
 
@@ -51,6 +53,16 @@ export const standsAlone = (shape: Shape): boolean =>
   isMarked(shape)
     ? !(shape.uncoded || shape.symbolInterleaver || shape.byteInterleaver || shape.body.countsTurns)
     : shape.uncoded !== undefined;
+
+/**
+ * With no marker, a frame needs this many symbols other than 0. Fewer cannot tell the payloads apart, and agree
+ * with a message of zeros more often than a CRC's own chance.
+ */
+export function leastPresent({ body, framing }: Shape<Blocked>, knownBits = 0): number {
+  const { count, payloadBits } = body.parts;
+  const unknown = Math.min(count * payloadBits, framing.count * framing.messageBits) - knownBits;
+  return Math.max(1, unknown, body.reach > 0 ? 0 : Math.min(body.checkBits, framing.messageBits));
+}
 
 /** Symbols on the air per symbol of an unbroken code. */
 export const dilutionOf = ({ uncoded, framing }: Shape): number =>

@@ -29,7 +29,13 @@ export type LayerAfterDecoder =
   | { layer: 'nrz-m' }
   | { layer: 'scrambler'; kind?: 'g3ruh' | 'v35' | 'iess-308'; polynomial?: readonly number[] }
   | { layer: 'marker'; marker: string; frameBits: number; checked?: boolean }
-  | { layer: 'blocks'; messageBits: number; count?: number; termination?: Termination }
+  | {
+      layer: 'blocks';
+      messageBits: number;
+      count?: number;
+      termination?: Termination;
+      uncodedBits?: number;
+    }
   | ConvolutionalLayer
   | {
       layer: 'randomiser';
@@ -38,6 +44,7 @@ export type LayerAfterDecoder =
       first?: string;
       frames?: number;
       start?: number;
+      bits?: string;
     }
   | {
       layer: 'reed-solomon';
@@ -58,7 +65,11 @@ export type LayerAfterDecoder =
       reflectOut?: boolean;
       byteOrder?: 'big' | 'little';
       dataBits?: number;
-    };
+      keepRest?: boolean;
+    }
+  | { layer: 'reorder'; from: ArrayLike<number> }
+  | { layer: 'lsb-first' }
+  | { layer: 'split'; parts: number };
 
 /** Both lists run from the air inward. */
 export interface LinkSpec {
@@ -72,6 +83,14 @@ export interface LinkSpec {
   afterDecoder: readonly LayerAfterDecoder[];
   /** Further kinds of frame. Each is this link with the fields that it gives replaced. */
   variants?: readonly Partial<Omit<LinkSpec, 'version' | 'variants'>>[];
+}
+
+export interface Preset {
+  readonly description: string;
+  /** Where the layers were checked. */
+  readonly source: string;
+  /** Those with long lists are made on demand, so that other programs do not pay for them. */
+  readonly spec: Omit<LinkSpec, 'version'>;
 }
 
 /** The text of a link file, with a line per layer. */

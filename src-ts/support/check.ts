@@ -68,6 +68,20 @@ export function arrayKind(value: unknown): string | undefined {
   return typedArrayName.call(value);
 }
 
+/** An array that was transferred away looks empty, and its own methods throw. */
+export function attached<T>(name: string, value: T): T {
+  const buffer = ArrayBuffer.isView(value) ? value.buffer : value;
+  try {
+    if (buffer instanceof ArrayBuffer && buffer.byteLength === 0) new Uint8Array(buffer);
+    return value;
+  } catch {
+    throw new ViterbiError(
+      'INVALID_INPUT',
+      `The buffer of ${name} is detached, as a transfer leaves it. Pass a copy that was made before.`,
+    );
+  }
+}
+
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || arrayKind(value) !== undefined;
 }

@@ -8,6 +8,7 @@ export class Cutter {
 
   /** The pieces now complete, end to end. */
   whole(bytes: Uint8Array): Uint8Array {
+    if (this.size === 1) return bytes;
     const all = this.rest.length > 0 ? joinBytes([this.rest, bytes]) : bytes;
     const end = all.length - (all.length % this.size);
     this.rest = Uint8Array.from(all.subarray(end));

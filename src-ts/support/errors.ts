@@ -5,6 +5,7 @@ export type ErrorCode =
   | 'INVALID_LENGTH'
   | 'MEMORY_LIMIT'
   | 'OUT_OF_MEMORY'
+  | 'QUEUE_FULL'
   | 'NATIVE_UNAVAILABLE'
   | 'INVALID_FILE'
   | 'FILE_ACCESS'

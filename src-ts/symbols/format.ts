@@ -80,6 +80,9 @@ export function readSymbolOptions(options: SymbolOptions): SymbolSettings {
   return settings;
 }
 
+/** For symbols that are quantised already. */
+export const SYMBOLS: Quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
+
 export function quantiserFor(settings: SymbolSettings, format: SymbolFormat): Quantiser {
   if (settings.scale !== 0 && !isScaled(format)) {
     throw new ViterbiError(

@@ -1,7 +1,7 @@
 // Takes whatever a caller passes as symbols to a typed array of a known format.
 
 import { allocate } from '../support/allocate.js';
-import { arrayKind, isList } from '../support/check.js';
+import { arrayKind, attached, isList } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { ARRAY_OF, FORMATS, type Quantiser, type SymbolFormat, type Values } from './format.js';
 
@@ -75,7 +75,7 @@ const bytesOfView = (view: ArrayBufferView): Uint8Array =>
 /** The symbols' little-endian bytes, without a copy where they are in memory already. */
 export function toBytes(symbols: unknown, format: SymbolFormat): Uint8Array {
   if (Array.isArray(symbols)) return bytesOfView(fromList(symbols, format));
-  const kind = arrayKind(symbols);
+  const kind = arrayKind(attached('the symbols', symbols));
   const natural = naturalFormat(kind);
   const sameSize = natural === 'i8' && ARRAY_OF[format] === Uint8Array;
   if (natural === format || natural === 'bits' || sameSize) return bytesOfView(symbols as Values);
@@ -93,7 +93,8 @@ const KIND_OF = Object.fromEntries(FORMATS.map((format) => [format, ARRAY_OF[for
 
 export function toValues(symbols: unknown, format: SymbolFormat): Values {
   const Type = ARRAY_OF[format];
-  if (arrayKind(symbols) === KIND_OF[format]) return symbols as Values;
+  if (arrayKind(symbols) === KIND_OF[format] && (symbols as Values).length > 0)
+    return symbols as Values;
   let bytes = toBytes(symbols, format);
   const size = Type.BYTES_PER_ELEMENT;
   if (bytes.length % size !== 0) {

@@ -1,3 +1,11 @@
+import { oneOf } from '../support/check.js';
+
+/** Where in a payload's byte its first bit goes. */
+export type BitOrder = 'msb-first' | 'lsb-first';
+
+export const readBitOrder = (order: unknown = 'msb-first'): BitOrder =>
+  oneOf('bitOrder', order, ['msb-first', 'lsb-first']);
+
 /** Eight bits to a byte, the first highest. The last byte is padded with zeros. */
 export function packBits(
   bits: Uint8Array,
@@ -18,4 +26,38 @@ export function unpackBits(packed: Uint8Array, count = 8 * packed.length): Uint8
   const bits = new Uint8Array(count);
   for (let i = 0; i < count; i++) bits[i] = (packed[i >>> 3] >> (7 - (i & 7))) & 1;
   return bits;
+}
+
+const MIRRORED = new Uint8Array(256).map(
+  (_, byte) => packBits(unpackBits(Uint8Array.of(byte)).reverse())[0],
+);
+
+/** Puts each byte's first bit lowest, in place. */
+export function mirrorBytes(bytes: Uint8Array): Uint8Array {
+  for (let i = 0; i < bytes.length; i++) bytes[i] = MIRRORED[bytes[i]];
+  return bytes;
+}
+
+/** From bit `first` of packed bits to bit `at` of others, which are 0 there. */
+export function copyBits(
+  from: Uint8Array,
+  first: number,
+  count: number,
+  to: Uint8Array,
+  at: number,
+): void {
+  const end = at + count;
+  if ((first | at) % 8 === 0 && count >= 512) {
+    to.set(from.subarray(first >> 3, (first + count) >> 3), at >> 3);
+    first += count & ~7;
+    at += count & ~7;
+  }
+  while (at < end) {
+    const taken = Math.min(end - at, 8 - (at & 7));
+    const pair = (from[first >> 3] << 8) | from[(first >> 3) + 1];
+    const bits = (pair >> (16 - (first & 7) - taken)) & ((1 << taken) - 1);
+    to[at >> 3] |= bits << (8 - (at & 7) - taken);
+    first += taken;
+    at += taken;
+  }
 }

@@ -29,8 +29,13 @@ const EXAMPLES = {
     randomiser: {},
     'reed-solomon': { parityBytes: 16 },
     crc: { width: 32, polynomial: '04C11DB7' },
+    reorder: { from: Array.from({ length: BODY_BITS }, (_, i) => (5 * i) % BODY_BITS) },
+    'lsb-first': {},
+    split: { parts: 4 },
   },
 };
+
+const MOVING = ['reorder', 'lsb-first', 'split'];
 
 const blocks = { layer: 'blocks', messageBits: BODY_BITS };
 const FRAMINGS = {
@@ -75,7 +80,8 @@ describe.each(layers)('$name in $side', ({ side, layer, name }) => {
   });
 
   const suited = Object.entries(FRAMINGS).filter(
-    ([, { frames }]) => (layer.needs ?? frames.layer) === frames.layer,
+    ([, { frames }]) =>
+      (layer.needs ?? frames.layer) === frames.layer && !(frames.checked && MOVING.includes(name)),
   );
   it.each(suited)('carries random and all-zero payloads behind %s', (_, framing) => {
     const link = linkWith(side, layer, framing);
@@ -92,6 +98,6 @@ describe.each(layers)('$name in $side', ({ side, layer, name }) => {
       Int8Array.from(coded, (bit) => (bit ? -sign : sign)),
     );
     // A scrambler takes the first frame's marker to fall in step.
-    expect(payloads.map(hex).join()).toContain(sent.slice(1).map(hex).join());
+    expect(payloads.map(hex).join('')).toContain(sent.slice(1).map(hex).join(''));
   });
 });

@@ -25,7 +25,7 @@ const TO_DUAL = Array.from({ length: 256 }, (_, byte) =>
 );
 const FROM_DUAL = TO_DUAL.map((_, byte) => TO_DUAL.indexOf(byte));
 
-function withParity(bits, { parityBytes = 32, depth = 1, basis, field = '187', ...roots }) {
+export function withParity(bits, { parityBytes = 32, depth = 1, basis, field = '187', ...roots }) {
   const polynomial = Number(wide(field));
   const times = (a, b) => {
     let product = 0;
@@ -56,7 +56,7 @@ function withParity(bits, { parityBytes = 32, depth = 1, basis, field = '187', .
   return bits.concat(bitsOfBytes(basis === 'dual' ? parity.map((byte) => TO_DUAL[byte]) : parity));
 }
 
-function withCrc(bits, { width, polynomial, init, xorOut, reflectIn = false }) {
+export function withCrc(bits, { width, polynomial, init, xorOut, reflectIn = false }) {
   const spread = (value) =>
     Array.from({ length: width }, (_, i) => Number((wide(value) >> BigInt(width - 1 - i)) & 1n));
   const [taps, register, last] = [polynomial, init, xorOut].map(spread);
@@ -70,7 +70,7 @@ function withCrc(bits, { width, polynomial, init, xorOut, reflectIn = false }) {
   );
 }
 
-function randomised(bits, layer, turn, markerBits) {
+export function randomised(bits, layer, turn, markerBits) {
   const { polynomial = [8, 7, 5, 3, 0], frames = 1, start = 0 } = layer;
   const degree = Math.max(...polynomial);
   const sequence = Array.from(layer.first ?? '1'.repeat(degree), Number);
@@ -86,7 +86,7 @@ function delayed(elements, { branches, delay }) {
 }
 
 /** For codes of one input and no feedback. */
-function convolved(bits, code) {
+export function convolved(bits, code) {
   const { constraintLength, generators, invert, puncture = [1] } = defineCode(code);
   // Copies, since V8 reads frozen arrays slowly.
   const [taps, inverted, sent] = [generators[0], invert, puncture].map((list) => [...list]);

@@ -1,8 +1,11 @@
 // A CRC after the data. If it fails, the next best messages are tried.
+import type { Picks } from '../../engine/channel.js';
 import { type CrcCode, crcOf } from '../../outer/crc.js';
+import { pooled } from '../../support/allocate.js';
 import type { Fields } from '../fields.js';
 import type { Layer } from './layer.js';
-import type { BodyLayer } from './parts.js';
+import type { BodyLayer, Tracing } from './parts.js';
+import { reordering } from './reorder.js';
 
 /** A CRC of 16 bits or more gets the least, also where that passes the budget; a shorter one gets no list. The first few mostly do. */
 export const LIST = { width: 16, first: 3, least: 8, most: 256 };
@@ -12,7 +15,8 @@ export class CrcLayer implements BodyLayer {
 
   constructor(
     readonly code: CrcCode,
-    readonly innerBits: number,
+    private readonly dataBits: number,
+    readonly innerBits = dataBits,
   ) {
     const chance = 2 ** -code.width;
     this.check = {
@@ -28,14 +32,20 @@ export class CrcLayer implements BodyLayer {
   }
 
   send(body: Uint8Array): void {
-    crcOf(this.code).append(body, this.innerBits);
+    crcOf(this.code).append(body, this.dataBits);
+  }
+
+  trace(picks: Picks, { check }: Tracing): Picks {
+    const bits = this.dataBits + this.code.width;
+    check({ bits, crc: this.code }, picks.subarray(0, bits));
+    return picks.subarray(0, this.innerBits);
   }
 
   receive: BodyLayer['receive'] = ({ bytes, stride, failed }, engine) => {
-    const masks = new Uint32Array(2 * failed.length);
+    const masks = pooled(Uint32Array, 2 * failed.length);
     engine.checkCrcs({
       code: this.code,
-      dataBits: this.innerBits,
+      dataBits: this.dataBits,
       bytes,
       stride,
       frames: failed.length,
@@ -67,6 +77,7 @@ function readCode(fields: Fields, width: number, dataBits: number): CrcCode {
 export const crc: Layer = {
   name: 'crc',
   stage: 'body',
+  repeats: true,
   fields: [
     'width',
     'polynomial',
@@ -76,11 +87,18 @@ export const crc: Layer = {
     'reflectOut',
     'byteOrder',
     'dataBits',
+    'keepRest',
   ],
   add(fields, draft) {
     const width = fields.integer('width', 1, Math.min(64, draft.bits - 1));
     const dataBits = fields.integer('dataBits', 1, draft.bits - width, draft.bits - width);
     if (dataBits < draft.markers[0]?.length) throw fields.bad('dataBits', 'at least the marker');
-    draft.bodyLayers.push(new CrcLayer(readCode(fields, width, dataBits), dataBits));
+    const code = readCode(fields, width, dataBits);
+    if (!fields.flag('keepRest') || dataBits + width === draft.bits) {
+      draft.bodyLayers.push(new CrcLayer(code, dataBits));
+      return;
+    }
+    const kept = new Int32Array(draft.bits - width).map((_, j) => (j < dataBits ? j : j + width));
+    draft.bodyLayers.push(new CrcLayer(code, dataBits, draft.bits), reordering(kept));
   },
 };

@@ -28,6 +28,7 @@ export interface Draft extends Partial<Omit<Shape, 'body'>> {
   /** Throws unless the map suits a block of this many coded symbols. Without it, the map must have room for them. */
   checkSize?: (symbols: number) => void;
   lineCodes: LineCode[];
+  /** Where the next one goes. */
   bodyLayers: BodyLayer[];
   /** How many of a frame's bits the next layer gets. */
   bits: number;

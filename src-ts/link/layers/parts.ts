@@ -1,4 +1,5 @@
 // What layers add to a link. Each of these serves both directions.
+import type { FormCheck, Picks } from '../../engine/channel.js';
 import type { FrameEngine } from '../../engine/frames.js';
 import type { Packed } from '../../receiver/stage.js';
 
@@ -41,6 +42,13 @@ export function followedBy(outer: SymbolMap | undefined, inner: SymbolMap): Symb
   };
 }
 
+/** The part of a map that fills `size` positions from `first` on. */
+export const partOf = ({ to, flips }: SymbolMap, first: number, size: number): SymbolMap => ({
+  to: to.map((position) => (position >= first && position < first + size ? position - first : -1)),
+  flips,
+  size,
+});
+
 /** For an automatic scale. Noise in r repeats adds up to √r times its size, which must not reach the limit of ±127. */
 export function gainOf({ to }: SymbolMap): number {
   const used = to.filter((position) => position >= 0);
@@ -61,10 +69,14 @@ export interface LineCode {
 export interface Bodies {
   bytes: Uint8Array;
   stride: number;
+  /** As they were received, or else as the layer that corrects them left them. */
+  sent: Uint8Array;
   /** One per body. */
   turns: ArrayLike<number>;
   failed: Uint8Array;
   correctedBytes: Int32Array;
+  /** One per part, if they have parts. */
+  failedParts?: Uint8Array;
 }
 
 /** Acts on one frame's body, in place. What it passes inward is the body's first `innerBits`. */
@@ -74,10 +86,22 @@ export interface BodyLayer {
   cycle?: number;
   /** Whether it keeps constant payloads from being sent as constants. A frame that arrives so is then a tone. */
   randomises?: boolean;
+  /** Whether bits leave their places, and how far. */
+  moves?: 'bits' | 'within bytes';
+  /** If it passes several payloads inward, each from a whole byte. */
+  parts?: { count: number; payloadBits: number };
   /** The bits after the inner ones are 0. A marker at the body's start (`Draft.markers`) must stay as it is. */
   send(body: Uint8Array, turn: number): void;
   receive(bodies: Bodies, engine: FrameEngine): void;
+  /** What `receive` makes of these bits, for the core. `ChannelDecoder` refuses a layer that cannot say. */
+  trace?(picks: Picks, tracing: Tracing): Picks | undefined;
   check?: Check;
+}
+
+export interface Tracing {
+  part: number;
+  /** Returns the bits as the check leaves them. */
+  check(check: FormCheck, picks: Picks): Picks;
 }
 
 export interface Check {

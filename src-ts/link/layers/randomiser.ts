@@ -1,5 +1,6 @@
 // An additive randomiser: a fixed sequence that is XORed onto each frame.
 import { packBits } from '../../symbols/pack.js';
+import type { Fields } from '../fields.js';
 import type { Layer } from './layer.js';
 
 export interface Randomiser {
@@ -44,31 +45,42 @@ export function masksOf(
   );
 }
 
+function readSequence(fields: Fields, turns: number): Randomiser {
+  const kind = KINDS[fields.oneOf('kind', ['ccsds', 'ccsds-17'])];
+  if (fields.has('kind') && fields.has('polynomial'))
+    throw fields.bad('kind', 'left out where a polynomial is given');
+  const polynomial = fields.exponents('polynomial', kind.polynomial);
+  const degree = Math.max(...polynomial);
+  const usual = fields.has('polynomial') ? '1'.repeat(degree) : kind.first;
+  const first = fields.bits('first', degree, degree, usual);
+  const frames = fields.integer('frames', 1, 64, 1);
+  if (frames !== 1 && frames !== turns)
+    throw fields.bad('frames', `1, or the number of markers that take turns (${turns})`);
+  return { polynomial, first, frames };
+}
+
+/** A sequence that is all first bits. */
+function readBits(fields: Fields, count: number): Randomiser {
+  const other = ['kind', 'polynomial', 'first', 'frames'].find((name) => fields.has(name));
+  if (other) throw fields.bad(other, 'left out where bits is given');
+  return { polynomial: [], first: fields.bits('bits', count, count), frames: 1 };
+}
+
 export const randomiser: Layer = {
   name: 'randomiser',
   stage: 'body',
   repeats: true,
-  fields: ['kind', 'polynomial', 'first', 'frames', 'start'],
+  fields: ['kind', 'polynomial', 'first', 'frames', 'start', 'bits'],
   add(fields, draft) {
-    const kind = KINDS[fields.oneOf('kind', ['ccsds', 'ccsds-17'])];
-    if (fields.has('kind') && fields.has('polynomial'))
-      throw fields.bad('kind', 'left out where a polynomial is given');
-    const polynomial = fields.exponents('polynomial', kind.polynomial);
-    const degree = Math.max(...polynomial);
-    const first = fields.bits(
-      'first',
-      degree,
-      degree,
-      fields.has('polynomial') ? '1'.repeat(degree) : kind.first,
-    );
-    const frames = fields.integer('frames', 1, 64, 1);
-    if (frames !== 1 && frames !== draft.turns)
-      throw fields.bad('frames', `1, or the number of markers that take turns (${draft.turns})`);
     const markerBits = draft.markers[0]?.length ?? 0;
     const start = fields.has('start')
       ? fields.integer('start', markerBits, draft.bits - 1)
       : markerBits;
-    const masks = masksOf({ polynomial, first, frames }, draft.bits, start);
+    const sequence = fields.has('bits')
+      ? readBits(fields, draft.bits - start)
+      : readSequence(fields, draft.turns);
+    const { frames } = sequence;
+    const masks = masksOf(sequence, draft.bits, start);
     const maskWords = masks.map(({ buffer }) => new Int32Array(buffer));
     draft.bodyLayers.push({
       innerBits: draft.bits,
@@ -85,6 +97,7 @@ export const randomiser: Layer = {
           for (let i = 0, at = (frame * stride) >> 2; i < mask.length; i++) words[at++] ^= mask[i];
         }
       },
+      trace: (picks) => picks.map((pick, i) => pick ^ ((masks[0][i >> 3] >> (~i & 7)) & 1)),
     });
   },
 };

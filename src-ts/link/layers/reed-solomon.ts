@@ -1,12 +1,14 @@
 // Interleaved Reed-Solomon words. Those that fail are decoded again with the others given as sure, and
 // then tried with their weakest bytes erased.
+import type { Picks } from '../../engine/channel.js';
 import type { CorrectJob, FrameEngine } from '../../engine/frames.js';
 import { Field } from '../../outer/field.js';
 import { falseAccept, type ReedSolomonCode, reedSolomonOf } from '../../outer/reed-solomon.js';
+import { pooled } from '../../support/allocate.js';
 import { ViterbiError } from '../../support/errors.js';
 import type { Fields } from '../fields.js';
 import type { Layer } from './layer.js';
-import type { Bodies, BodyLayer, Check, Failure } from './parts.js';
+import type { Bodies, BodyLayer, Check, Failure, Tracing } from './parts.js';
 
 const CCSDS_FIELD = 0x187;
 export const MOST_DEPTH = 16;
@@ -72,8 +74,15 @@ class Words implements BodyLayer {
     }
   }
 
-  receive({ bytes, stride, failed, correctedBytes }: Bodies, engine: FrameEngine): void {
+  trace(picks: Picks, { check }: Tracing): Picks {
+    const { code: words, depth } = this;
+    return check({ bits: picks.length, words, depth }, picks).subarray(0, this.innerBits);
+  }
+
+  receive(bodies: Bodies, engine: FrameEngine): void {
     const { depth } = this;
+    const { bytes, stride, failed, correctedBytes } = bodies;
+    bodies.sent = bytes;
     const changed = this.correct(engine, {
       bytes,
       stride,
@@ -93,7 +102,7 @@ class Words implements BodyLayer {
   ): Int16Array {
     const { code, depth, wordBytes } = this;
     const { bytes, stride, frames, tries, weakest } = job;
-    const changed = new Int16Array(frames * depth);
+    const changed = pooled(Int16Array, frames * depth);
     engine.correct({
       code,
       depth,

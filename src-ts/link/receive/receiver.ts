@@ -2,6 +2,7 @@
 // next one lies; when that one is not there, it searches.
 import type { Held } from '../../receiver/backlog.js';
 import { MORE, untilItWaits, type Waiting } from '../../receiver/stage.js';
+import { type Blocked, leastPresent, type Shape } from '../shape.js';
 import { GOES_ON, MISHAP, MOST_PLACED, SAME_GRID } from '../sources/odds.js';
 import {
   Candidate,
@@ -154,12 +155,15 @@ export class Receiver {
   /** For frames that lie end to end. */
   private *takeAll(first: Candidate): Waiting<void> {
     const judge = this.bench.judgeOf(first);
+    const shape = first.source.shape as Shape<Blocked>;
+    const least = leastPresent(shape);
     for (let one = first as Tried; one.decoding || (yield* this.bench.arrives(one)); ) {
       if (!one.decoding) this.bench.tryRow(one, Infinity);
       judge.retry(one, true);
       const { fit } = one.decoding;
-      if (fit.present > 0) this.earlierChance += judge.byNoise(one) || 0;
-      this.emit(one, judge.checked ? holds(one.checked) && fit.present > 0 : judge.fits(one));
+      const evident = fit.present >= least;
+      if (evident) this.earlierChance += shape.body.parts.count * judge.byNoise(one) || 0;
+      this.emit(one, evident && (judge.checked ? holds(one.checked) : judge.fits(one)));
       one = nextOf(one) as Tried;
     }
   }

@@ -5,7 +5,14 @@ import { overLimit } from '../../decode/settings.js';
 import { Backlog, type Held } from '../../receiver/backlog.js';
 import { Chain, EventLog } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
-import { type Blocked, dilutionOf, isMarked, type Link, type Shape } from '../shape.js';
+import {
+  type Blocked,
+  dilutionOf,
+  isMarked,
+  type Link,
+  leastPresent,
+  type Shape,
+} from '../shape.js';
 import { MEASURED_STEPS } from '../sources/fit.js';
 import { Packets } from '../sources/packets.js';
 import type { Context, Fitting, Source } from '../sources/source.js';
@@ -34,6 +41,8 @@ export interface LinkFrame {
 export interface Frame {
   frame: LinkFrame;
   good: boolean;
+  /** How many of its payload's bits count. */
+  bits: number;
   /** In the input. */
   end: number;
   link: Link;
@@ -106,6 +115,26 @@ class StreamLayers {
   }
 }
 
+/** A part stands by its own check where the frame's place is not in doubt. */
+function addParts(frames: Frame[], whole: Frame): void {
+  const { frame, shape, found } = whole;
+  const { count } = shape.body.parts;
+  if (count === 1) return void frames.push(whole);
+  const { bodies, index, outcome } = found.checked;
+  const { source, decoding } = found.candidate;
+  const placed = source.finder
+    ? decoding.shows && shape.body.reach === 0
+    : whole.fit.present >= leastPresent(shape as Shape<Blocked>);
+  const stands = placed && outcome === 'failed' && !whole.missed;
+  for (let part = 0, size = frame.payload.length / count; part < count; part++) {
+    const good = whole.good || (stands && bodies.failedParts?.[index * count + part] === 0);
+    const status = good && !whole.good ? 'passed' : frame.status;
+    const payload = frame.payload.slice(part * size, (part + 1) * size);
+    const correctedBytes = part === 0 ? frame.correctedBytes : 0;
+    frames.push({ ...whole, good, frame: { ...frame, status, good, payload, correctedBytes } });
+  }
+}
+
 export const goodFrames = (reception: Reception, ended: boolean): number =>
   reception.advance(ended).filter(({ good }) => good).length;
 
@@ -162,8 +191,8 @@ export class Reception {
     const frames: Frame[] = [];
     for (const one of window?.push(found, ended ? Infinity : receiver.oldest) ?? found) {
       const frame = this.frameOf(one);
-      for (let i = one.missed; i > 0; i--) frames.push(this.missedBefore(frame, i));
-      frames.push(frame);
+      for (let i = one.missed; i > 0; i--) addParts(frames, this.missedBefore(frame, i));
+      addParts(frames, frame);
     }
     layers?.coded.dropBefore(receiver.oldest - this.behind);
     return frames;
@@ -216,6 +245,16 @@ export class Reception {
       correctedBytes: good ? checked.correctedBytes : 0,
       payload: shape.body.payloadOf(checked.bodies, checked.index),
     };
-    return { frame, good, end: this.inInput(candidate.end), link: this.link, shape, fit, found };
+    const bits = shape.body.parts.payloadBits;
+    return {
+      frame,
+      good,
+      bits,
+      end: this.inInput(candidate.end),
+      link: this.link,
+      shape,
+      fit,
+      found,
+    };
   }
 }

@@ -1,4 +1,6 @@
 // Frames among the bits of a decoder that has run already. A place is a bit, and a frame has no body to check.
+
+import { UNCODED } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import type { Decoded } from '../../receiver/frames/decoded.js';
 import type { Marker } from '../../receiver/frames/marker.js';
@@ -6,7 +8,6 @@ import { Body } from '../body.js';
 import type { Shape } from '../shape.js';
 import { idles } from './bit-search.js';
 import { evidencesOf, MARKER_BITS } from './odds.js';
-import { UNCODED } from './rows.js';
 import { Candidate, type Decoding, type Finder, type Fitting, type Source } from './source.js';
 
 /** Only a lock can tell signal from noise here. */

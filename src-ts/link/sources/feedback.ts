@@ -6,11 +6,12 @@ import { registersOf } from '../../code/registers.js';
 import type { Termination } from '../../code/spec.js';
 import { engineFor } from '../../engine/select.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
+import { SYMBOLS } from '../../symbols/format.js';
 import { packBits } from '../../symbols/pack.js';
 import type { SymbolInput } from '../../symbols/quantise.js';
 import { NRZ_M } from '../layers/nrz-m.js';
 import type { LineCode, Softened } from '../layers/parts.js';
-import { type Blocks, SYMBOLS } from './rows.js';
+import type { Blocks } from './rows.js';
 import type { Context } from './source.js';
 
 /** A prior that no run of symbols outweighs. */

@@ -1,16 +1,19 @@
-// Frames of terminated blocks: packets behind an uncoded marker, or a channel's, which lie end to end.
+// Frames of blocks: packets behind an uncoded marker, or a channel's, which lie end to end.
+import { registersOf } from '../../code/registers.js';
+import { defaultDepth } from '../../decode/stream-settings.js';
 import { MOST_TAPS, PEAK, PLACE } from '../../engine/frames.js';
+import { UNCODED } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
-import { BitQueue } from '../../receiver/frames/bit-queue.js';
-import { joinBytes } from '../../support/allocate.js';
-import { sendBlocks } from '../encoder.js';
-import { type Evidence, gainOf } from '../layers/parts.js';
+import { joinBytes, pooled } from '../../support/allocate.js';
+import { copyBits } from '../../symbols/pack.js';
+import { blockSender } from '../encoder.js';
+import { type Evidence, gainOf, partOf, type SymbolMap } from '../layers/parts.js';
 import type { Blocked, Shape } from '../shape.js';
 import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
 import { bitsOfCorrelation, MARKER_BITS, SHOWN_SHARE, TURNED_BITS } from './odds.js';
 import { probeOf } from './probe.js';
-import { Blocks, Rows, UNCODED } from './rows.js';
+import { Blocks, Rows } from './rows.js';
 import {
   Candidate,
   type Context,
@@ -20,6 +23,8 @@ import {
   type Source,
 } from './source.js';
 import { SymbolSearch } from './symbol-search.js';
+
+const NONE = new Int8Array(0);
 
 export class Packets implements Source {
   readonly frameSymbols: number;
@@ -35,7 +40,12 @@ export class Packets implements Source {
   private readonly fit: Fit;
   private readonly taps: Int32Array;
   private readonly weights: Int8Array;
-  private readonly queue = new BitQueue();
+  /** The least evidence with which a marker shows. */
+  private readonly shown: number;
+  /** Where the encoder runs on, a row has a frame on each side, and this many of their bits are decoded too. */
+  private readonly lead: number;
+  private readonly coded: SymbolMap;
+  private readonly uncoded: SymbolMap;
   private mapped = new Int8Array(0);
 
   constructor(
@@ -43,14 +53,36 @@ export class Packets implements Source {
     private readonly context: Context,
   ) {
     const { code, uncoded, framing } = shape;
-    const { map, count, messageBits, termination } = framing;
+    const { map, count, messageBits, uncodedBits, termination } = framing;
     this.frameSymbols = count * map.to.length;
     this.places = 2 * this.frameSymbols;
     const filled = map.to.filter((position) => position >= 0);
     this.interleaved = filled.some((position, i) => position !== i);
-    this.rows = new Rows(context, UNCODED, this.frameSymbols, 0, this.frameSymbols, gainOf(map));
-    this.blocks = new Blocks(context, code, termination, messageBits / code.inputs, count);
-    const sent = new Uint8Array(map.size);
+    this.coded = partOf(map, 0, map.size - uncodedBits);
+    this.uncoded = partOf(map, this.coded.size, uncodedBits);
+    const [steps, { periodSteps }] = [messageBits / code.inputs, registersOf(code)];
+    const depth = periodSteps * Math.ceil(defaultDepth(code) / periodSteps);
+    const lead = termination === 'continuous' ? Math.min(steps, depth) : 0;
+    const around = lead && this.frameSymbols;
+    this.lead = lead * code.inputs;
+    this.rows = new Rows(
+      context,
+      UNCODED,
+      this.frameSymbols + 2 * around,
+      around,
+      this.frameSymbols,
+      gainOf(map),
+    );
+    this.blocks = new Blocks(
+      context,
+      code,
+      termination,
+      steps + 2 * lead,
+      count,
+      lead,
+      lead ? steps : undefined,
+    );
+    const sent = new Uint8Array(this.coded.size);
     for (const position of filled) sent[position] = 1;
     this.fit = new Fit(context, code, this.blocks, sent);
 
@@ -63,17 +95,22 @@ export class Packets implements Source {
     this.taps = Int32Array.from(offsets);
     this.weights = Int8Array.from(bits, (bit) => 1 - 2 * bit);
     const turned = word.length >= TURNED_BITS && spacing === 1;
-    this.margin = Number(turned);
+    this.margin = around + Number(turned);
+    this.shown = Math.min(
+      MARKER_BITS.sure,
+      (this.interleaved ? SHOWN_SHARE / 2 : SHOWN_SHARE) * this.markerBits,
+    );
     const candidate = (symbol: number, orientation: number): Candidate =>
       new Candidate(this, symbol, 0, orientation);
     // The first symbol's partner may be loud noise, so that one is left out.
     const marker = {
-      offsets: offsets.slice(this.margin),
-      bits: bits.slice(this.margin),
+      offsets: offsets.slice(Number(turned)),
+      bits: bits.slice(Number(turned)),
       candidate,
     };
     const first = map.to.indexOf(0);
     const unbroken =
+      lead === 0 &&
       filled.length === map.size &&
       filled.every((_, i) => map.to[first + i] === i && !map.flips[first + i]);
     const probe = unbroken
@@ -105,22 +142,20 @@ export class Packets implements Source {
   }
 
   decode(held: Held, candidates: readonly Candidate[]): Decoding[] {
-    const { markerBits } = this;
+    const { count, messageBits } = this.shape.framing;
     let evidences: Float64Array | undefined;
     const decoded = this.rows.decode(held, this.placesOf(held, candidates), (rows) => {
       evidences ??= this.markersIn(rows);
-      return this.blocks.decode(this.map(rows));
+      const { bits, tallies } = this.blocks.decode(this.codedIn(rows, evidences));
+      const { stride } = this.shape.body;
+      return { bits: this.bodiesOf(bits, this.uncodedIn(rows)), stride, tallies };
     });
-    const received = this.bodiesOf(decoded.bits);
-    const least = Math.min(
-      MARKER_BITS.sure,
-      (this.interleaved ? SHOWN_SHARE / 2 : SHOWN_SHARE) * markerBits,
-    );
+    const received = decoded.bits;
     return candidates.map(({ seen }, index) => {
-      const fit = this.fit.of(decoded.tallies, index, this.shape.body.bits);
-      const own = evidences?.[index] ?? 0;
+      const fit = this.fit.of(decoded.tallies, index, count * messageBits);
+      const own = evidences?.[this.lead ? 3 * index + 1 : index] ?? 0;
       const [shows, centred] = [
-        own > 0 && own >= least && fit.present > 0,
+        own > 0 && own >= this.shown && fit.present > 0,
         decoded.centred?.[index] === 1,
       ];
       return { received, index, marker: Math.max(seen, own), shows, next: 0, fit, centred };
@@ -129,10 +164,13 @@ export class Packets implements Source {
 
   sender(): Resend {
     const { map } = this.shape.framing;
-    const known = Int8Array.from(map.to, (position) => Number(position >= 0));
+    const { registers } = this.blocks;
+    // The first steps of an encoder that runs on still send what came before.
+    const first = this.lead && registers.symbolsIn(registers.tailSteps);
+    const known = Int8Array.from(map.to, (position) => Number(position >= first));
     for (const tap of this.taps) known[tap] = 1;
     return (_, body) => {
-      const bits = sendBlocks(this.shape, body);
+      const bits = blockSender(this.shape)(body);
       return [
         new Int8Array(bits.length).map((_, i) => known[i % known.length] * (1 - 2 * bits[i])),
       ];
@@ -140,25 +178,29 @@ export class Packets implements Source {
   }
 
   confirmFit(held: Held, candidate: Candidate): number {
-    return Fit.confirm(this.blocks, this.symbolsOf(held, candidate), candidate.symbol);
+    return Fit.confirm(this.blocks, this.symbolsOf(held, candidate).coded, candidate.symbol);
   }
 
   evidence(held: Held, candidate: Candidate): Evidence {
     const { context, blocks } = this;
     const { body, lineCodes, framing } = this.shape;
-    const { messageBits, count } = framing;
-    const symbols = this.symbolsOf(held, candidate);
+    const { messageBits, uncodedBits, count } = framing;
+    const { coded, uncoded } = this.symbolsOf(held, candidate);
     const own = Array.from({ length: count }, (_, i) =>
-      symbols.subarray(i * blocks.symbols, (i + 1) * blocks.symbols),
+      coded.subarray(i * blocks.symbols, (i + 1) * blocks.symbols),
     );
     const decode = softDecoderOf(context, blocks, lineCodes);
     const soften: Evidence['soften'] = (known, sure) => {
-      const priors = new Priors(count * messageBits);
-      const ratios = new Float32Array(count * messageBits);
+      const priors = new Priors(body.bits);
+      const ratios = new Float32Array(body.bits);
       for (let i = 0; i < sure.length; i++) if (sure[i]) priors.pinByte(8 * i, known[i]);
       own.forEach((block, i) => {
-        const [from, to] = [i * messageBits, (i + 1) * messageBits];
-        decode?.(block, priors.values.subarray(from, to), ratios.subarray(from, to));
+        const [from, length] = [i * (messageBits + uncodedBits), messageBits + 2 * this.lead];
+        const [given, found] = [new Int16Array(length), new Float32Array(length)];
+        given.set(priors.values.subarray(from, from + messageBits), this.lead);
+        decode?.(block, given, found);
+        ratios.set(found.subarray(this.lead, this.lead + messageBits), from);
+        ratios.set(uncoded.subarray(i * uncodedBits, (i + 1) * uncodedBits), from + messageBits);
       });
       return softenedOf(
         ratios,
@@ -183,30 +225,63 @@ export class Packets implements Source {
           .sort((a, b) => a.metric - b.metric)
           .slice(0, listSize);
       }
-      const all = this.bodiesOf(joinBytes(best.flatMap(({ messages }) => messages)));
+      const all = this.bodiesOf(joinBytes(best.flatMap(({ messages }) => messages)), uncoded);
       return best.map((_, i) => all.subarray(i * body.stride, (i + 1) * body.stride));
     };
     return { soften: decode && soften, list };
   }
 
   private placesOf(held: Held, candidates: readonly Candidate[]): Int32Array {
-    const places = new Int32Array(candidates.length * PLACE.size);
+    const places = pooled(Int32Array, candidates.length * PLACE.size);
     for (let row = 0; row < candidates.length; row++)
-      Rows.place(places, row, held, candidates[row].symbol, candidates[row].orientation);
+      Rows.place(
+        places,
+        row,
+        held,
+        candidates[row].symbol - (this.lead && this.frameSymbols),
+        candidates[row].orientation,
+      );
     return places;
   }
 
-  private symbolsOf(held: Held, { symbol, orientation, decoding }: Candidate): Int8Array {
-    return this.map(this.rows.one(held, symbol, orientation, decoding?.centred)).slice();
+  private symbolsOf(held: Held, candidate: Candidate): Record<'coded' | 'uncoded', Int8Array> {
+    const { symbol, orientation, decoding } = candidate;
+    const start = symbol - (this.lead && this.frameSymbols);
+    const row = this.rows.one(held, start, orientation, decoding?.centred);
+    const coded = this.codedIn(row, this.lead ? this.markersIn(row) : undefined).slice();
+    return { coded, uncoded: this.uncodedIn(row) };
   }
 
-  private map(symbols: Int8Array): Int8Array {
-    const { to, flips, size } = this.shape.framing.map;
+  /** Valid until the next call. */
+  private map(symbols: Int8Array, { to, flips, size }: SymbolMap): Int8Array {
     const frames = symbols.length / to.length;
     if (this.mapped.length < frames * size) this.mapped = new Int8Array(frames * size);
     const rows = this.mapped.subarray(0, frames * size);
     this.blocks.frames.map({ symbols, frames, to, flips, rowLength: size, rows });
     return rows;
+  }
+
+  /** What the decoder gets. A neighbour whose marker does not show may be anything, and is erased. */
+  private codedIn(rows: Int8Array, evidences?: Float64Array): Int8Array {
+    const mapped = this.map(rows, this.coded);
+    if (this.lead === 0) return mapped;
+    const [{ size }, { symbols }] = [this.coded, this.blocks];
+    const count = mapped.length / size / 3;
+    for (let frame = 0; frame < 3 * count; frame++)
+      if (frame % 3 !== 1 && (evidences?.[frame] ?? 0) < this.shown)
+        mapped.fill(0, frame * size, (frame + 1) * size);
+    for (let row = 0; row < count; row++) {
+      const first = (3 * row + 1) * size - (symbols - size) / 2;
+      mapped.copyWithin(row * symbols, first, first + symbols);
+    }
+    return mapped.subarray(0, count * symbols);
+  }
+
+  private uncodedIn(rows: Int8Array): Int8Array {
+    const { size } = this.uncoded;
+    if (size === 0) return NONE;
+    const all = this.map(rows, this.uncoded);
+    return all.filter((_, i) => this.lead === 0 || Math.floor(i / size) % 3 === 1);
   }
 
   /** The evidence of each row's marker, in the row's own polarity. */
@@ -215,7 +290,7 @@ export class Packets implements Source {
     const frames = rows.length / rowLength;
     const evidences = new Float64Array(frames);
     if (taps.length === 0) return evidences;
-    const peaks = new Int32Array(frames * PEAK.size);
+    const peaks = pooled(Int32Array, frames * PEAK.size);
     const job = {
       rows,
       frames,
@@ -241,27 +316,23 @@ export class Packets implements Source {
     return evidences;
   }
 
-  /** From decoded blocks, each from a whole byte. It changes them. */
-  private bodiesOf(messages: Uint8Array): Uint8Array {
-    const { queue } = this;
+  /** From decoded blocks, each from a whole byte, which it changes. If `uncoded` has fewer blocks, they repeat. */
+  private bodiesOf(messages: Uint8Array, uncoded: Int8Array): Uint8Array {
     const { body, lineCodes, framing } = this.shape;
-    const { messageBits, count } = framing;
-    const size = Math.ceil(messageBits / 8);
-    for (const lineCode of lineCodes)
-      for (let at = 0; at < messages.length; at += size)
-        lineCode.receive({ bytes: messages.subarray(at, at + size), count: messageBits });
-    queue.dropBefore(queue.end);
-    queue.append({ bytes: messages, count: 8 * messages.length });
-    const received = new Uint8Array((messages.length / size / count) * body.stride);
-    const view = new DataView(received.buffer);
+    const { messageBits, uncodedBits, count } = framing;
+    const length = messageBits + 2 * this.lead;
+    const size = Math.ceil(length / 8);
+    const received = pooled(Uint8Array, (messages.length / size / count) * body.stride);
     for (let block = 0; block * size < messages.length; block++) {
-      const from = queue.start + 8 * size * block;
-      const to = 8 * body.stride * Math.floor(block / count) + (block % count) * messageBits;
-      // A block that begins within a byte takes up the bits before it, and puts them back.
-      const [byte, shared] = [to >>> 3, to & 7];
-      const earlier = received[byte];
-      queue.copy(from - shared, from + messageBits, false, view, byte);
-      received[byte] = earlier | (received[byte] & (255 >> shared));
+      const first = block * size;
+      for (const lineCode of lineCodes)
+        lineCode.receive({ bytes: messages.subarray(first, first + size), count: length });
+      let to =
+        8 * body.stride * Math.floor(block / count) + (block % count) * (messageBits + uncodedBits);
+      copyBits(messages, 8 * first + this.lead, messageBits, received, to);
+      to += messageBits;
+      for (let i = 0, at = (block * uncodedBits) % uncoded.length; i < uncodedBits; i++, to++)
+        received[to >> 3] |= (uncoded[at + i] >>> 31) << (~to & 7);
     }
     return received;
   }

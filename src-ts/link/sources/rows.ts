@@ -6,19 +6,15 @@ import { type Registers, registersOf } from '../../code/registers.js';
 import type { Termination } from '../../code/spec.js';
 import type { Engine } from '../../engine/engine.js';
 import { type FrameEngine, LEVEL, PLACE, TALLY, TURN } from '../../engine/frames.js';
-import { type Backend, engineFor, frameEngineFor } from '../../engine/select.js';
+import { type Backend, engineFor, frameEngineFor, UNCODED } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import { SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { shifted } from '../../receiver/search/alignment.js';
 import { LEAST_OFFSET } from '../../receiver/search/offset.js';
-import { allocateUncleared } from '../../support/allocate.js';
-import type { Quantiser } from '../../symbols/format.js';
+import { allocateUncleared, pooled } from '../../support/allocate.js';
+import { SYMBOLS } from '../../symbols/format.js';
 import { CENTRED_COST } from './odds.js';
 import type { Context } from './source.js';
-
-export const SYMBOLS: Quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false };
-
-export const UNCODED = defineCode({ constraintLength: 1, generators: [1] });
 
 /** For the work that involves no code. */
 export const plainFrameEngine = (backend: Backend): FrameEngine =>
@@ -84,7 +80,7 @@ export class Rows {
 
   /** A copy of one row. */
   one(held: Held, start: number, orientation: number, centred = false, position = 0): Int8Array {
-    const place = new Int32Array(PLACE.size);
+    const place = pooled(Int32Array, PLACE.size);
     Rows.place(place, 0, held, start, orientation | (centred ? TURN.centred : 0), position);
     return this.cut(held, place).slice();
   }
@@ -170,6 +166,7 @@ export class Blocks {
     const { messageSteps, termination, count } = this;
     const frames = values.length / this.symbols;
     const size = Math.ceil((messageSteps * this.registers.inputs) / 8);
+    const bytes = frames * size + SLACK_BYTES;
     const job = {
       values,
       erasures: undefined,
@@ -181,15 +178,18 @@ export class Blocks {
       threads: this.context.threads,
       packed: true,
       lead: 0,
-      bits: allocateUncleared(frames * size + SLACK_BYTES).subarray(0, frames * size),
+      bits: (frames > 1 ? allocateUncleared(bytes) : pooled(Uint8Array, bytes)).subarray(
+        0,
+        frames * size,
+      ),
       messageSteps,
       termination,
       candidates: this.registers.states,
-      metrics: new Float64Array(frames),
-      starts: termination === 'continuous' ? new Int32Array(frames) : undefined,
+      metrics: pooled(Float64Array, frames),
+      starts: termination === 'continuous' ? pooled(Int32Array, frames) : undefined,
       firstStep: this.firstStep,
       steps: this.steps,
-      tallies: new Float64Array(frames * TALLY.size),
+      tallies: pooled(Float64Array, frames * TALLY.size),
     };
     this.engine.decode(job);
     this.frames.tally(job);

@@ -4,6 +4,7 @@ import { type Registers, registersOf } from '../../code/registers.js';
 import { PLACE, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import type { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { pooled } from '../../support/allocate.js';
 import type { LineCode } from '../layers/parts.js';
 import type { Marked, Shape } from '../shape.js';
 import type { Fit } from './fit.js';
@@ -94,7 +95,7 @@ export class Stretches {
 
   private placesOf(held: Held, spots: readonly Spot[]): Int32Array {
     const { registers } = this;
-    const places = new Int32Array(spots.length * PLACE.size);
+    const places = pooled(Int32Array, spots.length * PLACE.size);
     for (let row = 0; row < spots.length; row++) {
       const { symbol, phase, orientation } = stepped(registers, spots[row], -this.before);
       const position = (phase * registers.outputs) % registers.puncturing.pattern.length;

@@ -1,8 +1,10 @@
 // Finds a marker among the symbols, by its correlation with them: an uncoded one, or the symbols that
 // a long coded one fixes whatever came before it.
 import { type FrameEngine, MOST_TAPS, PEAK, PLACE, TURN } from '../../engine/frames.js';
+import { UNCODED } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import { CROSSINGS, NEGATED, shifted } from '../../receiver/search/alignment.js';
+import { pooled } from '../../support/allocate.js';
 import {
   bitsOfCorrelation,
   HASTY_MISS_SCORE,
@@ -10,7 +12,7 @@ import {
   MISS_SCORE,
   weakestAmplitude,
 } from './odds.js';
-import { plainFrameEngine, Rows, UNCODED } from './rows.js';
+import { plainFrameEngine, Rows } from './rows.js';
 import type { Candidate, Context, Finder } from './source.js';
 import { LEVEL_VALUES } from './stretches.js';
 
@@ -125,7 +127,7 @@ export class SymbolSearch implements Finder {
     const { cell, rows } = this;
     // Tap 0 of a frame at the input's start lies before it.
     const startOf = (row: number): number => position + row * cell - 1;
-    const places = new Int32Array(cells * PLACE.size);
+    const places = pooled(Int32Array, cells * PLACE.size);
     for (let row = 0; row < cells; row++) Rows.place(places, row, held, startOf(row), 0);
     const found = this.candidatesIn(rows.cut(held, places), weights, startOf);
     const lopsided = rows.lopsided(places);

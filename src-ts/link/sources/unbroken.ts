@@ -7,6 +7,7 @@ import { TALLY } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
+import { pooled } from '../../support/allocate.js';
 import { unpackBits } from '../../symbols/pack.js';
 import { lineSender } from '../encoder.js';
 import { NRZ_M } from '../layers/nrz-m.js';
@@ -133,8 +134,8 @@ export class Unbroken implements Running {
     const { marker, frameBits } = framing;
     const { queue, evidences } = this;
     const origin = this.load(decoded.bits, decoded.stride, (row) => candidates[row]);
-    const received = new Uint8Array(candidates.length * body.stride);
-    const view = new DataView(received.buffer);
+    const received = pooled(Uint8Array, candidates.length * body.stride);
+    const view = new DataView(received.buffer, received.byteOffset);
     return candidates.map(({ turn, inverted, bit, seen }, index) => {
       const start = origin + 8 * index * decoded.stride + bit;
       const end = start + frameBits;
