@@ -52,6 +52,8 @@ class Code {
   uint32_t input(uint32_t state, uint32_t decision) const {
     return branch(state, decision) >> kMaxOutputs;
   }
+  // Per state below 2^BitMap::kLowBits: the message bits of decision 0 above its label.
+  const uint32_t* branchTable() const { return ofState_.table(); }
   // The outputs that tap any odd part of `window`, a register's memory + 1 bits.
   uint32_t windowLabel(int input, uint32_t window) const;
 

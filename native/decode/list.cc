@@ -4,6 +4,7 @@
 #include "decode/list.h"
 
 #include <algorithm>
+#include <limits>
 #include <list>
 #include <numeric>
 #include <set>
@@ -34,6 +35,10 @@ struct Lead {
   }
 };
 
+constexpr Metric kNoBound = std::numeric_limits<Metric>::max();
+// A longer list mostly ends before the search for its bound is repaid.
+constexpr size_t kMostBounded = 32;
+
 class PathSearch {
  public:
   PathSearch(const CodePlan& plan, const ListJob& job, const Context& context)
@@ -45,7 +50,8 @@ class PathSearch {
         ends_(plan.states()),
         seen_(ByMessage{job.messages, io_.messageBytes}) {
     io_.read(0, 0, job.steps, reinterpret_cast<uint8_t*>(symbols_.data()));
-    leads_.reserve(256);
+    leads_.reserve(16);
+    detours_.reserve(64);
     if (job.termination == Termination::kTailBiting) {
       offerStarts();
     } else {
@@ -61,6 +67,8 @@ class PathSearch {
       pursue(lead);
       if (leads_.size() > mostLeads_) dropHopelessLeads();
       checkMemory(0);
+      if (context_.cancelled && context_.cancelled->load(std::memory_order_relaxed))
+        fail(Status::kCancelled, "cancelled");
     }
     return found_;
   }
@@ -84,6 +92,7 @@ class PathSearch {
   }
 
   void offer(const Lead& lead) {
+    if (lead.metric >= bound_) return;
     leads_.push_back(lead);
     std::push_heap(leads_.begin(), leads_.end(), std::greater<>());
   }
@@ -110,11 +119,19 @@ class PathSearch {
     const uint32_t start = searchFor(plan_.code, job_.termination).start;
     SurvivorTree& tree = growTree(start);
     if (job_.termination == Termination::kZeroTail) io_.addEndCosts(0, ends_.data());
+    uint32_t best = 0;
     for (uint32_t state = 0; state < ends_.size(); ++state) {
-      if (tree.reach().includes(job_.steps, state))
-        offerState(Lead::kEnd, state, ends_[state], &tree);
+      if (!tree.reach().includes(job_.steps, state)) ends_[state] = kNoBound;
+      if (ends_[state] < ends_[best]) best = state;
     }
-    tree.growTrunk(leads_.front().detour.state);
+    tree.growTrunk(best);
+    // Each of the trunk's detours gives a message, so nothing dearer than a listful is needed.
+    Detour last;
+    if (job_.size <= kMostBounded && job_.termination != Termination::kContinuous &&
+        tree.trunkDetour(job_.size - 1, last))
+      bound_ = ends_[best] + last.extra + 1;
+    for (uint32_t state = 0; state < ends_.size(); ++state)
+      offerState(Lead::kEnd, state, ends_[state], &tree);
   }
 
   // A pass from every state at once bounds each start's best path from below.
@@ -209,7 +226,8 @@ class PathSearch {
     const auto entry = static_cast<uint32_t>(
         job_.termination == Termination::kContinuous ? *seen_.insert(found_).first : found_);
     if (entry == found_) job_.metrics[found_++] = static_cast<double>(lead.metric);
-    ended_ = job_.isLast && job_.isLast(bits);
+    ended_ = (job_.isLast && job_.isLast(bits)) || found_ == job_.size;
+    if (ended_) return;
     for (const Detour& detour : detours_) {
       offer({lead.metric + detour.extra, made_++, lead.tree, detour, entry, 0, 0, Lead::kDetour});
     }
@@ -245,6 +263,7 @@ class PathSearch {
   std::set<size_t, ByMessage> seen_;
   size_t found_ = 0, mostLeads_ = 2 * job_.size + 1024;
   int64_t made_ = 0;
+  Metric bound_ = kNoBound;
   bool ended_ = false;
 };
 

@@ -37,7 +37,7 @@ Reach::Reach(const Code& code, uint32_t start, const int8_t* known, size_t steps
 size_t SurvivorTree::bytesFor(const CodePlan& plan, size_t steps, bool constrained) {
   const int inputs = plan.code.inputs();
   return rowBytes(plan.historyKernel().layout, steps, constrained) +
-         (steps + 1) * (4 + (size_t{4} << inputs) + inputs);
+         (steps + kGroup) * (4 + (size_t{5} << inputs) + inputs);
 }
 
 SurvivorTree::SurvivorTree(const CodePlan& plan, const int8_t* symbols, size_t steps,
@@ -51,9 +51,11 @@ SurvivorTree::SurvivorTree(const CodePlan& plan, const int8_t* symbols, size_t s
       steps_(steps),
       reach_(code_, start, known, steps) {
   rows_ = memory.reserve(bytesFor(plan, steps, constrained_));
-  trunk_ = reinterpret_cast<uint32_t*>(rows_ + rowBytes(layout_, steps, constrained_));
+  const size_t groups = ceilDiv(steps << code_.inputs(), kGroup);
+  winners_ = reinterpret_cast<uint64_t*>(rows_ + rowBytes(layout_, steps, constrained_));
+  trunk_ = reinterpret_cast<uint32_t*>(winners_ + 2 * groups);
   extras_ = reinterpret_cast<int32_t*>(trunk_ + steps + 1);
-  trunkBits_ = reinterpret_cast<uint8_t*>(extras_ + (steps << code_.inputs()));
+  trunkBits_ = reinterpret_cast<uint8_t*>(extras_ + groups * kGroup);
   if (constrained_) {
     forwardConstrained(ends);
     return;
@@ -128,7 +130,36 @@ size_t SurvivorTree::walk(uint8_t* bits, size_t end, uint32_t state, const Visit
     fromOf[d] = code.predecessor(0, d);
   }
 
-  for (int phase = rotated ? end % memory : 0; end > 0; --end) {
+  int phase = rotated ? end % memory : 0;
+  // Where any state can be reached, a butterfly's two branches differ by one subtraction.
+  if (Inputs == 1 && inOrder && memory > 0 && memory <= BitMap::kLowBits) {
+    const uint32_t* const branches = code.branchTable();
+    const uint32_t differing = labelOf[0] ^ labelOf[1], inverted = labelOf[0];
+    const uint32_t last = code.states() - 1, otherInput = code.input(0, 1);
+    uint32_t position = RotationTables::position(state, phase, memory);
+    for (const size_t first = reach_.pinnedSteps(); end > first; --end) {
+      const size_t step = end - 1;
+      if (rotated) phase = (phase == 0 ? memory : phase) - 1;
+      const uint32_t branch = branches[state], base = state << 1 & last;
+      const uint32_t apart = 1u << phase;
+      position = rotated ? position & ~apart : base;
+      const Lane* const row = rows + step * stride;
+      int32_t more = (row[position + apart] >> tagBits) - (row[position] >> tagBits);
+      for (int i = 0; i < outputs; ++i) {
+        const int symbol = symbols[step * outputs + i] & -static_cast<int>(differing >> i & 1);
+        const int sign = -static_cast<int>((branch ^ inverted) >> i & 1);
+        more += (symbol ^ sign) - sign;
+      }
+      const int32_t wins = more >> 31;
+      const int32_t extras[] = {(-more & wins) | (kForbidden & ~wins),
+                                (more & ~wins) | (kForbidden & wins)};
+      if (!visit(step, state, extras, 2)) return end;
+      bits[step] = static_cast<uint8_t>(branch >> Code::kMaxOutputs ^ (otherInput & wins));
+      state = base - wins;
+      position |= apart & wins;
+    }
+  }
+  for (; end > 0; --end) {
     const size_t step = end - 1;
     if (rotated) phase = (phase == 0 ? memory : phase) - 1;
     const uint32_t label = code.label(state, 0), base = code.predecessor(state, 0);
@@ -196,28 +227,32 @@ size_t SurvivorTree::follow(uint8_t* bits, size_t end, uint32_t state,
   return shared;
 }
 
+// An extra above its index, so that one minimum finds both.
+uint64_t SurvivorTree::cheapestIn(size_t group) const {
+  uint64_t least = UINT64_MAX;
+  for (size_t i = group * kGroup; i < (group + 1) * kGroup; ++i)
+    least = std::min(least, static_cast<uint64_t>(extras_[i]) << 32 | i);
+  return least;
+}
+
 bool SurvivorTree::trunkDetour(size_t rank, Detour& detour) {
   const int inputs = code_.inputs();
-  // Few are ever needed, so few are sorted.
-  if (rank >= cheapest_.size() && !allSorted_) {
-    const size_t wanted = 4 * rank + 16;
-    const auto trim = [&] {
-      const auto kept = cheapest_.begin() + std::min(wanted, cheapest_.size());
-      std::partial_sort(cheapest_.begin(), kept, cheapest_.end());
-      cheapest_.erase(kept, cheapest_.end());
-    };
-    cheapest_.clear();
-    cheapest_.reserve(2 * wanted);
-    int32_t bar = kForbidden;
-    for (size_t i = 0, end = steps_ << inputs; i < end; ++i) {
-      if (extras_[i] >= bar) continue;
-      cheapest_.push_back(static_cast<uint64_t>(extras_[i]) << 32 | i);
-      if (cheapest_.size() < 2 * wanted) continue;
-      trim();
-      bar = static_cast<int32_t>(cheapest_.back() >> 32);
-    }
-    trim();
-    allSorted_ = cheapest_.size() < wanted;
+  // Few are ever needed, so they are drawn one by one from a tournament of groups.
+  const size_t groups = ceilDiv(steps_ << inputs, kGroup);
+  uint64_t* const winners = winners_;
+  if (cheapest_.empty()) {
+    cheapest_.reserve(16);
+    std::fill(extras_ + (steps_ << inputs), extras_ + groups * kGroup, kForbidden);
+    for (size_t group = 0; group < groups; ++group) winners[groups + group] = cheapestIn(group);
+    for (size_t node = groups; node-- > 1;)
+      winners[node] = std::min(winners[2 * node], winners[2 * node + 1]);
+  }
+  while (rank >= cheapest_.size() && groups > 0 && winners[1] >> 32 < kForbidden) {
+    const auto index = static_cast<uint32_t>(cheapest_.emplace_back(winners[1]));
+    extras_[index] = kForbidden;
+    size_t node = groups + index / kGroup;
+    for (uint64_t least = winners[node] = cheapestIn(index / kGroup); node > 1; node /= 2)
+      winners[node / 2] = least = std::min(least, winners[node ^ 1]);
   }
   if (rank >= cheapest_.size()) return false;
   const auto index = static_cast<uint32_t>(cheapest_[rank]);

@@ -21,6 +21,8 @@ class Reach {
   Reach(const Code& code, uint32_t start, const int8_t* known = nullptr, size_t steps = 0);
   Reach(const Reach&) = delete;
 
+  // From here on, every state can be reached.
+  size_t pinnedSteps() const { return steps_; }
   bool includes(size_t step, uint32_t state) const {
     return step >= steps_ || (state & pins_[step].mask) == pins_[step].bits;
   }
@@ -58,7 +60,9 @@ class SurvivorTree {
 
  private:
   static constexpr int32_t kForbidden = 1 << 30;
+  static constexpr size_t kGroup = 16;
 
+  uint64_t cheapestIn(size_t group) const;
   void forwardConstrained(Metric* ends);
   template <class Lane, int Inputs, int Outputs, class Visit>
   size_t walk(uint8_t* bits, size_t end, uint32_t state, const Visit& visit) const;
@@ -76,8 +80,8 @@ class SurvivorTree {
   uint32_t* trunk_;
   int32_t* extras_;  // Per step and decision along the trunk; kForbidden for the survivor's own.
   uint8_t* trunkBits_;
-  std::vector<uint64_t> cheapest_;  // An extra above its index.
-  bool allSorted_ = false;
+  uint64_t* winners_;  // Node i has the cheaper of nodes 2i and 2i + 1. The groups are the leaves.
+  std::vector<uint64_t> cheapest_;
 };
 
 }  // namespace viterbi
