@@ -8,7 +8,7 @@ import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 
 const TARGET = 'wasm/core.json';
-const MOST_BYTES = 560_000;
+const MOST_BYTES = 580_000;
 const FLAGS =
   `--target=wasm32-wasi -std=c++17 -Inative -msimd128 -mbulk-memory -mnontrapping-fptoint
   -fno-exceptions -fno-rtti -fno-trapping-math -ffp-contract=off -Wall -Wextra -Werror`.split(

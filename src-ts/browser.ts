@@ -11,9 +11,9 @@ export {
   ChannelDecoder,
   type ChannelDecoderOptions,
   type ChannelOptions,
-  type ChannelResult,
 } from './channel/decoder.js';
 export { channels } from './channel/presets.js';
+export type { ChannelResult } from './channel/result.js';
 export type { Code } from './code/code.js';
 export { type CodeLike, defineCode, fromReversedPolynomials } from './code/define.js';
 export { fromParityChecks } from './code/dual.js';
@@ -37,9 +37,10 @@ export type { Isa } from './engine/engine.js';
 export { type BackendInfo, backendInfo } from './engine/info.js';
 export type { LinkLike } from './link/define.js';
 export { encodeLink } from './link/encoder.js';
+export type { LinkName } from './link/presets.js';
 export type { LinkFrame } from './link/receive/reception.js';
 export type { LinkReport } from './link/report.js';
-export type { LinkSpec } from './link/spec.js';
+export type { LayerAfterDecoder, LayerBeforeDecoder, LinkSpec } from './link/spec.js';
 export { type DetectOptions, detect } from './plan/detect.js';
 export { decodeLink, LinkDecoder, type LinkOptions, type LinkResult } from './plan/link-decoder.js';
 export type { Guess } from './receiver/search/guess.js';

@@ -45,6 +45,7 @@ class FieldReader {
   }
   const CodePlan& codePlan() { return present(plans_.at(handle_ = count()).code); }
   const TrellisPlan& trellisPlan() { return present(plans_.at(handle_ = count()).trellis); }
+  const ChannelPlan& channelPlan() { return present(plans_.at(handle_ = count()).channel); }
   double& result() { return nextNumber(); }
 
   // Values, whose element type follows from a format.

@@ -287,42 +287,50 @@ struct CheckCrcs : FieldReader {
   View<uint32_t> masks = output<uint32_t>();
 };
 
-// src-ts/engine/channel.ts describes it.
-struct DecodeChannel : QuantiserFields {
+// src-ts/engine/channel.ts describes these two.
+struct PlanChannel : QuantiserFields {
   using QuantiserFields::QuantiserFields;
   const CodePlan& plan = codePlan();
-  Array values = anyInput();
   double scale = real();
   double gain = real();
-  size_t threads = count(kMostThreads);
-  View<const int32_t> offsets = input<int32_t>();
   View<const int32_t> to = input<int32_t>();
   View<const uint8_t> mapFlips = input<uint8_t>();
-  size_t messageSteps = count(1 << 24);
-  Termination termination = choice(Termination::kContinuous);
+  size_t messageSteps = count(1 << 20);
+  size_t uncodedBits = count(1 << 20);
+  Termination termination = choice(Termination::kTailBiting);
   size_t candidates = count();
   size_t listSize = count(1 << 16);
   double memoryLimit = real();
-  size_t payloadBits = count();
+  size_t parts = count(1 << 16);
+  size_t payloadBytes = count(1 << 20);
+  View<const uint32_t> checks = input<uint32_t>();
+  View<const int32_t> picks = input<int32_t>();
+  double& channel = result();
+};
+
+struct DecodeChannel : FieldReader {
+  using FieldReader::FieldReader;
+  const ChannelPlan& plan = channelPlan();
+  Array values = anyInput();
+  size_t frames = count();
+  size_t threads = count(kMostThreads);
   size_t leastPresent = count();
-  bool lowBitFirst = flag();
   View<uint8_t> payloads = output<uint8_t>();
-  View<uint8_t> passed = output<uint8_t>();
-  View<int32_t> ranks = output<int32_t>();
-  View<double> foundMasks = output<double>();
-  View<float> fits = output<float>();
-  std::optional<View<const uint32_t>> crc = optionalInput<uint32_t>();
+  View<double> results = output<double>();
   std::optional<View<const double>> masks = optionalInput<double>();
-  std::optional<View<const int8_t>> known = optionalInput<int8_t>();
+  std::optional<View<const int32_t>> offsets = optionalInput<int32_t>();
   std::optional<View<const uint8_t>> flips = optionalInput<uint8_t>();
   std::optional<View<const int32_t>> flipOffsets = optionalInput<int32_t>();
+  std::optional<View<const int32_t>> maskRanges = optionalInput<int32_t>();
+  std::optional<View<const int8_t>> known = optionalInput<int8_t>();
+  std::optional<View<double>> tallies = optionalOutput<double>();
 };
 
 // A call's place here is its number.
 using Calls = std::tuple<ListIsas, PlanCode, PlanTrellis, DropPlan, CheckLevels, Quantise,
                          CountChecks, DecodeBlocks, DecodePiece, DecodeMany, DecodeWindows,
                          DecodeSoft, DecodeList, DecodeTrellis, Gather, MapRows, Correlate,
-                         TallyFrames, CorrectWords, CheckCrcs, DecodeChannel>;
+                         TallyFrames, CorrectWords, CheckCrcs, PlanChannel, DecodeChannel>;
 
 // Each checks every length against its array before the core sees it.
 Status run(const ListIsas& call, Session& session);
@@ -345,6 +353,7 @@ Status run(const Correlate& call, Session& session);
 Status run(const TallyFrames& call, Session& session);
 Status run(const CorrectWords& call, Session& session);
 Status run(const CheckCrcs& call, Session& session);
+Status run(const PlanChannel& call, Session& session);
 Status run(const DecodeChannel& call, Session& session);
 
 }  // namespace viterbi

@@ -77,7 +77,7 @@ Status run(const PlanCode& call, Session& session) {
   auto plan = std::make_unique<const CodePlan>(std::move(code), puncture, quantiserOf(call),
                                                isaNamed(call.isa), call.overlap, minimal);
   const size_t bytes = bytesOf(*plan, plan->puncturing.bytes() + 4 * minimal.pairs.size());
-  call.plan = static_cast<double>(session.plans().add({std::move(plan), nullptr, bytes}));
+  call.plan = static_cast<double>(session.plans().add({std::move(plan), nullptr, nullptr, bytes}));
   return Status::kOk;
 }
 
@@ -91,7 +91,7 @@ Status run(const PlanTrellis& call, Session& session) {
   tables.branches.assign(call.branches.begin(), call.branches.end());
   auto plan = std::make_unique<const TrellisPlan>(tables, isaNamed(call.isa));
   const size_t bytes = bytesOf(*plan, 24 * call.branches.size);
-  call.plan = static_cast<double>(session.plans().add({nullptr, std::move(plan), bytes}));
+  call.plan = static_cast<double>(session.plans().add({nullptr, std::move(plan), nullptr, bytes}));
   return Status::kOk;
 }
 

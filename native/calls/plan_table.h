@@ -4,6 +4,7 @@
 #include <memory>
 #include <unordered_map>
 
+#include "frames/channel.h"
 #include "plan/code_plan.h"
 #include "plan/trellis_plan.h"
 
@@ -13,8 +14,9 @@ class PlanTable {
  public:
   using Handle = uint64_t;
   struct Entry {
-    std::shared_ptr<const CodePlan> code;  // One of the two is set.
+    std::shared_ptr<const CodePlan> code;  // One of the three is set.
     std::shared_ptr<const TrellisPlan> trellis;
+    std::shared_ptr<const ChannelPlan> channel;
     size_t bytes;  // An estimate, so that a garbage collector drops plans in time.
   };
 

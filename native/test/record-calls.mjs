@@ -250,6 +250,24 @@ function channels() {
   new viterbi.ChannelDecoder('gsm-xcch', { ...NATIVE, threads: 2 }).decode(noise(1500 * 592));
 }
 
+function forms() {
+  new viterbi.ChannelDecoder('gsm-fs-116', { ...NATIVE, listSize: 2 }).decode(noise(71 * 464), {
+    offsets: Array.from({ length: 70 }, (_, i) => 464 * i),
+    crcMasks: Array.from({ length: 70 }, (_, i) => [i % 8]),
+    corrections: 'count',
+  });
+  const afterDecoder = [
+    { layer: 'blocks', messageBits: 155, uncodedBits: 5 },
+    { layer: 'split', parts: 2 },
+    { layer: 'reed-solomon', parityBytes: 2, depth: 2 },
+    { layer: 'crc', width: 3, polynomial: 3 },
+  ];
+  new viterbi.ChannelDecoder(
+    { version: 1, code: K7, afterDecoder },
+    { ...NATIVE, listSize: 3 },
+  ).decode(noise(2 * 327));
+}
+
 /** What only the search, WebAssembly and the garbage collector call. */
 function rareCalls() {
   const { handle } = engineOf(K7).plan;
@@ -282,7 +300,7 @@ function rareCalls() {
   calls.dropPlan.run(addon, { handle });
 }
 
-for (const work of [decoders, highRates, rows, outerCodes, channels, rareCalls]) work();
+for (const work of [decoders, highRates, rows, outerCodes, channels, forms, rareCalls]) work();
 if (recorded.size !== Object.values(calls).filter(({ run }) => run).length)
   throw new Error(
     `Some call is never made here. These are: ${[...recorded].sort((a, b) => a - b)}.`,

@@ -95,7 +95,8 @@ void replay(const std::vector<Call>& calls, IsaName isa, bool spoil, Counts& cou
     if (is<PlanCode>(call)) numbersOf(call)[kCodeIsa] = static_cast<int>(isa);
     if (is<PlanTrellis>(call)) numbersOf(call)[kTrellisIsa] = static_cast<int>(isa);
     // Plans are numbered as they are made, so spoilt ones go elsewhere.
-    const bool plans = is<PlanCode>(call) || is<PlanTrellis>(call) || is<DropPlan>(call);
+    const bool plans =
+        is<PlanCode>(call) || is<PlanTrellis>(call) || is<PlanChannel>(call) || is<DropPlan>(call);
     Session elsewhere;
     if (spoil && (call.size() < 2 || call[1].before.size() < kLargeBytes))
       makeSpoilt(call, plans ? elsewhere : session, counts);

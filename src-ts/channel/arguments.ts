@@ -1,24 +1,13 @@
 // Checks what a call on a ChannelDecoder says about its frames.
 import { readBits } from '../code/encode.js';
-import type { Registers } from '../code/registers.js';
-import type { Channel, ChannelJob } from '../engine/channel.js';
+import type { ChannelJob } from '../engine/channel.js';
 import { allocate } from '../support/allocate.js';
-import { badOption, isList } from '../support/check.js';
+import { attached, badOption, isList } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
+import type { Layout } from './layout.js';
 
+const NO_FLIPS = { flips: undefined, flipOffsets: undefined };
 const MOST_OFFSET = 2 ** 31 - 1;
-const ONLY_ZERO = Float64Array.of(0);
-
-function evenlySpaced(frames: number, stride: number): Int32Array {
-  if ((frames - 1) * stride > MOST_OFFSET)
-    throw new ViterbiError(
-      'INVALID_LENGTH',
-      `One call takes up to ${MOST_OFFSET} symbols. Pass these in parts.`,
-    );
-  const offsets = allocate(Int32Array, frames);
-  for (let i = 0; i < frames; i++) offsets[i] = i * stride;
-  return offsets;
-}
 
 /** Starts of `length` items each, among `count` of `what`. */
 function readStarts(
@@ -29,6 +18,7 @@ function readStarts(
   what: string,
 ): Int32Array {
   if (!isList(list)) throw badOption(name, 'a list with a number for each frame', list);
+  if (list.length === 0) attached(name, list);
   const starts = allocate(Int32Array, list.length);
   const last = Math.min(count - length, MOST_OFFSET);
   for (let i = 0; i < starts.length; i++) {
@@ -47,18 +37,23 @@ function readStarts(
   return starts;
 }
 
-/** Up to `padding` of the symbols may be the filling of a last packed byte. */
-export function readOffsets(
-  offsets: unknown,
+export const readOffsets = (offsets: unknown, frameSymbols: number, symbols: number): Int32Array =>
+  readStarts('offsets', offsets, frameSymbols, symbols, 'symbols');
+
+/** For frames that lie end to end. Up to `padding` of the symbols may be the filling of a last packed byte. */
+export function countFrames(
   frameSymbols: number,
   symbols: number,
   padding: number,
   otherForm: (symbols: number) => string | undefined,
-): Int32Array {
-  if (offsets !== undefined)
-    return readStarts('offsets', offsets, frameSymbols, symbols, 'symbols');
+): number {
   const frames = Math.floor(symbols / frameSymbols);
-  if (symbols - frames * frameSymbols <= padding) return evenlySpaced(frames, frameSymbols);
+  if ((frames - 1) * frameSymbols > MOST_OFFSET)
+    throw new ViterbiError(
+      'INVALID_LENGTH',
+      `One call takes up to ${MOST_OFFSET} symbols. Pass these in parts.`,
+    );
+  if (symbols - frames * frameSymbols <= padding) return frames;
   const other = otherForm(symbols);
   throw new ViterbiError(
     'INVALID_LENGTH',
@@ -75,7 +70,7 @@ export function readFlips(
   frameSymbols: number,
 ): Pick<ChannelJob, 'flips' | 'flipOffsets'> {
   if (given === undefined) {
-    if (starts === undefined) return {};
+    if (starts === undefined) return NO_FLIPS;
     throw new ViterbiError(
       'INVALID_OPTION',
       'flipOffsets are places in flips, which is missing. Pass both, or neither.',
@@ -93,7 +88,7 @@ export function readFlips(
   if (flips.length === frameSymbols || flips.length === frames * frameSymbols)
     return {
       flips,
-      flipOffsets: evenlySpaced(frames, flips.length === frameSymbols ? 0 : frameSymbols),
+      flipOffsets: allocate(Int32Array, frames).map((_, i) => (i * frameSymbols) % flips.length),
     };
   throw new ViterbiError(
     'INVALID_LENGTH',
@@ -101,44 +96,17 @@ export function readFlips(
   );
 }
 
-/** Rising, each once; or nothing, if any will do. */
-export function readMasks(masks: unknown, { crc }: Channel): Float64Array | undefined {
-  if (masks === undefined) return crc && ONLY_ZERO;
-  if (crc === undefined)
-    throw new ViterbiError(
-      'INVALID_OPTION',
-      "crcMasks needs a 'crc' layer, which this link lacks. Add one, or leave crcMasks out.",
-    );
-  if (masks === 'any') return undefined;
-  const list = masks instanceof Set ? [...masks] : masks;
-  if (!isList(list) || list.length === 0)
-    throw badOption('crcMasks', "a list of one mask or more, or 'any'", masks);
-  const most = Math.min(2 ** crc.width - 1, Number.MAX_SAFE_INTEGER);
-  const sorted = allocate(Float64Array, list.length);
-  for (let i = 0; i < sorted.length; i++) {
-    const mask = list[i];
-    if (typeof mask !== 'number' || !Number.isInteger(mask) || mask < 0 || mask > most)
-      throw badOption(
-        `crcMasks[${i}]`,
-        `a whole number from 0 to ${most}, as the CRC has ${crc.width} bits`,
-        mask,
-      );
-    sorted[i] = mask;
-  }
-  return sorted.sort().filter((mask, i) => i === 0 || mask !== sorted[i - 1]);
-}
-
-/** Per message bit: 0, 1 or −1. */
+/** `known` has, per message bit, 0, 1 or −1. `count` is how many are known. */
 export function readKnownBits(
   text: unknown,
-  { payloadBits, messageSteps }: Channel,
-  { code, memories, inputs }: Registers,
-): Int8Array | undefined {
-  if (text === undefined) return undefined;
-  if (typeof text !== 'string' || text.length !== payloadBits || !/^[01?]*$/.test(text))
+  { origins, messageBits, registers }: Layout,
+): { known: Int8Array | undefined; count: number } {
+  const { code, memories } = registers;
+  const { length } = origins[0];
+  if (typeof text !== 'string' || text.length !== length || !/^[01?]*$/.test(text))
     throw badOption(
       'knownBits',
-      `text with a 0, 1 or ? for each of the payload's ${payloadBits} bits`,
+      `text with a 0, 1 or ? for each of the payload's ${length} bits`,
       text,
     );
   if (code.feedback !== undefined || memories.includes(0)) {
@@ -147,7 +115,12 @@ export function readKnownBits(
       'knownBits needs a code without feedback, and with a constraint length of 2 or more for every input. Leave knownBits out.',
     );
   }
-  const known = new Int8Array(messageSteps * inputs).fill(-1);
-  for (let i = 0; i < payloadBits; i++) known[i] = '01'.indexOf(text[i]);
-  return known.some((bit) => bit >= 0) ? known : undefined;
+  // The decoder has no say in uncoded bits and constants.
+  const known = new Int8Array(messageBits).fill(-1);
+  for (const picks of origins)
+    picks.forEach((pick, i) => {
+      if (text[i] !== '?') known[(pick >> 1) - 1] = Number(text[i]) ^ (pick & 1);
+    });
+  const count = known.filter((bit) => bit >= 0).length;
+  return { known: count > 0 ? known : undefined, count };
 }

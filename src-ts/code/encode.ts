@@ -1,5 +1,5 @@
 import { allocateUncleared, joinBytes, outputIn } from '../support/allocate.js';
-import { arrayKind, isList, knownKeys } from '../support/check.js';
+import { arrayKind, attached, isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { type CodeLike, defineCode } from './define.js';
 import { leapsOf } from './leaps.js';
@@ -35,6 +35,7 @@ export function readBits(bits: unknown, name: string): Uint8Array {
       `${name} must be an array of 0 and 1, not ${show(bits)}.`,
     );
   }
+  if (bits.length === 0) attached(name, bits);
   if (arrayKind(bits) === 'Uint8Array' && allBinary(bits as Uint8Array)) return bits as Uint8Array;
   for (let i = 0; i < bits.length; i++) {
     const bit = bits[i];

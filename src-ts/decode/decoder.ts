@@ -5,6 +5,7 @@ import type { BlockJob, Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
 import { abortSignal, integer, knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
+import { Admission, type QueueOptions } from './admission.js';
 import { type BatchOptions, BlockJobs, type DecodeOptions } from './blocks.js';
 import { Corrections } from './corrections.js';
 import { decodeList, type ListEntry, type ListOptions } from './list.js';
@@ -12,7 +13,7 @@ import { decodeMany, inFrame, type ManyOptions, movedInto, optionsPerFrame } fro
 import { COMMON_OPTIONS, type CommonOptions, readSettings } from './settings.js';
 import { decodeSoft, type SoftOptions, type SoftResult } from './soft.js';
 
-export interface DecoderOptions extends CommonOptions {
+export interface DecoderOptions extends CommonOptions, QueueOptions {
   /**
    * Bounds a tail-biting frame to 1 + this many passes, by trying only the most promising start
    * states. The result is then a codeword, but not always the best. Default: exact.
@@ -57,15 +58,17 @@ const NO_OPTIONS: DecodeOptions & Abortable = {};
 export class Decoder {
   readonly code: Code;
   readonly #jobs: BlockJobs;
+  readonly #admission: Admission;
 
   constructor(code: CodeLike, options?: DecoderOptions) {
     this.code = defineCode(code);
-    const given = knownKeys(options, DECODER_OPTIONS, 'Decoder');
+    const given = knownKeys(options, [...DECODER_OPTIONS, 'maxPending'], 'Decoder');
     const settings = readSettings(this.code, given);
     const { states } = settings.registers;
     const candidates = integer('tailBitingCandidates', given.tailBitingCandidates ?? states, 1);
     const termination = blockTermination(this.code, given.termination);
     this.#jobs = new BlockJobs(settings, termination, Math.min(candidates, states));
+    this.#admission = new Admission(given);
   }
 
   get backend(): BackendName {
@@ -75,6 +78,11 @@ export class Decoder {
   /** Only on the native back end. */
   get isa(): Isa | undefined {
     return this.#jobs.settings.backend.isa;
+  }
+
+  /** How many async calls have not settled. */
+  get pending(): number {
+    return this.#admission.pending;
   }
 
   decode(symbols: Symbols, options?: DecodeOptions): DecodeResult {
@@ -123,9 +131,10 @@ export class Decoder {
         options === undefined ? NO_OPTIONS : knownKeys(options, DECODE_ASYNC, 'decodeAsync');
       const signal = abortSignal(given.signal);
       signal?.throwIfAborted();
+      this.#admission.checkRoom();
       const job = this.#jobs.make(symbols, given, false);
       const corrections = this.#corrections(job, given, true);
-      const decoding = this.#jobs.engine.decodeAsync(job, signal);
+      const decoding = this.#admission.count(this.#jobs.engine.decodeAsync(job, signal));
       return corrections ? decoding.then((result) => corrected(result, corrections)) : decoding;
     } catch (error) {
       return Promise.reject(error);
@@ -139,9 +148,10 @@ export class Decoder {
     const given = knownKeys(options, [...BATCH, 'signal'], 'decodeBatchAsync');
     const signal = abortSignal(given.signal);
     signal?.throwIfAborted();
+    this.#admission.checkRoom();
     const job = this.#jobs.make(symbols, given, true);
     const corrections = this.#corrections(job, given, true);
-    await this.#jobs.engine.decodeAsync(job, signal);
+    await this.#admission.count(this.#jobs.engine.decodeAsync(job, signal));
     return this.#batchResult(job, corrections);
   }
 

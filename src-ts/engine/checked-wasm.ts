@@ -3,6 +3,7 @@
 // wrong bits in silence.
 import { defineCode } from '../code/define.js';
 import { registersOf } from '../code/registers.js';
+import { SYMBOLS } from '../symbols/format.js';
 import type { Host } from './core/host.js';
 import { loadWasm } from './core/wasm.js';
 import { WasmEngine } from './core/wasm-engine.js';
@@ -38,9 +39,8 @@ function sampleOn(engine: Engine): string {
 
 function isSound(host: Host): boolean {
   const registers = registersOf(defineCode('ccsds'));
-  const quantiser = { format: 'i8', softBits: 8, clip: 127, negate: false } as const;
-  const expected = sampleOn(new TypeScriptEngine(registers, quantiser));
-  return sampleOn(new WasmEngine(host, 'simd128', registers, quantiser)) === expected;
+  const expected = sampleOn(new TypeScriptEngine(registers, SYMBOLS));
+  return sampleOn(new WasmEngine(host, 'simd128', registers, SYMBOLS)) === expected;
 }
 
 let checked: ReturnType<typeof loadWasm> | undefined;

@@ -1,8 +1,9 @@
+import type { Registers } from '../code/registers.js';
 import type { Termination } from '../code/spec.js';
 import { copyOf } from '../support/allocate.js';
 import type { Values } from '../symbols/format.js';
 import type { SymbolInput } from '../symbols/quantise.js';
-import type { ChannelJob } from './channel.js';
+import type { Channel, ChannelEngine } from './channel.js';
 
 export const ISAS = ['avx512', 'avx2', 'sse41', 'neon', 'scalar'] as const;
 export type Isa = (typeof ISAS)[number];
@@ -111,9 +112,7 @@ export interface Engine {
   decodeMany(job: ManyJob): void;
   /** Is done with the job's input by the time it returns. Gives its bits and first metric. */
   decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult>;
-  /** These two throw if a level is too large. The second is done with the input by the time it returns. */
-  decodeChannel(job: ChannelJob): void;
-  decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void>;
+  prepare(channel: Channel): ChannelEngine;
   /** The methods below trust that this holds. */
   levelsFit(values: Values): boolean;
   /** Takes one frame of a code without puncturing to `symbols`. */
@@ -125,6 +124,17 @@ export interface Engine {
   /** Returns how many messages there are, or nothing if the search would pass its memory limit. */
   decodeList(job: ListJob): number | undefined;
 }
+
+/** What it may cost. A tail-biting frame may take a pass per start state, though few take more than two. */
+export const branchesIn = (
+  { frames, messageSteps, termination, candidates }: BlockJob,
+  { states, inputs }: Registers,
+): number =>
+  frames *
+  messageSteps *
+  states *
+  (1 << inputs) *
+  (termination === 'tail-biting' ? 1 + candidates / 16 : 1);
 
 /** The job with its own copy of the input. */
 export function snapshot<T extends SymbolInput>(job: T): T {

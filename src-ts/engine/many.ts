@@ -1,20 +1,8 @@
 // Frames of any lengths, laid end to end for one call.
 import type { Registers } from '../code/registers.js';
-import { allocate } from '../support/allocate.js';
+import { grown } from '../support/allocate.js';
 import { ARRAY_OF, type SymbolFormat, type Values } from '../symbols/format.js';
 import type { BlockJob, ManyJob } from './engine.js';
-
-function grown<T extends Values | Int32Array>(array: T, needed: number): T {
-  if (needed <= array.length) return array;
-  const larger = allocate(
-    array.constructor as new (
-      length: number,
-    ) => T,
-    Math.max(needed, 2 * array.length),
-  );
-  larger.set(array);
-  return larger;
-}
 
 /** It can be cleared and filled again, which spares the allocations. */
 export class FrameList {

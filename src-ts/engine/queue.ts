@@ -73,5 +73,21 @@ export function onAbort(signal: AbortSignal | undefined, react: () => void): () 
   };
 }
 
-/** For work in slices: one call at a time, or each turn would wait for a slice of every call. */
-export const eventLoop = new TaskQueue(1);
+/** About a millisecond's work. */
+export const SHORT_BRANCHES = 1 << 25;
+
+/** A queue for each size of call, so that none waits for calls that are far longer. */
+export class Queues {
+  private readonly sizes: TaskQueue[] = [];
+
+  constructor(private readonly limit: number) {}
+
+  for(branches: number): TaskQueue {
+    const size = Math.max(0, Math.ceil(Math.log2(branches / SHORT_BRANCHES) / 5));
+    this.sizes[size] ??= new TaskQueue(this.limit);
+    return this.sizes[size];
+  }
+}
+
+/** For work in slices: one call of a size at a time, or each turn would wait for a slice of every call. */
+export const eventLoop = new Queues(1);

@@ -111,14 +111,11 @@ export function frameEngineFor(
   return coreEngineFor(backend, registers, quantiser).frames;
 }
 
+export const UNCODED = defineCode({ constraintLength: 1, generators: [1] });
+
 /** For work on symbols that involves no code. */
-export function symbolEngineFor(backend: Backend, quantiser: Quantiser): Engine {
-  return engineFor(
-    backend,
-    registersOf(defineCode({ constraintLength: 1, generators: [1] })),
-    quantiser,
-  );
-}
+export const symbolEngineFor = (backend: Backend, quantiser: Quantiser): Engine =>
+  engineFor(backend, registersOf(UNCODED), quantiser);
 
 export function trellisEngineFor(backend: Backend, trellis: UnrolledTrellis): TrellisEngine {
   return backend.name !== 'typescript'

@@ -1,4 +1,4 @@
-import { badOption, integer, isList, knownKeys } from '../support/check.js';
+import { attached, badOption, integer, isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { defineTrellis, type Trellis, type TrellisSpec } from './trellis.js';
 
@@ -10,7 +10,7 @@ export function encodeTrellis(
 ): { labels: Uint8Array; end: number } {
   const { sections } = defineTrellis(trellis);
   const { start = 0 } = knownKeys(options, ['start'], 'encodeTrellis');
-  if (!isList(inputs)) throw badOption('inputs', 'an array of numbers', inputs);
+  if (!isList(attached('inputs', inputs))) throw badOption('inputs', 'an array of numbers', inputs);
   let state = integer('start', start, 0, sections[0].nextStates.length - 1);
   const labels = new Uint8Array(inputs.length);
   for (let step = 0; step < labels.length; step++) {

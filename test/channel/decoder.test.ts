@@ -315,11 +315,7 @@ it('refuses bad links and lengths', () => {
   const one = new Int8Array(1);
   expectError(() => new ChannelDecoder(link([0, 28])), 'INVALID_OPTION', /to\[1\] is 28/);
   expectError(() => new ChannelDecoder('ccsds'), 'INVALID_OPTION', /marker\. Use decodeLink/);
-  expectError(
-    () => new ChannelDecoder('ao-40'),
-    'INVALID_OPTION',
-    /also has 'randomiser' and 'reed-solomon'/,
-  );
+  expectError(() => new ChannelDecoder('aero-p'), 'INVALID_OPTION', /run on into the next frame/);
   expectError(() => new ChannelDecoder('lte-pdcch'), 'INVALID_OPTION', /channels\.ltePdcch\(/);
   expectError(() => new ChannelDecoder('tetra'), 'INVALID_OPTION', /channels\.tetraBnch\(/);
   for (const [name, length, pattern] of [

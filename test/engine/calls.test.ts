@@ -43,6 +43,26 @@ function planned(call, fields) {
 const codePlan = planned(calls.planCode, codeFields(6, 0o171, 0o133));
 const trellisPlan = planned(calls.planTrellis, trellisFields());
 
+const channelFields = () => ({
+  ...int8,
+  scale: 0,
+  gain: 1,
+  to: new Int32Array(50).map((_, i) => i),
+  mapFlips: new Uint8Array(50),
+  messageSteps: 24,
+  uncodedBits: 2,
+  termination: 'tail-biting',
+  candidates: 2,
+  listSize: 3,
+  memoryLimit: 1e6,
+  parts: 1,
+  payloadBytes: 1,
+  checks: Uint32Array.of(24, 0, 16, 0, 0, 0, 0x1021, 0, 0, 0, 0, 0),
+  picks: new Int32Array(32).map((_, i) => 2 * (1 + (i % 26))),
+});
+calls.planChannel.run(addon, codePlan, channelFields());
+const channelPlan = calls.planChannel.channel;
+
 const symbols = () => ({
   values: new Int8Array(200),
   erasures: new Uint8Array(200),
@@ -240,35 +260,23 @@ const VALID = {
       weakest: new Uint8Array(16).fill(255),
     },
   ],
+  planChannel: () => [codePlan, channelFields()],
   decodeChannel: () => [
-    codePlan,
+    channelPlan,
     {
-      ...int8,
       values: seeded(1).symbols(53),
-      scale: 0,
-      gain: 1,
+      frames: 2,
       threads: 1,
-      offsets: Int32Array.of(0, 3),
-      to: new Int32Array(50).map((_, i) => i % 48),
-      mapFlips: new Uint8Array(50),
-      messageSteps: 24,
-      termination: 'tail-biting',
-      candidates: 2,
-      listSize: 3,
-      memoryLimit: 1e6,
-      payloadBits: 8,
       leastPresent: 1,
-      lowBitFirst: false,
+      offsets: Int32Array.of(0, 3),
       payloads: new Uint8Array(2),
-      passed: new Uint8Array(2),
-      ranks: new Int32Array(2),
-      foundMasks: new Float64Array(2),
-      fits: new Float32Array(2),
-      crc: Uint32Array.of(16, 0, 0, 0, 0x1021, 0, 0, 0, 0, 0),
-      masks: Float64Array.of(0),
+      results: new Float64Array(6),
+      masks: Float64Array.of(0, 5),
+      maskRanges: Int32Array.of(0, 1, 1, 2),
       known: new Int8Array(24).fill(-1).fill(1, 2, 4),
       flips: new Uint8Array(51),
       flipOffsets: Int32Array.of(1, 0),
+      tallies: new Float64Array(10),
     },
   ],
   checkCrcs: () => [

@@ -757,40 +757,30 @@ export const checkCrcs = {
   },
 };
 
-export interface DecodeChannelFields {
+export interface PlanChannelFields {
   format: (typeof FORMAT_CHOICES)[number];
   softBits: number;
   clip: number;
   negate: boolean;
-  values: Values;
   scale: number;
   gain: number;
-  threads: number;
-  offsets: Int32Array;
   to: Int32Array;
   mapFlips: Uint8Array;
   messageSteps: number;
+  uncodedBits: number;
   termination: (typeof TERMINATION_CHOICES)[number];
   candidates: number;
   listSize: number;
   memoryLimit: number;
-  payloadBits: number;
-  leastPresent: number;
-  lowBitFirst: boolean;
-  payloads: Uint8Array;
-  passed: Uint8Array;
-  ranks: Int32Array;
-  foundMasks: Float64Array;
-  fits: Float32Array;
-  crc?: Uint32Array;
-  masks?: Float64Array;
-  known?: Int8Array;
-  flips?: Uint8Array;
-  flipOffsets?: Int32Array;
+  parts: number;
+  payloadBytes: number;
+  checks: Uint32Array;
+  picks: Int32Array;
 }
 
-export const decodeChannel = {
-  run(host: Caller, plan: number, fields: DecodeChannelFields): Status {
+export const planChannel = {
+  channel: 0,
+  run(host: Caller, plan: number, fields: PlanChannelFields): Status {
     let at = 0;
     numbers[at++] = 20;
     numbers[at++] = FORMAT_CHOICES.indexOf(fields.format);
@@ -800,46 +790,66 @@ export const decodeChannel = {
     numbers[at++] = plan;
     numbers[at++] = fields.scale;
     numbers[at++] = fields.gain;
-    numbers[at++] = fields.threads;
     numbers[at++] = fields.messageSteps;
+    numbers[at++] = fields.uncodedBits;
     numbers[at++] = TERMINATION_CHOICES.indexOf(fields.termination);
     numbers[at++] = fields.candidates;
     numbers[at++] = fields.listSize;
     numbers[at++] = fields.memoryLimit;
-    numbers[at++] = fields.payloadBits;
+    numbers[at++] = fields.parts;
+    numbers[at++] = fields.payloadBytes;
+    const status = host.call(buffer, fields.to, fields.mapFlips, fields.checks, fields.picks);
+    this.channel = numbers[at++];
+    return status;
+  },
+};
+
+export interface DecodeChannelFields {
+  values: Values;
+  frames: number;
+  threads: number;
+  leastPresent: number;
+  payloads: Uint8Array;
+  results: Float64Array;
+  masks?: Float64Array;
+  offsets?: Int32Array;
+  flips?: Uint8Array;
+  flipOffsets?: Int32Array;
+  maskRanges?: Int32Array;
+  known?: Int8Array;
+  tallies?: Float64Array;
+}
+
+export const decodeChannel = {
+  run(host: Caller, plan: number, fields: DecodeChannelFields): Status {
+    let at = 0;
+    numbers[at++] = 21;
+    numbers[at++] = plan;
+    numbers[at++] = fields.frames;
+    numbers[at++] = fields.threads;
     numbers[at++] = fields.leastPresent;
-    numbers[at++] = fields.lowBitFirst ? 1 : 0;
     const status =
-      fields.crc || fields.masks || fields.known || fields.flips || fields.flipOffsets
+      fields.masks ||
+      fields.offsets ||
+      fields.flips ||
+      fields.flipOffsets ||
+      fields.maskRanges ||
+      fields.known ||
+      fields.tallies
         ? host.call(
             buffer,
             fields.values,
-            fields.offsets,
-            fields.to,
-            fields.mapFlips,
             fields.payloads,
-            fields.passed,
-            fields.ranks,
-            fields.foundMasks,
-            fields.fits,
-            fields.crc,
+            fields.results,
             fields.masks,
-            fields.known,
+            fields.offsets,
             fields.flips,
             fields.flipOffsets,
+            fields.maskRanges,
+            fields.known,
+            fields.tallies,
           )
-        : host.call(
-            buffer,
-            fields.values,
-            fields.offsets,
-            fields.to,
-            fields.mapFlips,
-            fields.payloads,
-            fields.passed,
-            fields.ranks,
-            fields.foundMasks,
-            fields.fits,
-          );
+        : host.call(buffer, fields.values, fields.payloads, fields.results);
     return status;
   },
 };

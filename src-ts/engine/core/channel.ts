@@ -1,48 +1,40 @@
-// A channel's jobs as the core takes them.
-import { type ChannelJob, payloadsOf } from '../channel.js';
-import type { DecodeChannelFields } from './calls.js';
+// A channel as the core takes it.
+import { levelError } from '../../symbols/input.js';
+import { type Channel, type ChannelJob, type FormCheck, listTooLarge } from '../channel.js';
+import { decodeChannel, planChannel, STATUS, type Status } from './calls.js';
 import { crcKeyOf } from './frames.js';
-import { quantiserFields } from './host.js';
+import { check, errorOf, type Host, Plan, quantiserFields } from './host.js';
 
-export const channelFields = (job: ChannelJob): DecodeChannelFields => ({
-  ...job,
-  ...quantiserFields(job.quantiser),
-  crc: job.crc && crcKeyOf(job.crc),
-});
-
-/** The whole bytes that frames of `length` at these offsets touch, and the offsets within that. */
-function stretchOf(
-  offsets: Int32Array,
-  length: number,
-): [from: number, to: number, moved: Int32Array] {
-  let [from, to] = [offsets[0], 0];
-  for (const offset of offsets) {
-    from = Math.min(from, offset);
-    to = Math.max(to, offset + length);
-  }
-  from -= from % 8;
-  return [from, to, offsets.map((offset) => offset - from)];
+/** `Form::Field` in native/outer/form.h. */
+function wordsOf(one: FormCheck): number[] {
+  if ('crc' in one) return [one.bits, 0, ...crcKeyOf(one.crc)];
+  const { field, firstRoot, rootStep, parityBytes, basis } = one.words;
+  const key = [field, firstRoot, rootStep, parityBytes, Number(basis === 'dual')];
+  return [one.bits, one.depth, ...key, 0, 0, 0, 0, 0];
 }
 
-/** Parts of at most `frames` frames, each with only the input that it reads. WebAssembly copies that. */
-export function* channelPieces(job: ChannelJob, frames: number): Generator<ChannelJob> {
-  const each = job.quantiser.format === 'packed' ? 8 : 1;
-  for (let first = 0; first < job.offsets.length; first += frames) {
-    const end = Math.min(job.offsets.length, first + frames);
-    const [from, to, offsets] = stretchOf(job.offsets.subarray(first, end), job.to.length);
-    const flipped =
-      job.flipOffsets && stretchOf(job.flipOffsets.subarray(first, end), job.to.length);
-    yield {
-      ...job,
-      values: job.values.subarray(from / each, Math.ceil(to / each)),
-      offsets,
-      flips: flipped && job.flips?.subarray(flipped[0], flipped[1]),
-      flipOffsets: flipped?.[2],
-      payloads: payloadsOf(job, first, end),
-      passed: job.passed.subarray(first, end),
-      ranks: job.ranks.subarray(first, end),
-      foundMasks: job.foundMasks.subarray(first, end),
-      fits: job.fits.subarray(first, end),
-    };
+export class CoreChannel {
+  readonly plan: Plan;
+
+  constructor(
+    private readonly host: Host,
+    code: Plan,
+    private readonly channel: Channel,
+  ) {
+    const checks = Uint32Array.from(channel.checks.flatMap(wordsOf));
+    const fields = { ...channel, ...quantiserFields(channel.quantiser), checks };
+    this.plan = new Plan(host, () => {
+      check(host, planChannel.run(host, code.handle, fields));
+      return planChannel.channel;
+    });
   }
+
+  readonly decode = (job: ChannelJob): void => {
+    const status = decodeChannel.run(this.host, this.plan.handle, job);
+    if (status === STATUS.levelTooLarge) throw levelError(job.values, this.channel.quantiser);
+    if (status !== STATUS.ok) throw this.explain(status, this.host.reason());
+  };
+
+  readonly explain = (status: Status, reason: string): Error =>
+    status === STATUS.memoryLimit ? listTooLarge(this.channel) : errorOf(status, reason);
 }

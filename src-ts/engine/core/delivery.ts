@@ -29,6 +29,7 @@ export function withDelivery({ call, reason, start }: Addon): Addon {
   return {
     call,
     reason,
+    turn: () => new Promise((resolve) => setImmediate(resolve)),
     start(done, ...values) {
       const fair: typeof done = (status, why) => fairly(() => done(status, why));
       // The addon refuses what is no function.

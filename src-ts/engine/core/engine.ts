@@ -3,23 +3,24 @@ import { minimalTrellisOf } from '../../code/minimal-trellis.js';
 import type { Registers } from '../../code/registers.js';
 import type { Quantiser, Values } from '../../symbols/format.js';
 import { hasLevels, levelError, levelsFit } from '../../symbols/input.js';
-import { type ChannelJob, listTooLarge } from '../channel.js';
-import type {
-  BlockJob,
-  CheckJob,
-  Engine,
-  FrameResult,
-  ListJob,
-  ManyJob,
-  SoftJob,
-  WindowJob,
+import type { Channel, ChannelEngine } from '../channel.js';
+import {
+  type BlockJob,
+  branchesIn,
+  type CheckJob,
+  type Engine,
+  type FrameResult,
+  type ListJob,
+  type ManyJob,
+  type SoftJob,
+  type WindowJob,
 } from '../engine.js';
 import type { FrameEngine } from '../frames.js';
-import type { TaskQueue } from '../queue.js';
+import type { Queues, TaskQueue } from '../queue.js';
+import { suitsTrip, Trips } from '../trips.js';
 import * as calls from './calls.js';
-import { channelFields } from './channel.js';
 import { type CoreIsa, check, type Host, Plan, quantiserFields } from './host.js';
-import { SharedCalls } from './shared-calls.js';
+import { SharedBlocks } from './shared-blocks.js';
 
 const { STATUS, decodeBlocks } = calls;
 
@@ -32,7 +33,7 @@ export abstract class CoreEngine implements Engine {
   /** How many segments the last call ran again. */
   repairs = 0;
   protected readonly plan: Plan;
-  private shared?: SharedCalls;
+  private trips?: Trips<BlockJob, FrameResult>;
 
   /** `overlap` is for tests: a short one makes the seams between segments fail. */
   constructor(
@@ -66,20 +67,17 @@ export abstract class CoreEngine implements Engine {
   /** Shares this engine's plan. */
   abstract readonly frames: FrameEngine;
   /** Async calls wait here. */
-  protected abstract get queue(): TaskQueue;
+  protected abstract get queues(): Queues;
   /** Runs when the queue gives it a turn, and owns its input. */
   protected abstract decodeManyAsync(job: ManyJob): Promise<void>;
   /** Is done with the job's input by the time it returns. Gives the first metric. */
-  protected abstract decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number>;
+  protected abstract decodeAloneAsync(
+    job: BlockJob,
+    queue: TaskQueue,
+    signal?: AbortSignal,
+  ): Promise<number>;
 
-  abstract decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void>;
-
-  decodeChannel(job: ChannelJob): void {
-    const status = calls.decodeChannel.run(this.host, this.plan.handle, channelFields(job));
-    if (status === STATUS.levelTooLarge) throw levelError(job.values, job.quantiser);
-    if (status === STATUS.memoryLimit) throw listTooLarge(job);
-    check(this.host, status);
-  }
+  abstract prepare(channel: Channel): ChannelEngine;
 
   decode(job: BlockJob): number {
     const { bits } = job;
@@ -104,12 +102,22 @@ export abstract class CoreEngine implements Engine {
     const { quantiser } = this;
     if (hasLevels(quantiser) && !this.levelsFit(job.values))
       throw levelError(job.values, quantiser);
-    const { states, inputs } = this.registers;
-    this.shared ??= new SharedCalls(quantiser.format, states * 2 ** inputs, this.queue, (many) =>
-      this.decodeManyAsync(many),
-    );
-    if (this.shared.suits(job)) return this.shared.add(job, signal);
-    return this.decodeAloneAsync(job, signal).then((metric) => ({ bits: job.bits, metric }));
+    const branches = branchesIn(job, this.registers);
+    if (
+      job.metrics === undefined &&
+      job.starts === undefined &&
+      suitsTrip(job.frameValues, branches)
+    ) {
+      this.trips ??= new Trips(
+        this.queues.for(0),
+        (model) => new SharedBlocks(model, quantiser.format, (many) => this.decodeManyAsync(many)),
+      );
+      return this.trips.add(job, job.frameValues, branches, signal);
+    }
+    return this.decodeAloneAsync(job, this.queues.for(branches), signal).then((metric) => ({
+      bits: job.bits,
+      metric,
+    }));
   }
 
   quantise(job: calls.QuantiseFields): void {

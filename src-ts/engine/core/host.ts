@@ -89,6 +89,8 @@ export function quantiserFields(quantiser: Quantiser): Pick<PlanCodeFields, keyo
 
 /** What native/addon/addon.cc exports. */
 export interface Addon extends Host {
+  /** Is added in delivery.ts: it waits until the event loop has read what is ready. */
+  turn(): Promise<void>;
   /** Makes a call on another thread. Returns how to cancel it, or why it did not start. */
   start(
     done: (status: Status, reason: string) => void,

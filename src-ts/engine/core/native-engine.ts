@@ -1,8 +1,7 @@
 // The core in the addon, whose async calls run on its own threads.
-import { checkLevels } from '../../symbols/input.js';
-import { type ChannelJob, heldChannelJob, listTooLarge } from '../channel.js';
+import { branchesOf, type Channel, type ChannelEngine } from '../channel.js';
 import { type BlockJob, type ManyJob, snapshot } from '../engine.js';
-import { onAbort, TaskQueue } from '../queue.js';
+import { onAbort, Queues, type TaskQueue } from '../queue.js';
 import { loadAddon } from './addon.js';
 import {
   type Caller,
@@ -12,19 +11,22 @@ import {
   STATUS,
   type Status,
 } from './calls.js';
-import { channelFields } from './channel.js';
+import { CoreChannel } from './channel.js';
 import { CoreEngine } from './engine.js';
 import { CoreFrameEngine } from './frames.js';
 import { type Addon, check, errorOf } from './host.js';
 
-let pool: TaskQueue | undefined;
+/** Handing a call to a thread and back costs the event loop as much as this does: some 30 µs. */
+const THREAD_BRANCHES = 1 << 20;
+
+let pool: Queues | undefined;
 
 export class NativeEngine extends CoreEngine {
   declare protected readonly host: Addon;
   readonly frames = new CoreFrameEngine((this as NativeEngine).host, this.plan);
 
-  protected get queue(): TaskQueue {
-    pool ??= new TaskQueue(loadAddon().cores);
+  protected get queues(): Queues {
+    pool ??= new Queues(loadAddon().cores);
     return pool;
   }
 
@@ -32,21 +34,31 @@ export class NativeEngine extends CoreEngine {
     return startCall(this.host, (caller) => decodeMany.run(caller, this.plan.handle, job));
   }
 
-  protected async decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number> {
+  protected async decodeAloneAsync(
+    job: BlockJob,
+    queue: TaskQueue,
+    signal?: AbortSignal,
+  ): Promise<number> {
     const metrics = job.metrics ?? new Float64Array(1);
-    const held = { ...(this.queue.hasRoom ? job : snapshot(job)), metrics };
+    const held = { ...(queue.hasRoom ? job : snapshot(job)), metrics };
     const run = (caller: Caller): Status => decodeBlocks.run(caller, this.plan.handle, held);
-    await this.queue.run(() => startCall(this.host, run, signal), signal);
+    await queue.run(() => startCall(this.host, run, signal), signal);
     return metrics[0];
   }
 
-  async decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void> {
-    checkLevels(job.values, job.quantiser);
-    const fields = channelFields(this.queue.hasRoom ? job : heldChannelJob(job));
-    const run = (caller: Caller): Status => decodeChannel.run(caller, this.plan.handle, fields);
-    const explain: typeof errorOf = (status, reason) =>
-      status === STATUS.memoryLimit ? listTooLarge(job) : errorOf(status, reason);
-    await this.queue.run(() => startCall(this.host, run, signal, explain), signal);
+  prepare(channel: Channel): ChannelEngine {
+    const { plan, decode, explain } = new CoreChannel(this.host, this.plan, channel);
+    return {
+      queues: this.queues,
+      decode,
+      gather: this.host.turn,
+      start: async (job, signal) => {
+        const branches = job.frames * branchesOf(channel, this.registers, job.known !== undefined);
+        if (branches <= THREAD_BRANCHES) return decode(job);
+        const run = (caller: Caller): Status => decodeChannel.run(caller, plan.handle, job);
+        return startCall(this.host, run, signal, explain);
+      },
+    };
   }
 }
 

@@ -2,9 +2,16 @@
 // async ones in slices on the event loop.
 import { allocateUncleared, lostOutput } from '../../support/allocate.js';
 import { finish, finishInTurns, nextTurn, type Sliced } from '../../support/sliced.js';
-import type { Values } from '../../symbols/format.js';
+import { SYMBOLS, type Values } from '../../symbols/format.js';
 import { checkLevels, hasLevels, levelError } from '../../symbols/input.js';
-import { type ChannelJob, heldChannelJob } from '../channel.js';
+import {
+  branchesOf,
+  type Channel,
+  type ChannelEngine,
+  type ChannelJob,
+  heldChannelJob,
+  pieceOf,
+} from '../channel.js';
 import {
   type BlockJob,
   type CheckJob,
@@ -14,9 +21,10 @@ import {
   snapshot,
 } from '../engine.js';
 import { decodeEach } from '../many.js';
-import { eventLoop, type TaskQueue } from '../queue.js';
+import { eventLoop, type Queues, type TaskQueue } from '../queue.js';
+import { TypeScriptEngine } from '../typescript/engine.js';
 import { decodePiece, type QuantiseFields } from './calls.js';
-import { channelPieces } from './channel.js';
+import { CoreChannel } from './channel.js';
 import { CoreEngine } from './engine.js';
 import { WasmFrameEngine } from './frames.js';
 import { check } from './host.js';
@@ -76,30 +84,38 @@ export class WasmEngine extends CoreEngine {
       );
   }
 
-  override decodeChannel(job: ChannelJob): void {
-    checkLevels(job.values, job.quantiser);
-    finish(this.channelInPieces(job, PIECE_POSITIONS / job.to.length));
-  }
-
-  async decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void> {
-    checkLevels(job.values, job.quantiser);
-    const { states, inputs } = this.registers;
-    // A list, or a tail-biting search on noise, takes a frame some sixteen times as long.
-    const passes = job.listSize > 1 || job.known || job.termination === 'tail-biting' ? 16 : 1;
-    const frames = Math.min(
-      SLICE_BRANCHES / (passes * job.messageSteps * states * 2 ** inputs),
-      SLICE_POSITIONS / job.to.length,
-    );
-    const pieces = this.channelInPieces(heldChannelJob(job), frames);
-    await eventLoop.run(() => finishInTurns(pieces, signal), signal);
-  }
-
-  private *channelInPieces(job: ChannelJob, frames: number): Sliced {
-    for (const piece of channelPieces(job, Math.ceil(frames))) {
-      super.decodeChannel(piece);
-      yield;
+  prepare(channel: Channel): ChannelEngine {
+    const { host, registers } = this;
+    const { decode } = new CoreChannel(host, this.plan, channel);
+    const { length } = channel.to;
+    function* inPieces(job: ChannelJob, most: number): Sliced {
+      for (let first = 0, frames = Math.ceil(most); first < job.frames; first += frames) {
+        decode(pieceOf(channel, job, first, Math.min(job.frames, first + frames)));
+        yield;
+      }
+      host.trim?.();
     }
-    this.host.trim?.();
+    return {
+      queues: eventLoop,
+      decode(job) {
+        // A lone frame would notice the pieces, and copying little else costs it nothing.
+        if (job.values.length + (job.flips?.length ?? 0) <= 4 * length) {
+          decode(job);
+          host.trim?.();
+          return;
+        }
+        checkLevels(job.values, channel.quantiser);
+        finish(inPieces(job, PIECE_POSITIONS / length));
+      },
+      start(job, signal) {
+        const branches = branchesOf(channel, registers, job.known !== undefined);
+        // A frame cannot be sliced here, so a list that would hold the event loop runs in TypeScript.
+        if (channel.listSize > 1 && branches > SLICE_BRANCHES)
+          return new TypeScriptEngine(registers, SYMBOLS).prepare(channel).start(job, signal);
+        const frames = Math.min(SLICE_BRANCHES / branches, SLICE_POSITIONS / length);
+        return finishInTurns(inPieces(heldChannelJob(job), frames), signal);
+      },
+    };
   }
 
   override quantise(job: QuantiseFields): void {
@@ -129,7 +145,7 @@ export class WasmEngine extends CoreEngine {
     return true;
   }
 
-  protected get queue(): TaskQueue {
+  protected get queues(): Queues {
     return eventLoop;
   }
 
@@ -138,7 +154,11 @@ export class WasmEngine extends CoreEngine {
     this.decodeMany(job);
   }
 
-  protected decodeAloneAsync(job: BlockJob, signal?: AbortSignal): Promise<number> {
+  protected decodeAloneAsync(
+    job: BlockJob,
+    queue: TaskQueue,
+    signal?: AbortSignal,
+  ): Promise<number> {
     const { states, inputs, outputs, tailSteps } = this.registers;
     const steps = Math.max(
       8,
@@ -146,7 +166,7 @@ export class WasmEngine extends CoreEngine {
       Math.min(SLICE_BRANCHES / states / 2 ** inputs, SLICE_POSITIONS / outputs),
     );
     const held = { ...snapshot(job), bits: allocateUncleared(job.bits.length) };
-    return eventLoop.run(async () => {
+    return queue.run(async () => {
       const metric = await finishInTurns(decodeInPieces(this.runner, held, steps), signal);
       if (job.bits.length < held.bits.length) throw lostOutput();
       if (held.bits.length > 0) job.bits.set(held.bits);

@@ -5,9 +5,10 @@ import type { Quantiser, Values } from '../../symbols/format.js';
 import { checkLevels, levelsFit } from '../../symbols/input.js';
 import { packBits } from '../../symbols/pack.js';
 import { readFrame, type SymbolInput } from '../../symbols/quantise.js';
-import { type ChannelJob, heldChannelJob } from '../channel.js';
+import { type Channel, type ChannelEngine, type ChannelJob, heldChannelJob } from '../channel.js';
 import {
   type BlockJob,
+  branchesIn,
   type CheckJob,
   type Engine,
   type FrameResult,
@@ -41,7 +42,9 @@ export class TypeScriptEngine implements Engine {
   async decodeAsync(job: BlockJob, signal?: AbortSignal): Promise<FrameResult> {
     checkLevels(job.values, this.quantiser);
     const held = snapshot(job);
-    const metric = await eventLoop.run(() => finishInTurns(this.blocks(held), signal), signal);
+    const metric = await eventLoop
+      .for(branchesIn(job, this.registers))
+      .run(() => finishInTurns(this.blocks(held), signal), signal);
     return { bits: job.bits, metric };
   }
 
@@ -49,17 +52,17 @@ export class TypeScriptEngine implements Engine {
     return levelsFit(values, this.quantiser.softBits);
   }
 
-  decodeChannel(job: ChannelJob): void {
-    checkLevels(job.values, job.quantiser);
-    finish(decodeChannel(this.registers, job, (block) => this.blocks(block)));
-  }
-
-  async decodeChannelAsync(job: ChannelJob, signal?: AbortSignal): Promise<void> {
-    checkLevels(job.values, job.quantiser);
-    const frames = decodeChannel(this.registers, heldChannelJob(job), (block) =>
-      this.blocks(block),
-    );
-    await eventLoop.run(() => finishInTurns(frames, signal), signal);
+  prepare(channel: Channel): ChannelEngine {
+    const frames = (job: ChannelJob): Sliced =>
+      decodeChannel(this.registers, channel, job, (block) => this.blocks(block));
+    return {
+      queues: eventLoop,
+      decode(job) {
+        checkLevels(job.values, channel.quantiser);
+        finish(frames(job));
+      },
+      start: (job, signal) => finishInTurns(frames(heldChannelJob(job)), signal),
+    };
   }
 
   private *blocks(job: BlockJob): Sliced<number> {
@@ -148,7 +151,7 @@ export class TypeScriptEngine implements Engine {
   }
 
   decodeList(job: ListJob): number | undefined {
-    return bestMessages(this.registers, this.withTail(job), job);
+    return finish(bestMessages(this.registers, this.withTail(job), job));
   }
 
   private withTail(job: SoftJob | ListJob): Int8Array {

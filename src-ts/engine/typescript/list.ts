@@ -5,7 +5,7 @@
 import type { Registers } from '../../code/registers.js';
 import { allocate } from '../../support/allocate.js';
 import { Heap } from '../../support/heap.js';
-import { finish } from '../../support/sliced.js';
+import { finish, type Sliced } from '../../support/sliced.js';
 import { packBits } from '../../symbols/pack.js';
 import type { ListJob } from '../engine.js';
 import { addTailCosts } from './costs.js';
@@ -177,12 +177,12 @@ interface Limits {
 }
 
 /** `symbols` include the tail's. Returns how many messages there are, or nothing past the memory limit. */
-export function bestMessages(
+export function* bestMessages(
   registers: Registers,
   symbols: Int8Array,
   job: ListJob,
   { known, isLast }: Limits = {},
-): number | undefined {
+): Sliced<number | undefined> {
   const length = job.messageSteps * registers.inputs;
   const search = new PathSearch(registers, symbols, job, known);
   // With an unknown start, several paths can carry one message.
@@ -197,6 +197,7 @@ export function bestMessages(
     path.bits = job.messages.subarray(found * length, (found + 1) * length);
     job.metrics[found++] = path.metric;
     if (isLast?.(path.bits)) break;
+    yield;
   }
   return found;
 }
