@@ -1,7 +1,8 @@
 // The channels that have parameters, as functions that give a link.
-import { listOf } from '../link/channel-presets.js';
+import { dabCoding } from '../link/channel-presets.js';
+import { listOf } from '../link/gsm-presets.js';
 import type { LayerBeforeDecoder, LinkSpec } from '../link/spec.js';
-import { badOption, flag, integer, knownKeys } from '../support/check.js';
+import { badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 
 const MOST_CELL = 503;
 const CCE_SYMBOLS = 72;
@@ -138,4 +139,77 @@ function tetraBnch(options: { colour: number }): LinkSpec {
   };
 }
 
-export const channels = Object.freeze({ ltePbch, ltePdcch, ltePdcchFlips, tetraBnch });
+type DabProfile = `${1 | 2 | 3 | 4}-${'A' | 'B'}`;
+
+/** From EN 300 401: for n times the profile's step of 8 or 32 kbit/s, two runs of blocks and their vectors. */
+const DAB_PROFILES: Record<DabProfile, (n: number) => Parameters<typeof dabCoding>> = {
+  '1-A': (n) => [
+    [6 * n - 3, 24],
+    [3, 23],
+  ],
+  '2-A': (n) =>
+    n > 1
+      ? [
+          [2 * n - 3, 14],
+          [4 * n + 3, 13],
+        ]
+      : [
+          [5, 13],
+          [1, 12],
+        ],
+  '3-A': (n) => [
+    [6 * n - 3, 8],
+    [3, 7],
+  ],
+  '4-A': (n) => [
+    [4 * n - 3, 3],
+    [2 * n + 3, 2],
+  ],
+  '1-B': (n) => [
+    [24 * n - 3, 10],
+    [3, 9],
+  ],
+  '2-B': (n) => [
+    [24 * n - 3, 6],
+    [3, 5],
+  ],
+  '3-B': (n) => [
+    [24 * n - 3, 4],
+    [3, 3],
+  ],
+  '4-B': (n) => [
+    [24 * n - 3, 2],
+    [3, 1],
+  ],
+};
+/** By how many frames each of 16 bits in turn is sent late. */
+const DAB_DELAYS = [0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15];
+const DAB_UNITS = { symbols: 64, most: 864 };
+
+/** 24 ms of a sub-channel of `size` capacity units. Its frame is the sub-channel's symbols of 16 CIFs, and the next begins one CIF later. */
+function dabSubchannel(options: { profile: DabProfile; size: number }): LinkSpec {
+  const { profile, size } = knownKeys(options, ['profile', 'size'], 'dabSubchannel');
+  const runsOf = DAB_PROFILES[oneOf('profile', profile, Object.keys(DAB_PROFILES) as DabProfile[])];
+  const sent = runsOf(1).reduce((sum, [blocks, index]) => sum + 4 * blocks * (8 + index), 12);
+  const step = sent / DAB_UNITS.symbols;
+  const units = integer('size', size, step, DAB_UNITS.most);
+  if (units % step !== 0)
+    throw badOption('size', `a multiple of ${step} in profile ${profile}`, size);
+  const symbols = units * DAB_UNITS.symbols;
+  const to = new Int32Array(DAB_DELAYS.length * symbols).fill(-1);
+  for (let i = 0; i < symbols; i++) to[DAB_DELAYS[i % 16] * symbols + i] = i;
+  return {
+    version: 1,
+    name: 'dab-subchannel',
+    beforeDecoder: [{ layer: 'map', to }],
+    ...dabCoding(...runsOf(units / step)),
+  };
+}
+
+export const channels = Object.freeze({
+  dabSubchannel,
+  ltePbch,
+  ltePdcch,
+  ltePdcchFlips,
+  tetraBnch,
+});

@@ -1,36 +1,8 @@
 // Telecom channels, as links without a marker. Those with parameters are in channel/presets.ts.
+import { presets } from '../code/presets.js';
 import { unpackBits } from '../symbols/pack.js';
-import type { LinkSpec } from './spec.js';
-
-interface ChannelPreset {
-  readonly description: string;
-  /** Where the layers were checked. */
-  readonly source: string;
-  /** Made on demand, so that programs without channels do not pay for the maps. */
-  readonly spec: Omit<LinkSpec, 'version'>;
-}
-
-export const listOf = (length: number, make: (index: number) => number): number[] =>
-  Array.from({ length }, (_, index) => make(index));
-
-/** Four bursts of `burstSymbols`. `placeOf` says where in a burst each of its 114 coded bits lies. */
-function gsmXcch(burstSymbols: number, placeOf: (bit: number) => number): ChannelPreset['spec'] {
-  const to = new Array<number>(4 * burstSymbols).fill(-1);
-  for (let k = 0; k < 456; k++)
-    to[(k % 4) * burstSymbols + placeOf(2 * ((49 * k) % 57) + ((k % 8) >> 2))] = k;
-  return {
-    code: 'gsm-xcch',
-    beforeDecoder: [{ layer: 'map', to }],
-    afterDecoder: [
-      { layer: 'blocks', messageBits: 224 },
-      { layer: 'crc', width: 40, polynomial: '0004820009', xorOut: 'FFFFFFFFFF' },
-    ],
-  };
-}
-
-/** Two halves of 39 coded bits lie around 64 of training, and between tails of 3. */
-const schPosition = (i: number): number =>
-  i >= 3 && i < 42 ? i - 3 : i >= 106 && i < 145 ? i - 67 : -1;
+import { gsmPresets, listOf } from './gsm-presets.js';
+import type { Preset } from './spec.js';
 
 /** P25 sends every fourth group of four bits, then those after them, and so on. */
 const tsbkOrder = (): number[] =>
@@ -51,34 +23,39 @@ function m17Flips(): string {
   return unpackBits(Uint8Array.from(bytes), 368).join('');
 }
 
-const GSM_CAPTURE = 'ptrkrysik/test_data, against gr-gsm';
+/** DAB's puncturing vector of that index sends 8 more bits than it, out of 32. */
+const dabVector = (index: number): string =>
+  [0, 4, 2, 6, 1, 5, 3, 7]
+    .map((turn) => '1'.repeat(1 + Math.ceil((index - turn) / 8)).padEnd(4, '0'))
+    .join('');
+
+/** Each run is a number of blocks of 32 bits, and the index of their puncturing vector. */
+export function dabCoding(...runs: [blocks: number, index: number][]): Preset['spec'] {
+  const sent = runs.map(([blocks, index]) => dabVector(index).repeat(4 * blocks)).join('');
+  return {
+    code: { ...presets.dab.spec, puncture: sent + '1100'.repeat(6) },
+    afterDecoder: [
+      { layer: 'blocks', messageBits: sent.length / 4 },
+      { layer: 'randomiser', polynomial: [9, 4, 0], first: '000001111' },
+    ],
+  };
+}
+
 const DSD_CAPTURES = 'arancormonk/dsd-neo, tests/fixtures/iq';
 
 export const channelPresets = {
-  'gsm-xcch': {
-    description: 'GSM control blocks of 184 bits, from four whole bursts of 148',
-    source: GSM_CAPTURE,
-    get spec() {
-      return gsmXcch(148, (bit) => (bit < 57 ? bit + 3 : bit + 31));
-    },
-  },
-  'gsm-xcch-116': {
-    description: 'The same from bursts of 116, without their tails and training',
-    source: 'Debian libosmocore, gsm0503_xcch_encode',
-    get spec() {
-      return gsmXcch(116, (bit) => (bit < 57 ? bit : bit + 2));
-    },
-  },
-  'gsm-sch': {
-    description: 'GSM synchronisation: 25 bits from a burst of 148',
-    source: GSM_CAPTURE,
-    get spec(): ChannelPreset['spec'] {
+  ...gsmPresets,
+  'dab-fic': {
+    description: "DAB's fast information channel: three FIBs of 30 bytes from 2,304 symbols",
+    source: 'kit-cel/gr-dab, an off-air recording',
+    get spec(): Preset['spec'] {
+      const { code, afterDecoder } = dabCoding([21, 16], [3, 15]);
       return {
-        code: 'gsm-xcch',
-        beforeDecoder: [{ layer: 'map', to: listOf(148, schPosition) }],
+        code,
         afterDecoder: [
-          { layer: 'blocks', messageBits: 35 },
-          { layer: 'crc', width: 10, polynomial: '175', xorOut: '3FF' },
+          ...afterDecoder,
+          { layer: 'split', parts: 3 },
+          { layer: 'crc', width: 16, polynomial: '1021', init: 'FFFF', xorOut: 'FFFF' },
         ],
       };
     },
@@ -86,7 +63,7 @@ export const channelPresets = {
   'p25-tsbk': {
     description: 'P25 trunking blocks of 80 bits, from 196 without status symbols',
     source: DSD_CAPTURES,
-    get spec(): ChannelPreset['spec'] {
+    get spec(): Preset['spec'] {
       return {
         code: 'p25-1/2',
         beforeDecoder: [{ layer: 'map', to: tsbkOrder() }],
@@ -100,7 +77,7 @@ export const channelPresets = {
   'nxdn-sacch': {
     description: 'NXDN slow control: 26 bits from the 60 after the LICH, still scrambled',
     source: DSD_CAPTURES,
-    get spec(): ChannelPreset['spec'] {
+    get spec(): Preset['spec'] {
       return {
         code: 'nxdn-sacch',
         beforeDecoder: [
@@ -117,7 +94,7 @@ export const channelPresets = {
   'm17-lsf': {
     description: 'M17 link set-up: 224 bits from the 368 after the sync burst',
     source: 'mobilinkd/m17-cxx-demod, tests/ViterbiTest.cpp; lwvmobile/dsd-fme, src/m17.c',
-    get spec(): ChannelPreset['spec'] {
+    get spec(): Preset['spec'] {
       return {
         code: 'm17-p1',
         beforeDecoder: [
@@ -131,4 +108,4 @@ export const channelPresets = {
       };
     },
   },
-} satisfies Record<string, ChannelPreset>;
+} satisfies Record<string, Preset>;

@@ -1,14 +1,8 @@
 import type { CodeLike } from '../code/define.js';
 import { CCSDS_MARKER } from '../receiver/frames/marker.js';
 import { channelPresets } from './channel-presets.js';
-import type { LayerAfterDecoder, LinkSpec } from './spec.js';
-
-interface LinkPreset {
-  readonly description: string;
-  /** Where the layers were checked. */
-  readonly source: string;
-  readonly spec: Omit<LinkSpec, 'version'>;
-}
+import { listOf } from './gsm-presets.js';
+import type { LayerAfterDecoder, LinkSpec, Preset } from './spec.js';
 
 const CRC_24Q = { layer: 'crc', width: 24, polynomial: '864CFB' } as const;
 const POCKET_SDR = 'tomojitakasu/PocketSDR, python/sdr_nav.py';
@@ -19,13 +13,13 @@ const ccsdsFrames = (depth: number, basis: 'conventional' | 'dual'): LayerAfterD
   { layer: 'reed-solomon', depth, basis },
 ];
 
-const ccsds = (depth: number): LinkPreset => ({
+const ccsds = (depth: number): Preset => ({
   description: `CCSDS telemetry, RS(255,223) in the dual basis at depth ${depth}`,
   source: 'daniestevez/gr-satellites, ccsds_rs_deframer.py; Debian libfec, encode_rs_ccsds',
   spec: { code: 'ccsds', afterDecoder: ccsdsFrames(depth, 'dual') },
 });
 
-const dvbS = (code: CodeLike, rate: string): LinkPreset => ({
+const dvbS = (code: CodeLike, rate: string): Preset => ({
   description: `DVB-S at rate ${rate}, to 188-byte transport packets`,
   source: 'pabr/leansdr, src/leansdr/dvb.h',
   spec: {
@@ -206,9 +200,46 @@ export const markedPresets = {
       ],
     },
   },
-} satisfies Record<string, LinkPreset>;
+} satisfies Record<string, Preset>;
 
-export const linkPresets = { ...markedPresets, ...channelPresets };
+/** `auto` does not try these. */
+const namedPresets = {
+  'aero-p': {
+    description: 'Inmarsat Aero P channel at 10,500 bit/s: 312 bytes, with no check',
+    source: 'jontio/JAERO, JAERO/aerol.cpp',
+    get spec(): Preset['spec'] {
+      const bits = '1111110000000011001100111100110011111100110000001100001100001111';
+      return {
+        code: '802.11',
+        beforeDecoder: [
+          { layer: 'uncoded-marker', bits, skip: 194, frameSymbols: 5250 },
+          {
+            layer: 'map',
+            to: listOf(4992, (i) => (i % 78) * 64 + ((19 * Math.floor(i / 78)) % 64)),
+          },
+        ],
+        afterDecoder: [
+          { layer: 'blocks', messageBits: 2496, termination: 'continuous' },
+          { layer: 'randomiser', polynomial: [15, 14, 0], first: '000100110001101' },
+        ],
+      };
+    },
+  },
+  lms6: {
+    description: 'LMS6 radiosondes: blocks of 223 bytes',
+    source: 'rs1729/RS, lms6mod.c',
+    spec: {
+      code: 'ccsds',
+      afterDecoder: [
+        { layer: 'marker', marker: '001ACFFC1D', frameBits: 2080 },
+        { layer: 'lsb-first' },
+        { layer: 'reed-solomon' },
+      ],
+    },
+  },
+} satisfies Record<string, Preset>;
+
+export const linkPresets = { ...markedPresets, ...namedPresets, ...channelPresets };
 
 export type LinkName = keyof typeof linkPresets;
 

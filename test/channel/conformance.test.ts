@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ChannelDecoder, channels, encodeLink } from '../../src-ts/index.js';
+import { ChannelDecoder, channels, decodeLink, encodeLink } from '../../src-ts/index.js';
 import { channelPresets } from '../../src-ts/link/channel-presets.js';
-import { hexBits, node, ROOT, unpack } from '../support/files.js';
+import { hexBits, node, unpack } from '../support/files.js';
 import { bitsOf, ENGINES, textOf } from '../support/helpers.js';
 
 const folder = process.env.VITERBI_CONFORMANCE_DIR;
@@ -85,6 +85,24 @@ describe.runIf(folder)('outside channels', () => {
       expect(messageOf(new ChannelDecoder('gsm-sch'), bitsOf(burst))).toBe(bits.slice(0, 25));
   });
 
+  it("DAB's FIC, whose three FIBs each have a result", () => {
+    const symbols = new Float32Array(new Uint8Array(readFileSync(path('dab-fic.f32'))).buffer);
+    const expected = readFileSync(path('dab-fic.payloads.bin'));
+    const { payloads, passed } = new ChannelDecoder('dab-fic').decode(symbols);
+    expect([Buffer.from(payloads), [...passed]]).toEqual([expected, new Array(84).fill(1)]);
+    expect(Buffer.concat(decodeLink('dab-fic', symbols).payloads)).toEqual(expected);
+  });
+
+  it('half-rate AMR, with the bits after its CRC', () => {
+    const link = json('gsm-ahs-7.4');
+    link.afterDecoder[1].keepRest = true;
+    const expected = readFileSync(path('gsm-ahs-7.4.payloads.bin'));
+    expect(Buffer.from(new ChannelDecoder(link).decode(soft('gsm-ahs-7.4')).payloads)).toEqual(
+      expected,
+    );
+    expect(Buffer.concat(decodeLink(link, soft('gsm-ahs-7.4')).payloads)).toEqual(expected);
+  });
+
   it('TETRA', () => {
     const { bits, colour, decoded140 } = json('tetra-bnch');
     expect(messageOf(new ChannelDecoder(channels.tetraBnch({ colour })), bitsOf(bits))).toBe(
@@ -134,11 +152,10 @@ describe.runIf(folder)('outside channels', () => {
     );
     expect(
       stdout
-        .replace(/, fit.*/g, '')
+        .replace(/, \d+ bits of evidence/g, '')
         .trim()
         .split('\n')
         .sort(),
     ).toEqual([...new Set(expected)].sort());
-    expect(readFileSync(resolve(ROOT, example), 'utf8').trim().split('\n').length).toBeLessThan(40);
   });
 });

@@ -111,6 +111,9 @@ describe.runIf(cases && existsSync(cases))('generated cases', () => {
     ['slip-with-crc.s8'],
     ['after-one-cut-short.s8', 'ao-40'],
     ['m17-last-frame.f32'],
+    ['aero-p.s8'],
+    ['aero-p.s8', 'aero-p'],
+    ['lms6.s8', 'lms6'],
     ['../conformance/links/ks-1q-weak-start.s8', 'ccsds'],
   ])('%s gives what was sent, and nothing else', (file, preset, loses = 0) => {
     const name = `../link-cases/${file.replace(/\.\w+$/, '')}`;

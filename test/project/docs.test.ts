@@ -70,7 +70,7 @@ it('the manual names every export and preset', () => {
   const names = [
     ...Object.keys(library),
     ...Object.keys(presets),
-    ...Object.getOwnPropertyNames(linkPresets),
+    ...Object.keys(linkPresets).map((name) => name.replace(/-116$/, '')),
   ];
   expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
