@@ -12,6 +12,7 @@ import {
   addInputFlags,
   addOutputFlags,
   addSymbolFlags,
+  bitOrderFlag,
   type CodeFlags,
   longestCodeFlag,
   refuseBinaryOnTerminal,
@@ -20,6 +21,7 @@ import {
   toNumber,
   toNumbers,
   usage,
+  warnOfBitOrder,
   withExamples,
 } from './flags.js';
 import { warnOfOutputName } from './output-name.js';
@@ -62,6 +64,7 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
   }
   refuseBinaryOnTerminal(output, outputFormat);
   warnOfOutputName(output, outputFormat);
+  warnOfBitOrder(options);
   if (code !== undefined) warnIfCatastrophic(code);
 
   const target = output ?? '-';
@@ -99,6 +102,7 @@ export function addDecode(program: Command): void {
       '--link <link>',
       'write checked payloads: auto, a link file, or a name from "viterbi codes --links"',
     )
+    .addOption(bitOrderFlag())
     .option('--no-link-feedback', 'give frames that fail their check no second chance')
     .option('--failed-frames <path>', 'write their payloads here')
     .option('--frame-log <path>', 'a line of JSON per frame')

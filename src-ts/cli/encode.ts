@@ -18,10 +18,11 @@ import type { Link } from '../link/shape.js';
 import { joinBytes } from '../support/allocate.js';
 import { Cutter } from '../support/cutter.js';
 import type { Values } from '../symbols/format.js';
-import { packBits, unpackBits } from '../symbols/pack.js';
+import { type BitOrder, packBits, unpackBits } from '../symbols/pack.js';
 import {
   addCodeFlags,
   addOutputFlags,
+  bitOrderFlag,
   type CodeFlags,
   choice,
   needCode,
@@ -29,6 +30,7 @@ import {
   takeCode,
   terminationFlag,
   usage,
+  warnOfBitOrder,
   withExamples,
 } from './flags.js';
 import { warnOfOutputName } from './output-name.js';
@@ -36,6 +38,7 @@ import { interruption } from './terminal.js';
 
 interface Flags extends CodeFlags {
   link?: string;
+  bitOrder?: BitOrder;
   format?: OutputFormat;
   termination?: Termination;
   output?: string;
@@ -44,10 +47,15 @@ interface Flags extends CodeFlags {
 }
 
 /** Packed payloads each start at a whole byte, as the decoder writes them; bits and text have no padding. */
-function bitsThrough(link: Link, format: OutputFormat): Pick<StreamEncoder, 'push' | 'flush'> {
-  const encoder = new LinkEncoder(link);
-  const { payloadBytes, payloadBits } = link.shapes[0].body;
-  const payloads = new Cutter(format === 'packed' ? 8 * payloadBytes : payloadBits);
+function bitsThrough(
+  link: Link,
+  format: OutputFormat,
+  order?: BitOrder,
+): Pick<StreamEncoder, 'push' | 'flush'> {
+  const encoder = new LinkEncoder(link, order);
+  const { payloadBits } = link.shapes[0].body.parts;
+  const whole = format === 'packed' || order === 'lsb-first';
+  const payloads = new Cutter(whole ? 8 * Math.ceil(payloadBits / 8) : payloadBits);
   return {
     push: (bits) =>
       encoder.push(joinBytes(payloads.cut(bits as Uint8Array).map((payload) => packBits(payload)))),
@@ -68,11 +76,13 @@ async function run(input: string, flags: Flags): Promise<void> {
   const { output, outputFormat, force = false } = flags;
   refuseBinaryOnTerminal(output, outputFormat);
   warnOfOutputName(output, outputFormat);
+  warnOfBitOrder(flags);
+  if (flags.bitOrder && !link) usage('--bit-order needs --link.');
   const termination = flags.termination ?? code.termination ?? 'continuous';
   const named = byExtension(input).format;
   const format = flags.format ?? (named === 'text' || named === 'bits' ? named : 'packed');
   const stream = link
-    ? bitsThrough(link, format)
+    ? bitsThrough(link, format, flags.bitOrder)
     : termination === 'tail-biting'
       ? undefined
       : new StreamEncoder(code, { termination });
@@ -134,6 +144,7 @@ export function addEncode(program: Command): void {
   addCodeFlags(command)
     .addOption(terminationFlag().conflicts('link'))
     .option('--link <link>', 'send payloads through a link: a preset or a link file')
+    .addOption(bitOrderFlag())
     .optionsGroup('Input:')
     .addOption(
       choice('--format <format>', 'default: text for .txt, bits for .bits, else packed', [

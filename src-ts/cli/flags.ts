@@ -7,6 +7,7 @@ import type { PresetName } from '../code/presets.js';
 import { TERMINATIONS } from '../code/spec.js';
 import { ISAS } from '../engine/engine.js';
 import { BACKENDS } from '../engine/select.js';
+import { GSM_BIT_PRESETS } from '../link/gsm-presets.js';
 import { UNKNOWN_LENGTHS } from '../receiver/search/scope.js';
 import { ViterbiError } from '../support/errors.js';
 
@@ -170,6 +171,23 @@ export function addSymbolFlags(command: Command): Command {
 export const terminationFlag = (): Option =>
   choice('--termination <rule>', 'how the signal starts and ends', TERMINATIONS);
 
+export const bitOrderFlag = (): Option =>
+  choice('--bit-order <order>', "where in a payload's byte its first bit goes", [
+    'msb-first',
+    'lsb-first',
+  ]);
+
+export function warnOfBitOrder({ link, bitOrder }: { link?: unknown; bitOrder?: string }): void {
+  if (
+    bitOrder === undefined &&
+    typeof link === 'string' &&
+    GSM_BIT_PRESETS.includes(link.toLowerCase())
+  )
+    console.error(
+      "viterbi: warning: this preset has each byte's first bit highest, and GSM's octets have it lowest. For those, add --bit-order lsb-first. --bit-order msb-first keeps the bytes as they are.",
+    );
+}
+
 export const longestCodeFlag = (): Option =>
   new Option(
     '--max-constraint-length <K>',
@@ -211,7 +229,7 @@ export function withExamples(command: Command, ...examples: string[]): Command {
 }
 
 const FLAG_NAMES =
-  /\b(softBits|messageBits|frameSymbols|frameBits|syncWord|syncErrors|tracebackDepth|windowSteps|memoryLimit|minErrors|maxBits|headerLines|pairOffset|tailBitingCandidates|maxConstraintLength|failedFrames|frameLog|saveLink)\b/g;
+  /\b(bitOrder|softBits|messageBits|frameSymbols|frameBits|syncWord|syncErrors|tracebackDepth|windowSteps|memoryLimit|minErrors|maxBits|headerLines|pairOffset|tailBitingCandidates|maxConstraintLength|failedFrames|frameLog|saveLink)\b/g;
 
 /** The library's messages name options; here the user typed flags. */
 export function inFlagTerms(message: string): string {

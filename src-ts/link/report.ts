@@ -1,12 +1,14 @@
 // What became of a link's frames, for every entry point.
 
 import { inOrder, type LockEvent } from '../receiver/stage.js';
+import { defineLink } from './define.js';
 import { copyOf } from './file/copy.js';
 import { doubtsOn } from './file/doubts.js';
+import { LIST } from './layers/crc.js';
 import { CCSDS_RANDOMISER, MORE_REGULAR, masksOf, orderOf } from './layers/randomiser.js';
 import type { Frame, Reception } from './receive/reception.js';
 import { dilutionOf, isMarked, type Link } from './shape.js';
-import { FIT_SCORE } from './sources/odds.js';
+import { FIT_SCORE, WEAK_SHARE } from './sources/odds.js';
 import { plainFrameEngine } from './sources/rows.js';
 import type { LinkSpec } from './spec.js';
 
@@ -39,6 +41,7 @@ export interface LinkReport extends FrameCounts {
   warnings: string[];
 }
 
+const TYPESCRIPT = plainFrameEngine({ name: 'typescript' });
 const SAMPLE_FRAMES = 32;
 const MOST_LINKS = 100;
 
@@ -47,7 +50,35 @@ const hasMarker = ({ shapes: [shape] }: Link): boolean => isMarked(shape) || !!s
 const hidesPolarity = (link: Link): boolean =>
   !hasMarker(link) && link.shapes[0].body.hidesPolarity;
 
-function whyNonePassed(link: Link, found: number): string {
+/** Tries an `lsb-first` in each place, and the link without each that it has. */
+function otherBitOrder([{ link, shape, found }]: readonly Frame[]): string | undefined {
+  const { decoding, turn } = found.candidate;
+  const { stride } = shape.body;
+  const received = decoding.received.subarray(
+    decoding.index * stride,
+    (decoding.index + 1) * stride,
+  );
+  const layers = link.spec.afterDecoder;
+  for (const [i, { layer }] of layers.entries()) {
+    const has = layer === 'lsb-first';
+    const afterDecoder = has
+      ? layers.toSpliced(i, 1)
+      : layers.toSpliced(i, 0, { layer: 'lsb-first' });
+    try {
+      const [{ body }] = defineLink({ ...link.spec, afterDecoder }).shapes;
+      if (body.checkBits < LIST.width || body.receive(received, [turn], TYPESCRIPT).failed[0])
+        continue;
+      return `A frame passes with the other bit order: ${has ? 'remove' : 'put { "layer": "lsb-first" } before'} afterDecoder[${i}].`;
+    } catch {
+      // No such layer can stand there.
+    }
+  }
+  return undefined;
+}
+
+function whyNonePassed(link: Link, found: number, clean: readonly Frame[]): string {
+  if (clean.length > 0 && 2 * clean.length > Math.min(found, SAMPLE_FRAMES))
+    return `No frame passed its check, though the signal is nearly clean. So the link's layers are probably wrong. ${otherBitOrder(clean) ?? (hasMarker(link) ? 'For a standard link, try --link auto.' : 'Without a marker, the polarity is not searched: try --negate.')}`;
   if (!hasMarker(link))
     return "No frame passed its check. Without a marker, the polarity and the first frame's place are not searched: try --negate or --skip. Otherwise the signal is too weak, or the link has other layers.";
   if (found > 0)
@@ -73,6 +104,8 @@ export class LinkTally {
   private earlier = { events: [] as LockEvent[], byChance: 0 };
   private reception?: Reception;
   private readonly payloads: Uint8Array[] = [];
+  /** The first lost frames whose bits were hardly in doubt. */
+  private readonly clean: Frame[] = [];
   private unexplained?: { start: number; symbols: number };
   private symbols = 0;
   private bodyBits = 0;
@@ -93,17 +126,19 @@ export class LinkTally {
     this.symbols = symbols;
     const byChance = this.earlier.byChance + (this.reception?.receiver.byChance ?? 0);
     counts.byChance = Number(byChance.toPrecision(2));
-    for (const { frame, good, fit, link, shape } of frames) {
+    for (const one of frames) {
+      const { frame, good, fit, link, shape } = one;
       counts.found++;
       counts[good ? 'passed' : 'lost']++;
       counts.saved += Number(frame.status === 'saved');
       counts.correctedBytes += frame.correctedBytes;
-      this.bodyBits += shape.body.bits;
+      this.bodyBits += shape.body.bits / shape.body.parts.count;
       // A frame that was placed in a fade says nothing of the signal.
       if (good || fit.score >= FIT_SCORE) {
         this.wrong += fit.wrong;
         this.present += fit.present;
       }
+      if (!good && fit.share < WEAK_SHARE && counts.found <= SAMPLE_FRAMES) this.clean.push(one);
       if (!good) continue;
       if (used.length < MOST_LINKS && used.at(-1)?.link !== link)
         used.push({ link, symbol: frame.symbol });
@@ -131,7 +166,7 @@ export class LinkTally {
     const shape = this.link?.shapes[0];
     return shape && isMarked(shape)
       ? Math.floor((this.symbols * shape.code.rate) / dilutionOf(shape))
-      : this.bodyBits;
+      : Math.round(this.bodyBits);
   }
 
   get events(): LockEvent[] {
@@ -162,7 +197,7 @@ export class LinkTally {
       isChance(this.counts)
         ? `${passed} frame(s) passed, and chance alone would pass about ${this.counts.byChance}. Do not trust them: check the link, the format and where the first frame begins.`
         : [],
-      passed === 0 && this.sawCode ? whyNonePassed(link, found) : [],
+      passed === 0 && this.sawCode ? whyNonePassed(link, found, this.clean) : [],
       passed > 0 && hidesPolarity(link)
         ? 'This link has no marker, and its check also passes inverted frames. If the payloads look inverted, use --negate.'
         : [],
@@ -184,11 +219,10 @@ export class LinkTally {
       ? masksOf(CCSDS_RANDOMISER, body.bits, 0)[0]
       : new Uint8Array(body.stride);
     if (!outermost.check) outermost.send(mask, 0);
-    const engine = plainFrameEngine({ name: 'typescript' });
     const { failed, correctedBytes } = body.receive(
       outermost.check ? mask : new Uint8Array(0),
       [0],
-      engine,
+      TYPESCRIPT,
     );
     if (failed[0] || correctedBytes[0] > 0) return [];
     if (outermost.check)

@@ -24,6 +24,7 @@ import { Prober } from '../receiver/search/probe.js';
 import { familiesFor } from '../receiver/search/scope.js';
 import { Chain, type Span, type Stage, tap, type Written } from '../receiver/stage.js';
 import { StreamStage } from '../receiver/stream.js';
+import { RecentCache } from '../support/cache.js';
 import {
   type Quantiser,
   quantiserFor,
@@ -31,6 +32,7 @@ import {
   type SymbolOptions,
   type Values,
 } from '../symbols/format.js';
+import { mirrorBytes } from '../symbols/pack.js';
 import { FrameCount, Framer } from './framer.js';
 import { alignmentOf, type Plan, type ReceiverOptions } from './plan.js';
 import { SyncedFrames } from './synced.js';
@@ -78,7 +80,7 @@ export function frontOf(plan: Plan, searches: boolean): Front {
   const needsSigns = searches || splitsBytes || altersValues(alignmentOf(plan));
   const signing = needsSigns && !isSigned(source) ? new Signing(backend, source) : undefined;
   const quantiser = signing?.quantiser ?? source;
-  const tally = new Tally(quantiser, skip);
+  const tally = new Tally(quantiser, skip, plan.link === undefined || plan.watch !== undefined);
   const prober = new Prober(backend, quantiser, threads);
   const chain = Chain.of<Values>()
     .maybe(signing)
@@ -103,36 +105,59 @@ const watchedBy = (watch: (values: Values) => void): Stage<Values, Values> => ({
   finish: () => [],
 });
 
+const LOW_BIT_FIRST: Stage<Frame[], Frame[]> = {
+  push(frames) {
+    for (const one of frames) one.bits = 8 * mirrorBytes(one.frame.payload).length;
+    return [frames];
+  },
+  finish: () => [],
+};
+
+const contexts = new RecentCache<Context>();
+
+/** Equal settings give one object, since what a link's receiver builds is kept by it. */
+function contextOf(plan: Plan, backend: Backend, given: Quantiser): Context {
+  const { scale = 0, threads = 1, feedback = true, tracebackDepth } = plan;
+  const { format, softBits, clip } = given;
+  const [negate, memoryLimit] = [plan.negate === true, readMemoryLimit(plan.memoryLimit)];
+  const settings = [
+    format,
+    softBits,
+    clip,
+    negate,
+    scale,
+    threads,
+    feedback,
+    memoryLimit,
+    tracebackDepth,
+  ];
+  return contexts.get(`${backend.name} ${backend.isa} ${settings}`, () => {
+    const quantiser = { format, softBits, clip, negate };
+    return { backend, quantiser, scale, threads, feedback, memoryLimit, tracebackDepth };
+  });
+}
+
 export function stagesOf(plan: Plan): Stages {
-  const { skip = 0, frameSymbols, messageBits, scale, threads = 1 } = plan;
+  const { skip = 0, frameSymbols, messageBits, threads = 1 } = plan;
   const { syncWord, syncErrors, frameBits, differential = false, tracebackDepth } = plan;
   const searches = plan.auto || plan.code === undefined || plan.link !== undefined;
   const code = searches ? undefined : defineCode(plan.code as Code);
   const termination = terminationOf(code, plan);
 
   const { chain: front, backend, quantiser, tally, prober } = frontOf(plan, searches);
-  const common = { plan, backend, quantiser, tally, prober, code, termination };
-  const context: Context = {
-    backend,
-    quantiser: { ...quantiser, negate: plan.negate === true },
-    scale: scale ?? 0,
-    threads,
-    feedback: plan.feedback ?? true,
-    memoryLimit: readMemoryLimit(plan.memoryLimit),
-    tracebackDepth,
-  };
+  const context = contextOf(plan, backend, quantiser);
 
   if (plan.link !== undefined) {
     const seeker = plan.link === 'auto' ? new AutoSeeker(context, plan.code) : undefined;
     const link = new LinkStage(plan.link === 'auto' ? undefined : plan.link, context, seeker, skip);
-    return {
-      ...common,
-      chain: front.maybe(plan.watch && watchedBy(plan.watch)).pipe(link),
-      link,
-      seeker,
-    };
+    const chain = front
+      .maybe(plan.watch && watchedBy(plan.watch))
+      .pipe(link)
+      .maybe(plan.bitOrder === 'lsb-first' ? LOW_BIT_FIRST : undefined);
+    return { plan, backend, quantiser, tally, prober, termination, chain, link, seeker };
   }
 
+  const common = { plan, backend, quantiser, tally, prober, code, termination };
   const marker = syncWord === undefined ? undefined : new Marker(syncWord, syncErrors);
   const count = new FrameCount(syncErrors !== undefined);
   const sync = marker && { marker, count };

@@ -2,7 +2,7 @@
 
 import { MAX_THREADS, readMemoryLimit } from '../decode/settings.js';
 import { type BackendName, type BackendOptions, selectBackend } from '../engine/select.js';
-import { defineLink, type LinkLike } from '../link/define.js';
+import { defineLink, type LinkLike, type Spelt } from '../link/define.js';
 import { copyOf } from '../link/file/copy.js';
 import { checkCost, type Frame, type LinkFrame } from '../link/receive/reception.js';
 import { type LinkReport, LinkTally } from '../link/report.js';
@@ -18,13 +18,14 @@ import {
   type SymbolOptions,
 } from '../symbols/format.js';
 import { formatOf, type Symbols, toBytes, toValues } from '../symbols/input.js';
+import { readBitOrder } from '../symbols/pack.js';
 import { type Stages, stagesOf } from './chain.js';
 import type { ReceiverOptions } from './plan.js';
 
 export interface LinkOptions
   extends SymbolOptions,
     BackendOptions,
-    Pick<ReceiverOptions, 'feedback' | 'component' | 'threads' | 'memoryLimit'> {}
+    Pick<ReceiverOptions, 'feedback' | 'bitOrder' | 'component' | 'threads' | 'memoryLimit'> {}
 
 export interface LinkResult extends LinkReport {
   /** Every frame found, lost ones too. */
@@ -35,6 +36,7 @@ export interface LinkResult extends LinkReport {
 
 export const LINK_DECODER_OPTIONS = [
   'feedback',
+  'bitOrder',
   ...SYMBOL_OPTIONS,
   'component',
   'backend',
@@ -51,7 +53,7 @@ function collect(output: Iterable<unknown>, frames: LinkFrame[] = []): LinkFrame
 }
 
 /** Takes symbols in pieces of any length, and gives each frame once it is checked. */
-export class LinkDecoder {
+export class LinkDecoder<Name extends string = string> {
   readonly #link: Link | 'auto';
   readonly #options: LinkOptions;
   readonly #backend: BackendName;
@@ -59,12 +61,13 @@ export class LinkDecoder {
   #open?: { format: SymbolFormat; chain: Stages['chain']; cutter: Cutter };
 
   /** `'auto'` searches the presets and the CCSDS family. */
-  constructor(link: LinkLike, options?: LinkOptions) {
+  constructor(link: Spelt<Name, 'auto'>, options?: LinkOptions) {
     const given = knownKeys(options, LINK_DECODER_OPTIONS, 'LinkDecoder');
-    this.#link = link === 'auto' ? 'auto' : defineLink(link);
+    this.#link = link === 'auto' ? 'auto' : defineLink(link as LinkLike);
     const { name: backend, isa } = selectBackend(given);
     const { format } = readSymbolOptions(given);
     if (given.component !== undefined) oneOf('component', given.component, ['i', 'q']);
+    readBitOrder(given.bitOrder);
     integer('threads', given.threads ?? 1, 1, MAX_THREADS);
     if (this.#link !== 'auto') checkCost(this.#link, readMemoryLimit(given.memoryLimit));
     this.#options = {
@@ -91,7 +94,9 @@ export class LinkDecoder {
   push(symbols: Symbols): LinkFrame[] {
     const format = formatOf(symbols, this.#options.format);
     if (this.#open === undefined) {
-      const { chain, link } = stagesOf({ ...this.#options, format, link: this.#link });
+      const { chain, link } = stagesOf(
+        Object.assign({}, this.#options, { format, link: this.#link }),
+      );
       this.#open = { format, chain, cutter: new Cutter(ARRAY_OF[format].BYTES_PER_ELEMENT) };
       this.#tally = link?.tally ?? this.#tally;
     }
@@ -117,8 +122,12 @@ export class LinkDecoder {
 }
 
 /** All the frames in a block of symbols. */
-export function decodeLink(link: LinkLike, symbols: Symbols, options?: LinkOptions): LinkResult {
-  const decoder = new LinkDecoder(link, options);
+export function decodeLink<Name extends string>(
+  link: Spelt<Name, 'auto'>,
+  symbols: Symbols,
+  options?: LinkOptions,
+): LinkResult {
+  const decoder = new LinkDecoder(link as LinkLike, options);
   const frames = [...decoder.push(symbols), ...decoder.flush()];
   const payloads = frames.filter(({ good }) => good).map(({ payload }) => payload);
   return { ...decoder.report, frames, payloads };

@@ -4,6 +4,7 @@ import type { StreamOptions } from '../decode/stream-settings.js';
 import type { Link } from '../link/shape.js';
 import type { Alignment } from '../receiver/search/alignment.js';
 import type { SymbolFormat, Values } from '../symbols/format.js';
+import type { BitOrder } from '../symbols/pack.js';
 
 export interface ReceiverOptions
   extends Omit<StreamOptions, 'format' | 'output'>,
@@ -31,6 +32,8 @@ export interface ReceiverOptions
   syncErrors?: number;
   /** Gives frames that fail their check a second chance. Default true. */
   feedback?: boolean;
+  /** With a link: where in a payload's byte its first bit goes. Default `'msb-first'`. */
+  bitOrder?: BitOrder;
 }
 
 export interface Plan extends ReceiverOptions {

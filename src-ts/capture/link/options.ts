@@ -11,6 +11,7 @@ import type { Link } from '../../link/shape.js';
 import type { LinkSpec } from '../../link/spec.js';
 import { badOption, flag } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
+import { readBitOrder } from '../../symbols/pack.js';
 import { type Input, isFolder, outputNames } from '../inputs.js';
 import { accessError } from '../read/bytes.js';
 
@@ -30,7 +31,7 @@ export interface LinkFileOptions {
 
 export const SIDE_OUTPUTS = ['failedFrames', 'frameLog', 'plot', 'saveLink', 'kiss'] as const;
 export type SidePaths = Pick<LinkFileOptions, (typeof SIDE_OUTPUTS)[number]>;
-export const LINK_OPTIONS = ['link', 'feedback', 'onFrame', ...SIDE_OUTPUTS] as const;
+export const LINK_OPTIONS = ['link', 'feedback', 'bitOrder', 'onFrame', ...SIDE_OUTPUTS] as const;
 
 /** A link does all that these do. */
 const REPLACED = [
@@ -49,10 +50,14 @@ const REPLACED = [
 const flagOf = (name: string): string =>
   `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-export function checkLinkOptions(given: LinkFileOptions & { feedback?: boolean }): void {
+export function checkLinkOptions(
+  given: LinkFileOptions & { feedback?: boolean; bitOrder?: unknown },
+): void {
   const has = (name: string): boolean => Boolean((given as Record<string, unknown>)[name]);
   const stray =
-    given.link === undefined ? [...SIDE_OUTPUTS, 'onFrame'].find(has) : REPLACED.find(has);
+    given.link === undefined
+      ? [...SIDE_OUTPUTS, 'bitOrder', 'onFrame'].find(has)
+      : REPLACED.find(has);
   if (stray !== undefined) {
     throw new ViterbiError(
       'INVALID_OPTION',
@@ -62,6 +67,7 @@ export function checkLinkOptions(given: LinkFileOptions & { feedback?: boolean }
     );
   }
   flag('feedback', given.feedback);
+  readBitOrder(given.bitOrder);
   for (const name of SIDE_OUTPUTS) {
     const path: unknown = given[name];
     if (path !== undefined && (typeof path !== 'string' || path === '' || path.includes('\0')))

@@ -16,9 +16,9 @@ export type SideOutputs = Partial<Record<(typeof SIDE_OUTPUTS)[number], Output>>
 const logLine = ({ payload, symbolErrorRate, ...frame }: LinkFrame): string =>
   `${JSON.stringify({ ...frame, symbolErrorRate: Number(symbolErrorRate.toFixed(4)), payload: Buffer.from(payload).toString('hex') })}\n`;
 
-const writtenOf = ({ frame, shape }: Frame): Written => ({
+const writtenOf = ({ frame, bits }: Frame): Written => ({
   bytes: frame.payload,
-  count: shape.body.payloadBits,
+  count: bits,
   ends: true,
 });
 
