@@ -152,6 +152,10 @@ check('publint and Are The Types Wrong pass', () => {
   run(root, ['npx', 'attw', tarball]);
 });
 
+const ON_A_WORKER = `const { createLinkStream, encodeLink } = require('viterbi-simd');
+  const stream = createLinkStream('gsm-sch', { worker: true }).end(encodeLink('gsm-sch', new Uint8Array(4)));
+  stream.toArray().then((frames) => console.log(String(frames.length)));`;
+
 const packed = project('packed');
 run(packed, ['npm', 'install', '--ignore-scripts', tarball], noCompiler);
 check('from the tarball, with no scripts and no compiler', () => {
@@ -167,6 +171,7 @@ for (const [name, command] of Object.entries(MANAGERS)) {
     // Plug'n'Play has no node_modules, and pnpm's commands are shell scripts.
     const node = name === 'Yarn 4' ? [...command(), 'node'] : [process.execPath];
     run(folder, [...node, 'check.mjs', widest]);
+    assert.equal(run(folder, [...node, '-e', ON_A_WORKER]), '1\n');
     const viterbi = name === 'Yarn 4' ? [...command(), 'viterbi'] : ['node_modules/.bin/viterbi'];
     assert.match(run(folder, [...viterbi, 'info']), /Back end: native/);
   });
@@ -187,7 +192,24 @@ check('its types serve import and require', () => {
   const use = `const name: string = process.argv[2];
     export const { bits }: viterbi.DecodeResult = new viterbi.Decoder(name).decode(new Int8Array(120));
     // @ts-expect-error
-    new viterbi.Decoder('lte', { backend: 'no such back end' });`;
+    new viterbi.Decoder('lte', { backend: 'no such back end' });
+    const layers: viterbi.LayerAfterDecoder[] = [{ layer: 'lsb-first' }];
+    const links: viterbi.LinkLike[] = [name, { version: 1, code: 'lte', afterDecoder: layers }];
+    export const channels: viterbi.ChannelDecoder[] = [
+      ...links.map((link) => new viterbi.ChannelDecoder(link)),
+      new viterbi.ChannelDecoder(name),
+      new viterbi.ChannelDecoder('GSM-FS'),
+      // @ts-expect-error
+      new viterbi.ChannelDecoder('gsm-xch'),
+    ];
+    // @ts-expect-error
+    viterbi.decodeLink('cssds', bits);
+    // @ts-expect-error
+    viterbi.createLinkStream('auto').on('data', (frame) => frame.payloads);
+    export async function first(): Promise<void> {
+      // @ts-expect-error
+      for await (const frame of viterbi.createLinkStream(name)) frame.payloads;
+    }`;
   writeFileSync(join(packed, 'a.mts'), `import * as viterbi from 'viterbi-simd';\n${use}`);
   writeFileSync(join(packed, 'b.cts'), `import viterbi = require('viterbi-simd');\n${use}`);
   const types = ['--typeRoots', join(root, 'node_modules/@types'), '--types', 'node'];

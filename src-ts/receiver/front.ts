@@ -85,11 +85,12 @@ export class Tally implements Stage<Values, Values> {
   constructor(
     private readonly quantiser: Quantiser,
     private readonly skip = 0,
+    private readonly keeps = true,
   ) {}
 
   *push(values: Values): Generator<Values> {
     this.count += countOf(values, this.quantiser);
-    this.sample.append(values.subarray(0, SAMPLE_VALUES - this.sample.end));
+    if (this.keeps) this.sample.append(values.subarray(0, SAMPLE_VALUES - this.sample.end));
     yield values;
   }
 

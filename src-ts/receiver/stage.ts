@@ -10,34 +10,35 @@ export interface Stage<In, Out> {
 
 /** Stages end to end. */
 export class Chain<In, Out> implements Stage<In, Out> {
-  constructor(
-    readonly push: (input: In) => Iterable<Out>,
-    readonly finish: () => Iterable<Out>,
-  ) {}
+  private constructor(private readonly stages: readonly Stage<unknown, unknown>[]) {}
 
   static of<T>(): Chain<T, T> {
-    return new Chain(
-      (input) => [input],
-      () => [],
-    );
+    return new Chain([]);
   }
 
   pipe<Next>(next: Stage<Out, Next>): Chain<In, Next> {
-    const { push, finish } = this;
-    return new Chain(
-      function* (input) {
-        for (const item of push(input)) yield* next.push(item);
-      },
-      function* () {
-        for (const item of finish()) yield* next.push(item);
-        yield* next.finish();
-      },
-    );
+    return new Chain([...this.stages, next]);
   }
 
   /** For a stage that may be left out. */
   maybe(next: Stage<Out, Out> | undefined): Chain<In, Out> {
     return next ? this.pipe(next) : this;
+  }
+
+  push(input: In): Iterable<Out> {
+    return this.through(0, [input]);
+  }
+
+  *finish(): Generator<Out> {
+    for (const [i, stage] of this.stages.entries()) yield* this.through(i + 1, stage.finish());
+  }
+
+  private through(first: number, items: Iterable<unknown>): Iterable<Out> {
+    return first < this.stages.length ? this.each(first, items) : (items as Iterable<Out>);
+  }
+
+  private *each(index: number, items: Iterable<unknown>): Generator<Out> {
+    for (const item of items) yield* this.through(index + 1, this.stages[index].push(item));
   }
 }
 

@@ -18,11 +18,11 @@ it('exports these names and no others', () => {
 it.each([
   [
     library.Decoder,
-    'backend isa decode decodeBatch decodeMany decodeAsync decodeBatchAsync decodeSoft decodeList',
+    'backend isa pending decode decodeBatch decodeMany decodeAsync decodeBatchAsync decodeSoft decodeList',
   ],
   [library.StreamDecoder, 'backend isa tracebackDepth delay symbolErrorRate push flush'],
   [library.LinkDecoder, 'backend report push flush'],
-  [library.ChannelDecoder, 'backend isa decode decodeAsync'],
+  [library.ChannelDecoder, 'backend isa pending decode decodeAsync'],
   [library.StreamEncoder, 'push flush'],
   [
     library.TrellisDecoder,
@@ -41,7 +41,7 @@ const decoder = new library.Decoder('ccsds');
 const none = new Int8Array(0);
 const method = (name) => (options) => decoder[name](none, options);
 const channel = new library.ChannelDecoder('gsm-sch');
-const CHANNEL = 'crcMasks offsets flips flipOffsets knownBits into';
+const CHANNEL = 'crcMasks offsets flips flipOffsets knownBits into corrections evidence';
 const tables = library.spectralNull();
 
 it.each([
@@ -51,7 +51,11 @@ it.each([
     'constraintLength generators feedback invert puncture termination',
   ],
   ['encode', (options) => library.encode('lte', [], options), 'termination into'],
-  ['Decoder', (options) => new library.Decoder('lte', options), `${COMMON} tailBitingCandidates`],
+  [
+    'Decoder',
+    (options) => new library.Decoder('lte', options),
+    `${COMMON} tailBitingCandidates maxPending`,
+  ],
   ['decode', method('decode'), `${FRAME} into corrections`],
   ['decodeBatch', method('decodeBatch'), `${FRAME} into corrections frameSymbols`],
   ['decodeAsync', method('decodeAsync'), `${FRAME} into corrections signal`],
@@ -75,7 +79,7 @@ it.each([
     `${COMMON} tracebackDepth windowSteps skip pairOffset swapIq rotate byteOrder headerLines decimal
       columns auto component frameSymbols messageBits tailBitingCandidates differential syncWord
       frameBits syncErrors force signal onProgress onFile offset onStopped maxConstraintLength link
-      feedback failedFrames frameLog kiss plot saveLink onFrame`,
+      feedback bitOrder failedFrames frameLog kiss plot saveLink onFrame`,
   ],
   [
     'detect',
@@ -85,12 +89,12 @@ it.each([
   [
     'LinkDecoder',
     (options) => new library.LinkDecoder('auto', options),
-    `feedback ${SYMBOLS} component backend isa threads`,
+    `feedback bitOrder ${SYMBOLS} component ${ENGINE}`,
   ],
   [
     'createLinkStream',
     (options) => library.createLinkStream('auto', options),
-    `feedback ${SYMBOLS} component backend isa threads worker`,
+    `feedback bitOrder ${SYMBOLS} component ${ENGINE} worker signal highWaterMark`,
   ],
   [
     'defineTrellis',
@@ -111,7 +115,7 @@ it.each([
   [
     'ChannelDecoder',
     (options) => new library.ChannelDecoder('gsm-sch', options),
-    `listSize tailBitingCandidates bitOrder ${SYMBOLS} ${ENGINE}`,
+    `listSize tailBitingCandidates bitOrder maxPending ${SYMBOLS} ${ENGINE}`,
   ],
   ['decode of a channel', (options) => channel.decode(none, options), CHANNEL],
   [
@@ -123,6 +127,7 @@ it.each([
   ['ltePbch', library.channels.ltePbch, 'cell quarter ports extendedPrefix'],
   ['ltePdcch', library.channels.ltePdcch, 'bits level rnti'],
   ['ltePdcchFlips', library.channels.ltePdcchFlips, 'cell subframe cces'],
+  ['dabSubchannel', library.channels.dabSubchannel, 'profile size'],
   ['tetraBnch', library.channels.tetraBnch, 'colour'],
   ['unionBound', (options) => library.unionBound('lte', [1], options), 'channel terms'],
   [
@@ -147,8 +152,8 @@ it.each(
       --pair-offset --offset --differential --sync-word --frame-bits --sync-errors --frame-symbols
       --message-bits --json --backend --isa --threads --traceback-depth --window-steps
       --tail-biting-candidates --memory-limit --max-constraint-length --link --no-link-feedback
-      --failed-frames --frame-log --kiss --plot --save-link`,
-    encode: `${CODE} ${OUTPUT} --termination --format --link`,
+      --bit-order --failed-frames --frame-log --kiss --plot --save-link`,
+    encode: `${CODE} ${OUTPUT} --termination --format --link --bit-order`,
     detect: `${CODE} ${INPUT} --sync-word --frame-bits --json --backend --isa --max-constraint-length`,
     codes: '--json --links',
     info: '--json',
