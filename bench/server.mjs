@@ -1,17 +1,105 @@
-// The library inside a server: a 10 GB stream, event-loop delay under load, and decoder churn.
+// The library inside a server: frames over TCP, a frame behind long work, link streams, a 10 GB stream,
+// event-loop delay under load, and decoder churn.
 //   node bench/server.mjs [gigabytes]
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { setImmediate } from 'node:timers/promises';
-import { createDecodeStream, Decoder, StreamDecoder } from 'viterbi-simd';
-import { countErrors, figure, K7, machine, noisyFrames } from './support/tools.mjs';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import {
+  ChannelDecoder,
+  createDecodeStream,
+  createLinkStream,
+  Decoder,
+  encodeLink,
+  StreamDecoder,
+} from 'viterbi-simd';
+import { bestSeconds, countErrors, figure, K7, machine, noisyFrames } from './support/tools.mjs';
 
 const CHUNK = 65_536;
 const residentMB = () => (process.memoryUsage.rss() / 1e6).toFixed(0);
 // A tail-biting frame follows itself without a seam.
 const { message, symbols } = noisyFrames(K7, 1, 2 ** 20, { termination: 'tail-biting' });
 const bytes = Buffer.from(symbols.buffer);
+
+const softOf = (link, bytes) =>
+  Int8Array.from(
+    encodeLink(
+      link,
+      new Uint8Array(bytes).map((_, i) => i * i),
+    ),
+    (bit, i) => 40 - 80 * bit + ((7 * i) % 41) - 20,
+  );
+const block = softOf('gsm-xcch', 23);
+
+/** A block per message, and its payload as the answer. The clients are another process. */
+async function service(name, answerTo) {
+  const server = createServer({ noDelay: true }, (socket) => {
+    let rest = Buffer.alloc(0);
+    socket
+      .on('error', () => {})
+      .on('data', (chunk) => {
+        rest = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+        for (; rest.length >= block.length; rest = rest.subarray(block.length))
+          answerTo(rest.subarray(0, block.length)).then(({ payloads }) => socket.write(payloads));
+      });
+  });
+  await once(server.listen({ port: 0, host: '127.0.0.1', backlog: 2000 }), 'listening');
+  const readings = [];
+  const watch = setInterval(() => readings.push(residentMB()), 2000);
+  const clients = fork(new URL('support/clients.mjs', import.meta.url), {
+    serialization: 'advanced',
+  });
+  clients.send({
+    port: server.address().port,
+    message: block,
+    connections: 1000,
+    perSecond: 20_000,
+    seconds: 12,
+  });
+  const [{ median, worst }] = await once(clients, 'message');
+  clearInterval(watch);
+  server.close();
+  console.log(
+    `20,000 frames/s on 1,000 connections, ${name}: median ${figure(median)} ms, 99th percentile ${figure(worst)} ms`,
+  );
+  console.log(`  resident MB every 2 s: ${readings.join(' ')}`);
+}
+
+async function behindBatches(backend, listSize) {
+  const decoder = new ChannelDecoder('gsm-xcch', { backend });
+  const slow = new ChannelDecoder('gsm-xcch', { backend, listSize });
+  const controller = new AbortController();
+  const noise = symbols.subarray(0, 592 * 2000);
+  const batches = [0, 1, 2].map(() => slow.decodeAsync(noise, { signal: controller.signal }));
+  const waits = [];
+  for (let i = 0; i < 50; i++) {
+    await setTimeout(5);
+    const start = performance.now();
+    await decoder.decodeAsync(block);
+    waits.push(performance.now() - start);
+  }
+  const start = performance.now();
+  controller.abort();
+  await Promise.allSettled(batches);
+  console.log(
+    `Behind batches with lists of ${listSize}, on ${backend}: a frame waits ${figure(waits.sort((a, b) => a - b)[25])} ms, ${figure(waits[49])} at most, and an abort ${figure(performance.now() - start)} ms`,
+  );
+}
+
+function linkStreams(link, bytes) {
+  const frame = Buffer.from(softOf(link, bytes).buffer);
+  const open = () => createLinkStream(link, { format: 'i8' });
+  const stream = open();
+  const [made, lone] = [open, () => stream.write(frame) && stream.read()].map((call) =>
+    figure(1e6 * bestSeconds(call, 0.3)),
+  );
+  console.log(
+    `${link}: a new link stream takes ${made} µs, and a lone frame through one ${lone} µs`,
+  );
+}
 
 async function longStream(gigabytes) {
   const block = new Decoder(K7, { termination: 'continuous' });
@@ -106,6 +194,13 @@ function churn() {
 }
 
 console.log(`${machine}\n`);
+const gsm = new ChannelDecoder('gsm-xcch', { format: 'i8' });
+await service('not decoded', async () => ({ payloads: new Uint8Array(23) }));
+await service('decodeAsync', (message) => gsm.decodeAsync(message));
+for (const backend of ['native', 'wasm', 'typescript'])
+  for (const listSize of [4096, 65_536]) await behindBatches(backend, listSize);
+linkStreams('gsm-xcch', 23);
+linkStreams('ccsds', 223);
 await longStream(Number(process.argv[2] ?? 10));
 churn();
 await loopDelay('streams', 1000, streams);
