@@ -5,12 +5,14 @@ import type { Stage } from '../receiver/stage.js';
 import type { Values } from '../symbols/format.js';
 import { type Frame, goodFrames, Reception } from './receive/reception.js';
 import { LinkTally } from './report.js';
-import { standsOut } from './search/signs.js';
+import { type NoiseShape, standsOut } from './search/signs.js';
 import type { Link } from './shape.js';
 import { HELD_BACK, PATIENCE, SHORTEST_REST } from './sources/odds.js';
 import type { Context } from './sources/source.js';
 
 export interface Seeker {
+  /** What needs no search. Default: Gaussian noise. */
+  readonly noise?: NoiseShape;
   /** Begins a search at `from`. `held` grows. */
   begin(held: Held, from: number, current: Link | undefined): GapSearch;
 }
@@ -147,11 +149,14 @@ export class LinkStage implements Stage<Values, Frame[]> {
       const [start, end] = [Math.max(this.vouched, before?.end ?? 0), after.frame.symbol];
       if (end - start < SHORTEST_REST) return false;
       const values = backlog.view(start, end);
-      if (!standsOut(values)) return false;
+      if (!standsOut(values, this.seeker?.noise)) return false;
       const own = before?.link === after.link;
       return (
         !own ||
-        standsOut(reception?.withoutOwnCode(before, after, { values, start, end }) ?? values)
+        standsOut(
+          reception?.withoutOwnCode(before, after, { values, start, end }) ?? values,
+          this.seeker?.noise,
+        )
       );
     });
   }

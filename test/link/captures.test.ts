@@ -134,6 +134,9 @@ describe.runIf(cases && existsSync(cases))('generated cases', () => {
     'sbas-l5',
     'metop',
     'terra',
+    'terra-random',
+    'inverted-2-3',
+    'squelched',
   ])('%s gives exactly its payloads', (name) => {
     const path = join(cases, `${name}.json`);
     const link = existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : 'auto';

@@ -15,7 +15,7 @@ import {
 } from '../shape.js';
 import { MEASURED_STEPS } from '../sources/fit.js';
 import { Packets } from '../sources/packets.js';
-import type { Context, Fitting, Source } from '../sources/source.js';
+import { type Context, type Fitting, type Source, varied } from '../sources/source.js';
 import { Unbroken } from '../sources/unbroken.js';
 import { Deinterleaver, Unmarker } from '../sources/unmark.js';
 import { batchOf } from './bench.js';
@@ -67,7 +67,8 @@ export function checkCost({ shapes }: Link, memoryLimit: number): void {
 /** A source keeps nothing of a signal, and costs more to make than a short gap does to search. */
 const SOURCES = new WeakMap<Context, WeakMap<Shape, Source>>();
 
-function sourceOf(shape: Shape, context: Context): Source {
+export function sourceOf(shape: Shape, given: Context): Source {
+  const context = varied(given, 'white', shape.body.layers[0]?.randomises === true);
   const known = SOURCES.get(context) ?? new WeakMap<Shape, Source>();
   const source =
     known.get(shape) ??

@@ -1,4 +1,5 @@
 // Finds which member of the CCSDS family some frames belong to: the outer check is tried on each.
+import { popCount } from '../../code/linear.js';
 import type { FrameEngine } from '../../engine/frames.js';
 import { crcOf } from '../../outer/crc.js';
 import { CCSDS_MARKER } from '../../receiver/frames/marker.js';
@@ -34,6 +35,8 @@ export const LONGEST_BYTES = (MOST_FRAME_BITS - 32) / 8;
 /** Every length is tried on the first few frames, and the likely lengths on more. */
 const FEW_FRAMES = 3;
 const MANY_FRAMES = 24;
+/** In bytes. Reed-Solomon corrects a frame with less to one that idles, and a CRC corrects nothing. */
+const LEAST_DATA = { words: 16, crc: 3 };
 /** The frame error control field of CCSDS 132.0-B. */
 const CHECK_FIELD = { layer: 'crc', width: 16, polynomial: '1021', init: 'FFFF' } as const;
 /** That chance gives as many CRCs at one length as are believed. */
@@ -59,6 +62,7 @@ interface Scored extends Trial {
   /** And how many of these end in zeros, as a word does that is taken too long. */
   padded: number;
   order: number;
+  payloads: Uint8Array[];
 }
 
 export interface CcsdsFinding {
@@ -82,11 +86,44 @@ function layersOf({ bytes, randomiser, words }: Trial): LayerAfterDecoder[] {
 const bodyOf = (trial: Trial): Body =>
   defineLink({ version: 1, code: 'ccsds', afterDecoder: layersOf(trial) }).shapes[0].body;
 
-/** Nearly all one value. */
-function isBlank(bytes: Uint8Array): boolean {
+/** All one value, but for fewer than `least` bytes. */
+function isBlank(bytes: Uint8Array, least: number): boolean {
   const counts = new Int32Array(256);
   for (const byte of bytes) counts[byte]++;
-  return bytes.length - Math.max(...counts) < Math.min(16, bytes.length / 2);
+  return bytes.length - Math.max(...counts) < Math.min(least, bytes.length / 2);
+}
+
+/** Whether they have a transfer frame's version, one spacecraft and a counter, after CCSDS 132.0-B or 732.0-B. */
+function areTransferFrames(payloads: readonly Uint8Array[]): boolean {
+  const isAos = payloads[0][0] >> 6 === 1;
+  const senderOf = ([first, second]: Uint8Array): number =>
+    (first << 4) | ((second >> 4) & (isAos ? 12 : 15));
+  // In AOS each virtual channel counts by itself.
+  const counts = payloads.map((one) =>
+    (isAos ? one.subarray(1, 5) : one.subarray(2, 3)).reduce((sum, byte) => 256 * sum + byte, 0),
+  );
+  return (
+    payloads[0][0] >> 7 === 0 &&
+    payloads.every((one) => senderOf(one) === senderOf(payloads[0])) &&
+    2 * counts.filter((count) => counts.includes(count + 1) || counts.includes(count - 1)).length >
+      counts.length
+  );
+}
+
+/** The bits just after the header that are 0 in every frame. A packet zone begins with five. */
+function spareBits({ payloads }: Scored): number {
+  const used = [6, 7, 8, 9].map((i) => payloads.reduce((sum, payload) => sum | payload[i], 0));
+  return used.reduce((sum, byte) => sum + 8 - popCount(byte), 0);
+}
+
+/** A randomiser inside the check spares the header, so only the spare bits of several frames tell it from none. */
+function byHeaders(readings: readonly Scored[]): Scored | undefined {
+  const [outer, inner] = readings.filter(({ payloads }) => areTransferFrames(payloads));
+  if (inner === undefined) return outer;
+  // A bit is 0 in all of n random frames once in 2^n, so fewer frames must show more.
+  const least = Math.max(5, 20 / outer.passed);
+  const lead = inner.randomiser.inner ? spareBits(inner) - spareBits(outer) : 0;
+  return lead >= least ? inner : lead <= -least ? outer : undefined;
 }
 
 export class CcsdsSearch {
@@ -99,6 +136,7 @@ export class CcsdsSearch {
   /** Per frame, the bytes from its marker to the next; and the commonest number of those. */
   private frames: Uint8Array[] = [];
   private spacing = 0;
+  private leastData = 0;
 
   constructor(private readonly engine: FrameEngine) {}
 
@@ -112,13 +150,20 @@ export class CcsdsSearch {
     this.spacing = lengths[votes.indexOf(Math.max(...votes))];
     const regular = 2 * Math.max(...votes) > frames.length && this.spacing < LONGEST_BYTES;
     if (frames.length > 2) this.frameBits = regular ? 32 + 8 * this.spacing : undefined;
-    this.frames = frames.filter((frame) => !this.idles(frame)).slice(0, MANY_FRAMES);
+    this.take(frames, LEAST_DATA.words);
     // The weaker code passes by chance too often to be believed once.
-    const best =
-      this.bestOf(this.wordTrials(32), 1) ??
-      this.bestOf(this.wordTrials(16), 2) ??
-      this.bestOf(this.crcTrials(), 2);
+    let best =
+      this.bestOf(this.wordTrials(32, false), 1) ??
+      this.bestOf(this.wordTrials(32, true), 1) ??
+      this.bestOf(this.wordTrials(16, true), 2);
+    if (best === undefined) this.take(frames, LEAST_DATA.crc);
+    best ??= this.bestOf(this.crcTrials(), 2);
     return best && this.withRandomiser(best);
+  }
+
+  private take(frames: readonly Uint8Array[], leastData: number): void {
+    this.leastData = leastData;
+    this.frames = frames.filter((frame) => !this.idles(frame)).slice(0, MANY_FRAMES);
   }
 
   private unmasked(frame: Uint8Array, randomiser: number): Uint8Array {
@@ -127,11 +172,14 @@ export class CcsdsSearch {
   }
 
   private idles(bytes: Uint8Array): boolean {
-    return this.masks.some((_, randomiser) => isBlank(this.unmasked(bytes, randomiser)));
+    return this.masks.some((_, randomiser) =>
+      isBlank(this.unmasked(bytes, randomiser), this.leastData),
+    );
   }
 
-  /** Those whose first word passes in some frame. */
-  private wordTrials(parityBytes: number): Trial[] {
+  /** Those whose first word passes in some frame. Unless `widely`, only codes that pass at a usual length are tried. */
+  private wordTrials(parityBytes: number, widely: boolean): Trial[] {
+    if (this.frames.length === 0) return [];
     const tries = Int32Array.of(0, parityBytes >> 1);
     const all = Array.from({ length: 255 - parityBytes }, (_, shortening) => 255 - shortening);
     return RANDOMISERS.flatMap((randomiser, index) => {
@@ -163,7 +211,7 @@ export class CcsdsSearch {
           const usual = all.filter((length) => length === 255 || length * depth === this.spacing);
           if (
             !usual.some((length) => passes(length, MANY_FRAMES)) &&
-            !all.some((length) => passes(length, FEW_FRAMES))
+            !(widely && all.some((length) => passes(length, FEW_FRAMES)))
           )
             return [];
           return all
@@ -212,8 +260,9 @@ export class CcsdsSearch {
       const [before, last] = bodies.bytes.subarray(i * stride + length - 2);
       return last === 0 && (frames[i][length - 1] !== mask[length - 1] || before === 0);
     });
-    const order = orderOf(passed.map((i) => body.payloadOf(bodies, i)));
-    return { ...trial, passed: passed.length, varied: varied.length, padded: padded.length, order };
+    const payloads = passed.map((i) => body.payloadOf(bodies, i));
+    const counts = { passed: passed.length, varied: varied.length, padded: padded.length };
+    return { ...trial, ...counts, order: orderOf(payloads), payloads };
   }
 
   /** A word or a CRC passes with zeros after it too, so the shortest of those that explain most is taken. */
@@ -244,6 +293,8 @@ export class CcsdsSearch {
     // The rare reading counts only where it plainly wins.
     const rivals = isPlain(ranked) ? ranked : ranked.filter(({ randomiser }) => !randomiser.inner);
     const [first, plain] = [rivals[0], isPlain(rivals)];
+    const framed = plain ? undefined : byHeaders(tied);
+    if (framed) return { layers: layersOf(framed), notes: [] };
     const taken = plain ? first : tied[0];
     const notes: string[] = [];
     if (!plain && taken.randomiser.outer)

@@ -1,14 +1,16 @@
 // Watches one code for CCSDS's marker, and gives the bytes that follow each.
+import type { Code } from '../../code/code.js';
 import { type CodeLike, defineCode } from '../../code/define.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { CCSDS_MARKER } from '../../receiver/frames/marker.js';
 import { defineLink } from '../define.js';
 import { Receiver } from '../receive/receiver.js';
-import type { Marked, Shape } from '../shape.js';
+import { sourceOf } from '../receive/reception.js';
+import type { Shape } from '../shape.js';
 import type { Candidate, Context } from '../sources/source.js';
 import { Stretches } from '../sources/stretches.js';
-import { Unbroken } from '../sources/unbroken.js';
+import type { Unbroken } from '../sources/unbroken.js';
 import { LONGEST_BYTES } from './ccsds.js';
 
 /** The marker, and the shortest Reed-Solomon word. */
@@ -18,6 +20,18 @@ const USUAL_FRAME_BITS = 32 + 8 * 5 * 255;
 /** A frame's level is measured just after this many steps. */
 const LEVEL_STEPS = 128;
 const MOST_KEPT = 512;
+
+const shapes = new WeakMap<Code, Shape>();
+
+function markerShapeOf(given: CodeLike): Shape {
+  const code = defineCode(given);
+  const afterDecoder = [
+    { layer: 'marker', marker: CCSDS_MARKER, frameBits: SHORTEST_BITS },
+  ] as const;
+  const shape = shapes.get(code) ?? defineLink({ version: 1, code, afterDecoder }).shapes[0];
+  shapes.set(code, shape);
+  return shape;
+}
 
 export class MarkerWatch {
   /** Those not yet looked into. */
@@ -35,13 +49,7 @@ export class MarkerWatch {
     private readonly held: Held,
     from: number,
   ) {
-    const afterDecoder = [
-      { layer: 'marker', marker: CCSDS_MARKER, frameBits: SHORTEST_BITS },
-    ] as const;
-    this.source = new Unbroken(
-      defineLink({ version: 1, code, afterDecoder }).shapes[0] as Shape<Marked>,
-      context,
-    );
+    this.source = sourceOf(markerShapeOf(code), context) as Unbroken;
     this.receiver = new Receiver([this.source], context, held, from);
   }
 

@@ -4,11 +4,12 @@
 import { type Registers, registersOf } from '../../code/registers.js';
 import { TALLY, TURN } from '../../engine/frames.js';
 import type { Held } from '../../receiver/backlog.js';
-import { BitQueue } from '../../receiver/frames/bit-queue.js';
+import { BitQueue, SLACK_BYTES } from '../../receiver/frames/bit-queue.js';
 import { chanceOf, type Marker } from '../../receiver/frames/marker.js';
 import { CROSSINGS, NEGATED } from '../../receiver/search/alignment.js';
 import { isTransparent } from '../../receiver/search/hypotheses.js';
 import type { LineCode } from '../layers/parts.js';
+import { GAUSSIAN, standsOut, WINDOW } from '../search/signs.js';
 import { SIGNAL_SPREAD } from './fit.js';
 import {
   bitsOf,
@@ -43,6 +44,9 @@ export class BitSearch implements Finder {
   private readonly marker: Marker;
   /** The wrong bits allowed in a marker that is tried last of all, in a weak signal. */
   private readonly sweptErrors: number;
+  /** One row at a time, which the queue reads. */
+  private readonly room: Uint8Array;
+  private readonly queue = new BitQueue();
 
   constructor(
     private readonly source: Running,
@@ -60,6 +64,9 @@ export class BitSearch implements Finder {
     const lead = 8 * Math.ceil((margin + source.lineSteps) / 8);
     const trail = margin + Math.ceil(length / code.inputs);
     this.stretches = new Stretches(context, code, lead, this.steps, trail, { levelAtEnd: true });
+    const bytes = Math.ceil(((lead + this.steps + trail) * code.inputs) / 8);
+    this.room = new Uint8Array(bytes + SLACK_BYTES).subarray(0, bytes);
+    this.queue.adopt(this.room);
     this.before = this.cell + source.symbolsWithin(lead);
     this.beyond =
       (COVERED_CELLS - 1) * this.cell + source.symbolsWithin(this.steps + trail + 1) + LEVEL_VALUES;
@@ -91,6 +98,10 @@ export class BitSearch implements Finder {
 
   find(held: Held, position: number, cells: number, stated: boolean): Candidate[] {
     const readings = this.source.readings.slice(0, stated ? 1 : 2);
+    const open = Array.from({ length: cells }, (_, i) =>
+      this.mayHold(held, position + i * this.cell),
+    );
+    if (!open.includes(true)) return [];
     const { cell, registers, alignments, source } = this;
     const period = registers.symbolsIn(registers.periodSteps);
     const rows = 1 + cells + COVERED_CELLS;
@@ -118,7 +129,7 @@ export class BitSearch implements Finder {
           ? 1
           : source.fit.share(tallies, row * TALLY.size);
       for (let row = 0; row < spots.length; row++) {
-        if (row % rows < 1 || row % rows > cells) continue;
+        if (row % rows < 1 || !open[(row % rows) - 1]) continue;
         covered.fill(0);
         for (let i = 0; i < COVERED_CELLS * TALLY.size; i++)
           covered[i % TALLY.size] += tallies[(row + 1) * TALLY.size + i];
@@ -141,6 +152,13 @@ export class BitSearch implements Finder {
     return found;
   }
 
+  /** Parts of bodies come in long rows, so one frame that looks like noise loses nothing. */
+  private mayHold({ values, start }: Held, cell: number): boolean {
+    const { anyTurn } = this.source;
+    const covered = values.subarray(cell - start, cell - start + (1 + COVERED_CELLS) * this.cell);
+    return !anyTurn || covered.length < WINDOW || standsOut(covered, GAUSSIAN, true);
+  }
+
   /** Adds the markers in one row that begin before symbol `end`. Those with more errors than usual, up to `lastErrors`, are tried last. */
   private search(
     row: Uint8Array,
@@ -150,14 +168,14 @@ export class BitSearch implements Finder {
     lastErrors: number,
     found: Candidate[],
   ): void {
-    const { source, marker, registers } = this;
+    const { source, marker, registers, queue } = this;
     const { inputs } = registers;
     const from = this.stretches.before * inputs;
     const to = from + this.steps * inputs;
     readings.forEach((lineCodes, reading) => {
-      const bits = { bytes: row.slice(), count: 8 * row.length };
-      for (const lineCode of lineCodes) lineCode.receive(bits);
-      const queue = BitQueue.of(bits);
+      this.room.set(row);
+      for (const lineCode of lineCodes)
+        lineCode.receive({ bytes: this.room, count: 8 * row.length });
       const most = Math.max(marker.allowedErrors, reading === 0 ? lastErrors : 0);
       const next = (at: number): number =>
         most > marker.allowedErrors ? at : (marker.find(queue, at, to)?.position ?? to);

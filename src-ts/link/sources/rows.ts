@@ -104,7 +104,7 @@ export class Rows {
     return { indices, centred };
   }
 
-  /** Decodes each row as it is, or without its offset if that is far better. */
+  /** Decodes each row as it is, or without its offset if that is far better or cannot be data. */
   decode(held: Held, places: Int32Array, decode: (rows: Int8Array) => Decoded): Decoded {
     const plain = decode(this.cut(held, places));
     const lopsided = this.lopsided(places);
@@ -115,7 +115,7 @@ export class Rows {
     const { stride } = plain;
     plain.centred = new Uint8Array(places.length / PLACE.size);
     for (const [i, row] of lopsided.indices.entries()) {
-      if (!(costOf(other, i) < CENTRED_COST * costOf(plain, row))) continue;
+      if (!this.context.white && !(costOf(other, i) < CENTRED_COST * costOf(plain, row))) continue;
       plain.bits.set(other.bits.subarray(i * stride, (i + 1) * stride), row * stride);
       plain.tallies.set(
         other.tallies.subarray(i * TALLY.size, (i + 1) * TALLY.size),

@@ -18,6 +18,22 @@ export interface Context {
   tracebackDepth?: number;
   /** Whether searches may take the hasty chance of missing. */
   hasty?: boolean;
+  /** Whether frames are randomised, so that a mean in their values is never data. */
+  white?: boolean;
+}
+
+const VARIED = new WeakMap<Context, Record<string, Context>>();
+
+/** The same object each time, since sources are kept by their context. */
+export function varied(
+  context: Context,
+  name: 'hasty' | 'feedback' | 'white',
+  value: boolean,
+): Context {
+  const known = VARIED.get(context) ?? {};
+  known[`${name} ${value}`] ??= { ...context, [name]: value };
+  VARIED.set(context, known);
+  return known[`${name} ${value}`];
 }
 
 /** Where a step of an unbroken code, or a block, begins. */

@@ -129,8 +129,12 @@ export class SymbolSearch implements Finder {
     const startOf = (row: number): number => position + row * cell - 1;
     const places = pooled(Int32Array, cells * PLACE.size);
     for (let row = 0; row < cells; row++) Rows.place(places, row, held, startOf(row), 0);
-    const found = this.candidatesIn(rows.cut(held, places), weights, startOf);
+    const plain = rows.cut(held, places);
     const lopsided = rows.lopsided(places);
+    // A carrier would match a marker nearly everywhere.
+    for (const row of this.context.white ? (lopsided?.indices ?? []) : [])
+      plain.fill(0, row * rows.length, (row + 1) * rows.length);
+    const found = this.candidatesIn(plain, weights, startOf);
     if (lopsided === undefined) return found;
     const keyOf = ({ symbol, orientation, phase, reading }: Candidate): string =>
       `${symbol} ${orientation} ${phase} ${reading}`;
