@@ -19,6 +19,7 @@ import {
   describeErasure,
   describeMisfit,
   describePadding,
+  describePartialFit,
   whyNoCode,
 } from './warnings.js';
 
@@ -104,6 +105,7 @@ function onBits(stages: Stages): Own {
       ? []
       : `The values' offset moves, first near symbol ${lock.driftedAt}. It was followed, but bits just before a jump may be wrong.`,
     guesses ? describeAmbiguity(guesses, plan) : [],
+    finding && !framing ? describePartialFit(stages, finding.settled[0], finding.origin) : [],
     framing ? describeFraming(stages, framing) : [],
   ].flat();
   return {

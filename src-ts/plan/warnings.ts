@@ -1,6 +1,7 @@
 // Says why a result may not be what the user wanted, from what the stages saw. It suggests no flag
 // that was given already.
 import { registersOf } from '../code/registers.js';
+import { Decoder } from '../decode/decoder.js';
 import { BitQueue } from '../receiver/frames/bit-queue.js';
 import { Marker } from '../receiver/frames/marker.js';
 import { findSpacing, type Spacing } from '../receiver/frames/spacing.js';
@@ -8,7 +9,8 @@ import { countOf } from '../receiver/front.js';
 import { pairMap } from '../receiver/search/alignment.js';
 import type { Misfit } from '../receiver/search/fit.js';
 import { codeFlags, type Guess } from '../receiver/search/guess.js';
-import { magnitude } from '../receiver/search/probe.js';
+import type { Hypothesis } from '../receiver/search/hypotheses.js';
+import { magnitude, Prober } from '../receiver/search/probe.js';
 import { withoutIdling } from '../receiver/search/repetition.js';
 import { packBits } from '../symbols/pack.js';
 import { chooseScale } from '../symbols/scale.js';
@@ -43,7 +45,7 @@ export function describeMisfit(misfit: Misfit, options: Plan): string {
       return `The input fits this code far better negated. ${options.negate ? 'Leave out the negation' : 'Add --negate'}.`;
     case 'reversed':
       return (
-        `The input fits far better with the polynomials reversed: use ${codeFlags(misfit).join(' ')}. ` +
+        `The input fits far better with the polynomials reversed: use ${codeFlags(misfit).join(' ')}${misfit.negated ? `, ${options.negate ? 'without' : 'with'} --negate` : ''}. ` +
         'libfec and GNU Radio write them from the other end, which is what --reversed-polynomials takes.'
       );
     case 'offset':
@@ -113,6 +115,40 @@ export function describeAmbiguity([best, ...others]: Guess[], { syncWord }: Plan
 function firstSymbols({ tally, prober, quantiser }: Stages, most: number): Int8Array {
   const { values } = tally.sample;
   return prober.read({ values, start: 0, end: countOf(values, quantiser) }, 0, most).values;
+}
+
+/** In symbols. A piece with a sixteenth of its signs wrong is as bad as noise under most codes. */
+const PIECE = { symbols: 96, wrong: 6, most: 1 << 15 };
+
+/** Another code can share most of a frame's puncturing, and then fails in the same part of every frame. */
+export function describePartialFit(
+  stages: Stages,
+  { code, alignment }: Hypothesis,
+  origin: number,
+): string[] {
+  const { tally, prober, quantiser, lock } = stages;
+  const { values } = tally.sample;
+  const end = Math.min(
+    countOf(values, quantiser),
+    origin + PIECE.most,
+    lock?.log.events[0]?.symbol ?? Infinity,
+  );
+  if (end - origin < 32 * PIECE.symbols) return [];
+  const run = Prober.runs(prober.read({ values, start: 0, end }, origin, end))(
+    { code, alignment },
+    PIECE.most,
+  );
+  const decoder = new Decoder(code, { ...prober.engineOptions, termination: 'continuous' });
+  const wrong = new Int32Array(Math.ceil(run.length / PIECE.symbols));
+  for (const at of decoder.decode(run, { corrections: 'positions' }).correctedAt ?? [])
+    wrong[Math.floor(at / PIECE.symbols)]++;
+  const usual = wrong.toSorted()[wrong.length >> 1];
+  const isBad = (i: number): boolean => wrong[i] >= PIECE.wrong + 4 * usual;
+  const returns = [...wrong.keys()].filter((i) => isBad(i) && !isBad(i - 1) && !isBad(i - 2));
+  if (returns.length < 4) return [];
+  return [
+    `The code fits only part of the input: about every ${Math.round(run.length / returns.length)} symbols it fails for a while, and those bits are wrong. The signal may have frames with another puncturing, which a link file can describe.`,
+  ];
 }
 
 /** Says so if the marker lies in the symbols themselves. */

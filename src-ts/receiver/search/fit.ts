@@ -19,7 +19,7 @@ import { Screen } from './screen.js';
 
 export type Misfit =
   | { kind: 'noise' | 'negated' }
-  | { kind: 'reversed'; code: Code }
+  | { kind: 'reversed'; code: Code; negated: boolean }
   /** In the order and signs of the aligned symbols, before any negation. */
   | { kind: 'offset'; offset: readonly [number, number] };
 
@@ -138,11 +138,14 @@ export class FitWatcher implements Stage<Span, Span> {
     };
 
     if (!isTransparent(code) && farBetter(code, turned(!negate), 0.75)) return { kind: 'negated' };
-    if (
-      this.reversed &&
-      [negate, !negate].some((flip) => farBetter(this.reversed as Code, turned(flip), 0.75))
-    ) {
-      return { kind: 'reversed', code: this.reversed };
+    // Under a wrong code a short or punctured signal also fits now and then, but hardly twice as well.
+    for (const flip of this.reversed ? [negate, !negate] : []) {
+      const other = this.reversed as Code;
+      if (
+        farBetter(other, turned(flip), 0.5) &&
+        this.metrics(other, [turned(flip)])[0] < 0.5 * noise.mean
+      )
+        return { kind: 'reversed', code: other, negated: flip !== negate };
     }
     const offset = possibleOffset(probe);
     if (offset) {
