@@ -1,5 +1,5 @@
 // From symbols to checked payloads on one thread, against the bare stream on the same symbols, and
-// against a plain C chain. That needs Debian's libvolk2-dev and libfec-dev.
+// against a plain C chain. That needs Debian's libvolk2-dev and libfec-dev. bench/searches.mjs adds two tables.
 //   node bench/chain.mjs [pattern of rows]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -10,6 +10,7 @@ import { encodeLink, LinkDecoder, StreamDecoder } from 'viterbi-simd';
 import { Channel } from '../dist/analysis/channel.js';
 import { defineLink } from '../dist/link/define.js';
 import { Random } from '../dist/support/random.js';
+import { autoTable, idleTable } from './searches.mjs';
 import { figure, formatTable, inTurns, machine } from './support/tools.mjs';
 
 const SYMBOLS = 1 << 23;
@@ -44,7 +45,6 @@ function burstsOf(link, ebn0) {
   };
 }
 
-const silent = () => ({ sent: 0, symbols: noiseOf(SYMBOLS) });
 const WORK = [
   { name: 'CCSDS, depth 4, 3 dB', link: 'ccsds-i4', ebn0: 3, must: 0.5, depth: 4 },
   { name: 'CCSDS, depth 5, 3 dB', link: 'ccsds-i5', ebn0: 3, must: 0.5, depth: 5 },
@@ -57,6 +57,7 @@ const WORK = [
     depth: 4,
   },
   { name: 'DVB-S, 3 dB', link: 'dvb-s', ebn0: 3, must: 0.35 },
+  { name: 'DVB-S 2/3, 4.5 dB', link: 'dvb-s-2/3', ebn0: 4.5, must: 0.35 },
   { name: 'AO-40, 3 dB', link: 'ao-40', ebn0: 3, must: 0.25 },
   { name: 'Galileo I/NAV, 3 dB', link: 'galileo-inav', ebn0: 3, must: 0.12 },
   { name: 'SBAS, 3 dB', link: 'sbas', ebn0: 3, must: 0.12 },
@@ -74,11 +75,6 @@ const WORK = [
     must: 0.15,
     make: burstsOf,
   },
-  { name: 'CCSDS, depth 4, on noise', link: 'ccsds-i4', must: 0.15, make: silent },
-  { name: 'AO-40 on noise', link: 'ao-40', must: 0.15, make: silent },
-  { name: 'DVB-S on noise', link: 'dvb-s', must: 0.15, make: silent, slow: true },
-  { name: 'SBAS on noise', link: 'sbas', must: 0.15, make: silent, slow: true },
-  { name: 'Galileo I/NAV on noise', link: 'galileo-inav', must: 0.15, make: silent, slow: true },
 ].filter(({ name }) => new RegExp(process.argv[2] ?? '').test(name));
 
 const folder = mkdtempSync(join(tmpdir(), 'viterbi-chain-'));
@@ -101,18 +97,14 @@ function speedOf(decoder, symbols) {
   return (symbols.length - first) / seconds;
 }
 
-const rows = WORK.map(({ name, link, ebn0, must, depth, auto, slow, make = signalOf }) => {
-  const { sent, symbols: all } = make(link, ebn0);
-  const symbols = slow ? all.subarray(0, PUSH) : all;
+const rows = WORK.map(({ name, link, ebn0, must, depth, auto, make = signalOf }) => {
+  const { sent, symbols } = make(link, ebn0);
   const { code } = defineLink(link);
   const plain = new StreamDecoder(code, { output: 'packed', termination: 'continuous' });
   const into = new Uint8Array(PUSH);
   const bare = { push: (piece) => plain.push(piece, { into }), flush: () => plain.flush() };
   const decoder = new LinkDecoder(auto ? 'auto' : link);
-  const speeds = inTurns(
-    [() => speedOf(bare, all), () => speedOf(decoder, symbols)],
-    slow ? 2 : 16,
-  );
+  const speeds = inTurns([() => speedOf(bare, symbols), () => speedOf(decoder, symbols)], 12);
   const [stream, ours] = speeds.map((speed) => (speed * code.rate) / 1e6);
   if (depth) writeFileSync(file, symbols);
   const [seconds, passed] = depth
@@ -135,3 +127,4 @@ console.log(
     rows,
   ),
 );
+if (process.argv[2] === undefined) console.log(`\n${autoTable()}\n\n${idleTable()}`);
