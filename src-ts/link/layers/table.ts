@@ -1,10 +1,9 @@
 // Every layer that a link may have.
-import { blockInterleaver } from './block-interleaver.js';
 import { blocks } from './blocks.js';
 import { byteInterleaver, symbolInterleaver } from './convolutional-interleaver.js';
 import { crc } from './crc.js';
 import type { Layer } from './layer.js';
-import { map, signMask } from './map.js';
+import { blockInterleaver, map, signMask } from './map.js';
 import { marker } from './marker.js';
 import { nrzM } from './nrz-m.js';
 import { randomiser } from './randomiser.js';
