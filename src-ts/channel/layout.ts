@@ -100,11 +100,12 @@ function formsOf({ body, framing }: Shape<Blocked>): Pick<Layout, 'forms' | 'ori
 }
 
 function makeLayout({ shapes }: Link): Layout {
-  const [{ code, framing, lineCodes }] = shapes;
+  const [{ code, framing, lineCodes, crop }] = shapes;
   if (framing.kind !== 'blocks') throw noChannel('finds its frames by a marker');
   const { map, count, termination, messageBits, uncodedBits } = framing;
   if (count > 1) throw noChannel(`joins ${count} blocks to a frame`);
   if (termination === 'continuous') throw noChannel('lets its encoder run on into the next frame');
+  if (crop) throw noChannel('crops its payloads');
   if (lineCodes.length > 0) throw noChannel("also has 'nrz-m' or 'scrambler'");
 
   const { puncturing } = registersOf(code);

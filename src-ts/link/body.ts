@@ -141,6 +141,13 @@ export class Body {
     );
   }
 
+  /** A body with its corrections and parity, derandomised. One whose layers move bits is left as it was sent. */
+  plainOf(bodies: Bodies, index: number): Uint8Array {
+    return this.layers.some(({ moves }) => moves === 'bits')
+      ? this.corrected(bodies, index)
+      : bodies.bytes.subarray(index * this.stride, index * this.stride + this.bytes);
+  }
+
   /** Asks the outermost check for other bodies in place of one that failed, and gives the first that passes. */
   secondTry(
     received: Uint8Array,

@@ -9,7 +9,7 @@ import { copyOf, sameData } from './file/copy.js';
 import { tidyLink } from './file/tidy.js';
 import { type Draft, type Layer, STAGES } from './layers/layer.js';
 import { LAYERS } from './layers/table.js';
-import { type LinkName, linkPresets, presetSpec } from './presets.js';
+import { type LinkName, linkPresets, presetNamed, presetSpec } from './presets.js';
 import { type Link, type Shape, standsAlone } from './shape.js';
 import type { LinkSpec } from './spec.js';
 
@@ -72,17 +72,17 @@ function readShape(spec: Omit<LinkSpec, 'version'>, root: string): Shape {
       draft.bits = draft.bodyLayers.at(-1)?.innerBits ?? draft.bits;
     });
   }
-  const { uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver } = draft;
+  const { uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver, crop } = draft;
   if (framing === undefined)
     throw badOption(`${root}.afterDecoder[${lists.afterDecoder.length}].layer`, FRAMING, undefined);
   const body = new Body(bodyBits, bodyLayers, draft.markers);
-  return { code, uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver, body };
+  return { code, uncoded, symbolInterleaver, lineCodes, framing, byteInterleaver, body, crop };
 }
 
 export function specOf(link: LinkLike): LinkSpec {
   if (typeof link === 'object' && link !== null) return tidyLink(link);
-  const name = typeof link === 'string' ? link.toLowerCase() : '';
-  if (Object.hasOwn(linkPresets, name)) return presetSpec(name as LinkName);
+  const name = typeof link === 'string' && presetNamed(link);
+  if (name) return presetSpec(name);
   throw badOption('link', `a description, or one of ${Object.keys(linkPresets).join(', ')}`, link);
 }
 

@@ -52,13 +52,16 @@ const packet = (
 });
 
 /** The 64 symbols that name the length count as part of the marker. */
-const usp = (length: string, wordBytes: number): ReturnType<typeof packet> =>
-  packet(
-    { marker: USP_MARKER + length, frameSymbols: 128 + 16 * wordBytes },
-    wordBytes,
-    'truncated',
-    'dual',
+function usp(...inner: LayerAfterDecoder[]): Preset['spec'] {
+  const [long, short] = Object.entries({ '24C8D69C061778AF': 255, '719D83C953422DFA': 80 }).map(
+    ([length, wordBytes]) => {
+      const marker = { marker: USP_MARKER + length, frameSymbols: 128 + 16 * wordBytes };
+      const { beforeDecoder, afterDecoder } = packet(marker, wordBytes, 'truncated', 'dual');
+      return { beforeDecoder, afterDecoder: [...afterDecoder, ...inner] };
+    },
   );
+  return { code: 'ccsds', ...long, variants: [short] };
+}
 
 /** The 8 symbols that name the length are too few to trust, so the check tells. */
 const aausat = (wordBytes: number): ReturnType<typeof packet> =>
@@ -174,11 +177,7 @@ export const markedPresets = {
   usp: {
     description: "SPUTNIX's Unified Protocol: packets of 223 or 48 bytes",
     source: 'daniestevez/gr-satellites, usp_deframer.py',
-    spec: {
-      code: 'ccsds',
-      ...usp('24C8D69C061778AF', 255),
-      variants: [usp('719D83C953422DFA', 80)],
-    },
+    spec: usp(),
   },
   'aausat-4': {
     description: 'AAUSAT-4 packets of 92 or 31 bytes',
@@ -204,6 +203,11 @@ export const markedPresets = {
 
 /** `auto` does not try these. */
 const namedPresets = {
+  'usp-ax25': {
+    description: "The AX.25 frames in USP's packets, without their header and padding",
+    source: 'daniestevez/gr-satellites, usp_ax25_crop.py',
+    spec: usp({ layer: 'crop', lengthAt: 2, lengthBytes: 2, byteOrder: 'little' }),
+  },
   'aero-p': {
     description: 'Inmarsat Aero P channel at 10,500 bit/s: 312 bytes, with no check',
     source: 'jontio/JAERO, JAERO/aerol.cpp',
@@ -239,9 +243,80 @@ const namedPresets = {
   },
 } satisfies Record<string, Preset>;
 
-export const linkPresets = { ...markedPresets, ...namedPresets, ...channelPresets };
+const NRZ_M = { layer: 'nrz-m' } as const;
+
+/** No recording of these has been tried, only signals made from the source's description. */
+const fromSatDump = (
+  description: string,
+  pipeline: string,
+  afterDecoder: LayerAfterDecoder[],
+  code: CodeLike = 'ccsds',
+): Preset => ({
+  description,
+  source: `SatDump/SatDump, pipeline ${pipeline}`,
+  realSignal: false,
+  spec: { code, afterDecoder },
+});
+
+const fromGrSatellites = (description: string, name: string, spec: Preset['spec']): Preset => ({
+  description,
+  source: `daniestevez/gr-satellites, satyaml/${name}.yml`,
+  realSignal: true,
+  spec,
+});
+
+const [MARKER, RANDOMISER, WORDS] = ccsdsFrames(4, 'dual');
+
+const satellitePresets = {
+  'goes-hrit': fromSatDump('GOES-R HRIT', 'goes_hrit', [NRZ_M, MARKER, RANDOMISER, WORDS]),
+  'gk-2a': fromSatDump('GK-2A LRIT and HRIT', 'gk2a_lrit', [MARKER, RANDOMISER, WORDS]),
+  'elektro-l': fromSatDump('Elektro-L LRIT and HRIT', 'elektro_lrit', [MARKER, RANDOMISER, WORDS]),
+  'metop-ahrpt': fromSatDump(
+    'MetOp AHRPT',
+    'metop_ahrpt',
+    [MARKER, RANDOMISER, WORDS],
+    '802.11-3/4',
+  ),
+  'suomi-npp': fromSatDump('Suomi NPP and NOAA-20 HRD', 'npp_hrd', [
+    NRZ_M,
+    MARKER,
+    RANDOMISER,
+    WORDS,
+  ]),
+  jpss: fromSatDump('JPSS HRD, from NOAA-21 on', 'jpss_hrd', [NRZ_M, ...ccsdsFrames(5, 'dual')]),
+  terra: fromSatDump("Terra's direct broadcast", 'terra_db', [
+    NRZ_M,
+    MARKER,
+    WORDS,
+    { layer: 'randomiser', start: 48 },
+  ]),
+  'ao-73': fromGrSatellites('AO-73, FUNcube-1', 'AO-73', markedPresets['ao-40'].spec),
+  'ks-1q': fromGrSatellites('KS-1Q', 'KS-1Q', markedPresets.ccsds.spec),
+  'by70-1': fromGrSatellites('BY70-1', 'BY70-1', {
+    code: 'ccsds',
+    afterDecoder: [
+      NRZ_M,
+      { layer: 'marker', marker: CCSDS_MARKER, frameBits: 1200 },
+      RANDOMISER,
+      { layer: 'reed-solomon', basis: 'conventional' },
+    ],
+  }),
+} satisfies Record<string, Preset>;
+
+export const linkPresets = {
+  ...markedPresets,
+  ...namedPresets,
+  ...satellitePresets,
+  ...channelPresets,
+};
 
 export type LinkName = keyof typeof linkPresets;
+
+/** Case does not count, and a space or an underscore may stand for a hyphen. */
+export function presetNamed(text: string): LinkName | undefined {
+  const name = text.trim().toLowerCase().replace(/[ _]/g, '-');
+  return Object.hasOwn(linkPresets, name) ? (name as LinkName) : undefined;
+}
 
 export const presetSpec = (name: LinkName): LinkSpec => ({
   version: 1,

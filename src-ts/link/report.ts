@@ -1,6 +1,7 @@
 // What became of a link's frames, for every entry point.
 
 import { inOrder, type LockEvent } from '../receiver/stage.js';
+import type { Outcome } from '../support/errors.js';
 import { defineLink } from './define.js';
 import { copyOf } from './file/copy.js';
 import { doubtsOn } from './file/doubts.js';
@@ -30,7 +31,7 @@ export const isChance = ({ passed, byChance }: Pick<FrameCounts, 'passed' | 'byC
 export interface LinkReport extends FrameCounts {
   /** The link that was used, as a link file holds it; none if `'auto'` has found none. */
   link?: LinkSpec;
-  /** Where `'auto'` found more than one: each of the others, and where its frames begin. */
+  /** Where `'auto'` found more than one: each of the next 99, and where its frames begin. */
   laterLinks?: { link: LinkSpec; symbol: number }[];
   /** The estimated share of the frames' symbols with the wrong sign; NaN before the first. */
   symbolErrorRate: number;
@@ -77,7 +78,7 @@ function otherBitOrder([{ link, shape, found }]: readonly Frame[]): string | und
 }
 
 function whyNonePassed(link: Link, found: number, clean: readonly Frame[]): string {
-  if (clean.length > 0 && 2 * clean.length > Math.min(found, SAMPLE_FRAMES))
+  if (clean.length > 0)
     return `No frame passed its check, though the signal is nearly clean. So the link's layers are probably wrong. ${otherBitOrder(clean) ?? (hasMarker(link) ? 'For a standard link, try --link auto.' : 'Without a marker, the polarity is not searched: try --negate.')}`;
   if (!hasMarker(link))
     return "No frame passed its check. Without a marker, the polarity and the first frame's place are not searched: try --negate or --skip. Otherwise the signal is too weak, or the link has other layers.";
@@ -100,6 +101,8 @@ export class LinkTally {
   };
   /** Those that gave frames, and where each began. */
   private readonly used: { link: Link; symbol: number }[] = [];
+  private links = 0;
+  private latest?: Link;
   /** Of the links that were received before this one. */
   private earlier = { events: [] as LockEvent[], byChance: 0 };
   private reception?: Reception;
@@ -140,8 +143,9 @@ export class LinkTally {
       }
       if (!good && fit.share < WEAK_SHARE && counts.found <= SAMPLE_FRAMES) this.clean.push(one);
       if (!good) continue;
-      if (used.length < MOST_LINKS && used.at(-1)?.link !== link)
+      if (this.latest !== link && ++this.links <= MOST_LINKS)
         used.push({ link, symbol: frame.symbol });
+      this.latest = link;
       if (payloads.length < SAMPLE_FRAMES && used.length === 1)
         payloads.push(frame.payload.slice());
     }
@@ -159,6 +163,23 @@ export class LinkTally {
 
   get sawCode(): boolean {
     return this.counts.found > 0 || this.reception?.receiver.sawCode === true;
+  }
+
+  /** Frames that are found, and too weak to pass, are no signal to speak of. */
+  get outcome(): Outcome {
+    const { passed, found } = this.counts;
+    if (passed > 0) return isChance(this.counts) ? 'no-signal' : 'decoded';
+    return found === 0 || this.mostlyClean ? 'unknown-link' : 'no-signal';
+  }
+
+  get status(): Pick<LinkReport, 'locked' | 'symbolErrorRate' | 'passed' | 'lost'> {
+    const { passed, lost } = this.counts;
+    const locked = this.reception?.receiver.locked ?? false;
+    return { locked, symbolErrorRate: this.wrong / this.present, passed, lost };
+  }
+
+  private get mostlyClean(): boolean {
+    return 2 * this.clean.length > Math.min(this.counts.found, SAMPLE_FRAMES);
   }
 
   /** How many bits the input holds: all of an unbroken code's, or those of the blocks found. */
@@ -183,8 +204,7 @@ export class LinkTally {
         laterLinks: later.map((one) => ({ ...one, link: one.link.spec })),
       }),
       ...counts,
-      symbolErrorRate: this.wrong / this.present,
-      locked: this.reception?.receiver.locked ?? false,
+      ...this.status,
       events: inOrder(this.events, changes),
       warnings: link ? this.warningsOn(link, later.length > 0) : [],
     });
@@ -197,12 +217,17 @@ export class LinkTally {
       isChance(this.counts)
         ? `${passed} frame(s) passed, and chance alone would pass about ${this.counts.byChance}. Do not trust them: check the link, the format and where the first frame begins.`
         : [],
-      passed === 0 && this.sawCode ? whyNonePassed(link, found, this.clean) : [],
+      passed === 0 && this.sawCode
+        ? whyNonePassed(link, found, this.mostlyClean ? this.clean : [])
+        : [],
       passed > 0 && hidesPolarity(link)
         ? 'This link has no marker, and its check also passes inverted frames. If the payloads look inverted, use --negate.'
         : [],
       changed
         ? `The link changes near symbol ${this.used[1].symbol}, so payloads may differ in length. --frame-log shows their bounds.`
+        : [],
+      this.links > MOST_LINKS
+        ? `The link changes ${this.links - 1} times, and only the first ${MOST_LINKS - 1} changes are listed.`
         : [],
       this.unexplained
         ? `About ${this.unexplained.symbols} symbols fit a code but gave no frame, first near symbol ${this.unexplained.start}. They may idle, or hold another link: name it in a run of its own.`

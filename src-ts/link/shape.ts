@@ -36,6 +36,8 @@ export interface Shape<Framing = Marked | Blocked> {
   framing: Framing;
   byteInterleaver?: Convolutional;
   body: Body;
+  /** Gives what counts of a payload, or nothing if its header cannot be right. */
+  crop?: (payload: Uint8Array) => Uint8Array | undefined;
 }
 
 export interface Link {

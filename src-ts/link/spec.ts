@@ -1,6 +1,7 @@
 // A link as data, which is also the format of link files. docs/links.md explains each field.
 import type { CodeLike } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
+import { ACTIVE, escaped } from '../support/errors.js';
 
 /** A number, or hexadecimal digits. */
 type Wide = number | string;
@@ -69,7 +70,15 @@ export type LayerAfterDecoder =
     }
   | { layer: 'reorder'; from: ArrayLike<number> }
   | { layer: 'lsb-first' }
-  | { layer: 'split'; parts: number };
+  | { layer: 'split'; parts: number }
+  | {
+      layer: 'crop';
+      lengthAt: number;
+      lengthBytes?: number;
+      byteOrder?: 'big' | 'little';
+      start?: number;
+      add?: number;
+    };
 
 /** Both lists run from the air inward. */
 export interface LinkSpec {
@@ -89,6 +98,8 @@ export interface Preset {
   readonly description: string;
   /** Where the layers were checked. */
   readonly source: string;
+  /** Of a satellite: whether a recording of it has been decoded. */
+  readonly realSignal?: boolean;
   /** Those with long lists are made on demand, so that other programs do not pay for them. */
   readonly spec: Omit<LinkSpec, 'version'>;
 }
@@ -100,7 +111,9 @@ export function linkText({ beforeDecoder, afterDecoder, variants, ...head }: Lin
       value,
       (_, one) => (ArrayBuffer.isView(one) ? Array.from(one as Int32Array) : one),
       1,
-    ).replace(/\n */g, ' ');
+    )
+      .replace(/\n */g, ' ')
+      .replace(ACTIVE, escaped);
   const lists = Object.entries({ beforeDecoder, afterDecoder, variants }).flatMap(
     ([key, layers]) =>
       layers?.length

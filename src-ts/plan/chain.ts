@@ -7,8 +7,10 @@ import { defineCode } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
 import { readMemoryLimit } from '../decode/settings.js';
 import { type Backend, selectBackend } from '../engine/select.js';
-import type { Frame } from '../link/receive/reception.js';
+import { caduOf, type Frame } from '../link/receive/reception.js';
 import { AutoSeeker } from '../link/search/auto.js';
+import { ListSeeker } from '../link/search/list.js';
+import type { Link } from '../link/shape.js';
 import type { Context } from '../link/sources/source.js';
 import { LinkStage } from '../link/stage.js';
 import { AlignStage } from '../receiver/align.js';
@@ -60,6 +62,7 @@ export interface Stages {
   synced?: SyncedFrames;
   link?: LinkStage;
   seeker?: AutoSeeker;
+  listed?: ListSeeker;
 }
 
 function terminationOf(code: Code | undefined, { termination, frameSymbols }: Plan): Termination {
@@ -80,7 +83,7 @@ export function frontOf(plan: Plan, searches: boolean): Front {
   const needsSigns = searches || splitsBytes || altersValues(alignmentOf(plan));
   const signing = needsSigns && !isSigned(source) ? new Signing(backend, source) : undefined;
   const quantiser = signing?.quantiser ?? source;
-  const tally = new Tally(quantiser, skip, plan.link === undefined || plan.watch !== undefined);
+  const tally = new Tally(quantiser, skip, plan.link === undefined || plan.explains === true);
   const prober = new Prober(backend, quantiser, threads);
   const chain = Chain.of<Values>()
     .maybe(signing)
@@ -108,6 +111,17 @@ const watchedBy = (watch: (values: Values) => void): Stage<Values, Values> => ({
 const LOW_BIT_FIRST: Stage<Frame[], Frame[]> = {
   push(frames) {
     for (const one of frames) one.bits = 8 * mirrorBytes(one.frame.payload).length;
+    return [frames];
+  },
+  finish: () => [],
+};
+
+/** The parts of a frame share one, which goes with the first. */
+const WITH_CADUS: Stage<Frame[], Frame[]> = {
+  push(frames) {
+    for (const [i, one] of frames.entries())
+      if (one.good && one.found.good && !(frames[i - 1]?.good && frames[i - 1].found === one.found))
+        one.frame.cadu = caduOf(one);
     return [frames];
   },
   finish: () => [],
@@ -149,12 +163,15 @@ export function stagesOf(plan: Plan): Stages {
 
   if (plan.link !== undefined) {
     const seeker = plan.link === 'auto' ? new AutoSeeker(context, plan.code) : undefined;
-    const link = new LinkStage(plan.link === 'auto' ? undefined : plan.link, context, seeker, skip);
+    const listed = Array.isArray(plan.link) ? new ListSeeker(plan.link, context) : undefined;
+    const named = (seeker ?? listed) ? undefined : (plan.link as Link);
+    const link = new LinkStage(named, context, seeker ?? listed, skip);
     const chain = front
       .maybe(plan.watch && watchedBy(plan.watch))
       .pipe(link)
+      .maybe(plan.cadu ? WITH_CADUS : undefined)
       .maybe(plan.bitOrder === 'lsb-first' ? LOW_BIT_FIRST : undefined);
-    return { plan, backend, quantiser, tally, prober, termination, chain, link, seeker };
+    return { plan, backend, quantiser, tally, prober, termination, chain, link, seeker, listed };
   }
 
   const common = { plan, backend, quantiser, tally, prober, code, termination };

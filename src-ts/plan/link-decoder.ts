@@ -2,10 +2,11 @@
 
 import { MAX_THREADS, readMemoryLimit } from '../decode/settings.js';
 import { type BackendName, type BackendOptions, selectBackend } from '../engine/select.js';
-import { defineLink, type LinkLike, type Spelt } from '../link/define.js';
+import type { LinkLike, Spelt } from '../link/define.js';
 import { copyOf } from '../link/file/copy.js';
 import { checkCost, type Frame, type LinkFrame } from '../link/receive/reception.js';
 import { type LinkReport, LinkTally } from '../link/report.js';
+import { defineLinks } from '../link/search/list.js';
 import type { Link } from '../link/shape.js';
 import { flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
@@ -25,7 +26,13 @@ import type { ReceiverOptions } from './plan.js';
 export interface LinkOptions
   extends SymbolOptions,
     BackendOptions,
-    Pick<ReceiverOptions, 'feedback' | 'bitOrder' | 'component' | 'threads' | 'memoryLimit'> {}
+    Pick<ReceiverOptions, 'feedback' | 'bitOrder' | 'component' | 'threads' | 'memoryLimit'> {
+  /** Gives each good frame its `cadu`. */
+  cadu?: boolean;
+}
+
+/** A link, a list of links to search for, or `'auto'`, which searches the presets and the CCSDS family. */
+export type Sought<Name extends string> = Spelt<Name, 'auto'> | readonly LinkLike[];
 
 export interface LinkResult extends LinkReport {
   /** Every frame found, lost ones too. */
@@ -37,6 +44,7 @@ export interface LinkResult extends LinkReport {
 export const LINK_DECODER_OPTIONS = [
   'feedback',
   'bitOrder',
+  'cadu',
   ...SYMBOL_OPTIONS,
   'component',
   'backend',
@@ -54,22 +62,23 @@ function collect(output: Iterable<unknown>, frames: LinkFrame[] = []): LinkFrame
 
 /** Takes symbols in pieces of any length, and gives each frame once it is checked. */
 export class LinkDecoder<Name extends string = string> {
-  readonly #link: Link | 'auto';
+  readonly #link: Link | Link[] | 'auto';
   readonly #options: LinkOptions;
   readonly #backend: BackendName;
   #tally = new LinkTally();
   #open?: { format: SymbolFormat; chain: Stages['chain']; cutter: Cutter };
 
-  /** `'auto'` searches the presets and the CCSDS family. */
-  constructor(link: Spelt<Name, 'auto'>, options?: LinkOptions) {
+  constructor(link: Sought<Name>, options?: LinkOptions) {
     const given = knownKeys(options, LINK_DECODER_OPTIONS, 'LinkDecoder');
-    this.#link = link === 'auto' ? 'auto' : defineLink(link as LinkLike);
+    this.#link = link === 'auto' ? 'auto' : defineLinks(link as LinkLike);
     const { name: backend, isa } = selectBackend(given);
     const { format } = readSymbolOptions(given);
     if (given.component !== undefined) oneOf('component', given.component, ['i', 'q']);
     readBitOrder(given.bitOrder);
     integer('threads', given.threads ?? 1, 1, MAX_THREADS);
-    if (this.#link !== 'auto') checkCost(this.#link, readMemoryLimit(given.memoryLimit));
+    flag('cadu', given.cadu);
+    for (const one of this.#link === 'auto' ? [] : [this.#link].flat())
+      checkCost(one, readMemoryLimit(given.memoryLimit));
     this.#options = {
       ...given,
       format,
@@ -87,7 +96,8 @@ export class LinkDecoder<Name extends string = string> {
   /** On the stream so far, or on the one last flushed. */
   get report(): LinkReport {
     const report = this.#tally.report();
-    if (this.#link !== 'auto') report.link ??= copyOf(this.#link.spec);
+    if (this.#link !== 'auto' && !Array.isArray(this.#link))
+      report.link ??= copyOf(this.#link.spec);
     return report;
   }
 
@@ -123,7 +133,7 @@ export class LinkDecoder<Name extends string = string> {
 
 /** All the frames in a block of symbols. */
 export function decodeLink<Name extends string>(
-  link: Spelt<Name, 'auto'>,
+  link: Sought<Name>,
   symbols: Symbols,
   options?: LinkOptions,
 ): LinkResult {

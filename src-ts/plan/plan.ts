@@ -40,7 +40,11 @@ export interface Plan extends ReceiverOptions {
   format: SymbolFormat;
   /** Without it, and without a link, the code is searched for. */
   code?: CodeLike;
-  link?: Link | 'auto';
+  /** Several are searched for. */
+  link?: Link | Link[] | 'auto';
+  /** With a link: whether good frames get their CADU, and whether a sample is kept to explain a failure. */
+  cadu?: unknown;
+  explains?: boolean;
   /** With a link: hears of the signed values on their way to it. */
   watch?: (values: Values) => void;
   /** Finds the code, and decodes nothing. */

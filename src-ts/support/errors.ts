@@ -24,6 +24,26 @@ export class ViterbiError extends Error {
   }
 }
 
+/** What became of an input. */
+export type Outcome = 'decoded' | 'no-signal' | 'unknown-link' | 'skipped' | 'failed';
+
+/** A search found nothing. */
+export class NotFound extends ViterbiError {
+  constructor(
+    message: string,
+    readonly outcome: Outcome,
+  ) {
+    super('NO_CODE_FOUND', message);
+  }
+}
+
+/** Controls, and the marks that reorder a line. */
+export const ACTIVE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** As JSON writes it, so that JSON stays valid. */
+export const escaped = (mark: string): string =>
+  `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
 /** A short rendering of any value that runs none of its code. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {

@@ -1,11 +1,16 @@
 // A link as a Node stream, with its work on the event loop in short turns, or on a shared thread.
 import { Transform, type TransformCallback } from 'node:stream';
 import { packageRoot } from '../../engine/core/addon.js';
-import type { LinkLike, Spelt } from '../../link/define.js';
+import type { LinkLike } from '../../link/define.js';
 import { copyOf } from '../../link/file/copy.js';
 import type { LinkFrame } from '../../link/receive/reception.js';
 import type { LinkReport } from '../../link/report.js';
-import { LINK_DECODER_OPTIONS, LinkDecoder, type LinkOptions } from '../../plan/link-decoder.js';
+import {
+  LINK_DECODER_OPTIONS,
+  LinkDecoder,
+  type LinkOptions,
+  type Sought,
+} from '../../plan/link-decoder.js';
 import { abortSignal, flag, integer, knownKeys } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
 import { LinkThread } from './threads.js';
@@ -142,7 +147,7 @@ class FrameStream extends Transform {
 
 /** Bytes of symbols in, little-endian; a `LinkFrame` object out for each frame, lost ones too. */
 export function createLinkStream<Name extends string>(
-  link: Spelt<Name, 'auto'>,
+  link: Sought<Name>,
   options?: LinkStreamOptions,
 ): LinkStream {
   const { worker, signal, highWaterMark, ...given } = knownKeys(

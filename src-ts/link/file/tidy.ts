@@ -15,7 +15,7 @@ const SIDES = Object.keys(LAYERS) as Side[];
 /** For people and editors. */
 const REMARKS = ['description', '$schema'];
 export const LINK_FIELDS = ['version', 'name', 'code', ...SIDES, 'variants', ...REMARKS];
-const ENTRY_FIELDS = ['name', 'source', 'spec', ...REMARKS];
+const ENTRY_FIELDS = ['name', 'source', 'realSignal', 'spec', ...REMARKS];
 /** Their values are names, all in lower case. */
 const CHOICES = ['basis', 'byteOrder', 'termination', 'kind'];
 
@@ -62,11 +62,11 @@ function withoutRemarks(path: string, part: Part): Part {
   return changed(part, { description: undefined, $schema: undefined });
 }
 
-/** Bytes with spaces between them are one word. Commas keep their meaning: words that take turns. */
+/** Bytes with spaces or colons between them are one word. Commas keep their meaning: words that take turns. */
 function tidyMarker(path: string, marker: unknown): unknown {
-  if (typeof marker !== 'string' || !/\s/.test(marker)) return marker;
+  if (typeof marker !== 'string' || !/[\s:]/.test(marker)) return marker;
   const joined = (word: string): string => {
-    const groups = word.trim().split(/\s+/);
+    const groups = word.trim().split(/[\s:]+/);
     if (groups.length < 2 || !groups.every((group) => /^(?:0x)?(?:[\da-f]{2})+$/i.test(group)))
       return word;
     if (/^[01]{8,}$/.test(groups.join('')))

@@ -5,7 +5,15 @@ import type { Shape } from '../shape.js';
 import type { BodyLayer, LineCode, SymbolMap } from './parts.js';
 
 /** From the air inward. A link's layers come in the order of their stages, and in any order within one. */
-export const STAGES = ['uncoded', 'symbols', 'bits', 'framing', 'frames', 'body'] as const;
+export const STAGES = [
+  'uncoded',
+  'symbols',
+  'bits',
+  'framing',
+  'frames',
+  'body',
+  'payload',
+] as const;
 
 /** A row of the table of layers. */
 export interface Layer {

@@ -2,6 +2,7 @@
 import { blocks } from './blocks.js';
 import { byteInterleaver, symbolInterleaver } from './convolutional-interleaver.js';
 import { crc } from './crc.js';
+import { crop } from './crop.js';
 import type { Layer } from './layer.js';
 import { blockInterleaver, map, signMask } from './map.js';
 import { marker } from './marker.js';
@@ -27,5 +28,6 @@ export const LAYERS: Record<'beforeDecoder' | 'afterDecoder', readonly Layer[]> 
     reorder,
     lsbFirst,
     split,
+    crop,
   ],
 };

@@ -5,6 +5,7 @@ import { overLimit } from '../../decode/settings.js';
 import { Backlog, type Held } from '../../receiver/backlog.js';
 import { Chain, EventLog } from '../../receiver/stage.js';
 import type { Values } from '../../symbols/format.js';
+import { copyBits, packBits } from '../../symbols/pack.js';
 import {
   type Blocked,
   dilutionOf,
@@ -35,6 +36,8 @@ export interface LinkFrame {
   /** How many bytes differ from what the Viterbi decoder first gave. */
   correctedBytes: number;
   payload: Uint8Array;
+  /** With the option `cadu`, for a good one: its marker and body, corrected and derandomised, with the parity. */
+  cadu?: Uint8Array;
 }
 
 /** A frame, with what reports and writers need to know of it. */
@@ -116,11 +119,20 @@ class StreamLayers {
   }
 }
 
+function cropped(one: Frame): Frame {
+  const { shape, frame, good } = one;
+  if (!good || shape.crop === undefined) return one;
+  const payload = shape.crop(frame.payload);
+  return payload
+    ? { ...one, bits: 8 * payload.length, frame: { ...frame, payload } }
+    : { ...one, good: false, frame: { ...frame, status: 'lost', good: false } };
+}
+
 /** A part stands by its own check where the frame's place is not in doubt. */
 function addParts(frames: Frame[], whole: Frame): void {
   const { frame, shape, found } = whole;
   const { count } = shape.body.parts;
-  if (count === 1) return void frames.push(whole);
+  if (count === 1) return void frames.push(cropped(whole));
   const { bodies, index, outcome } = found.checked;
   const { source, decoding } = found.candidate;
   const placed = source.finder
@@ -132,8 +144,23 @@ function addParts(frames: Frame[], whole: Frame): void {
     const status = good && !whole.good ? 'passed' : frame.status;
     const payload = frame.payload.slice(part * size, (part + 1) * size);
     const correctedBytes = part === 0 ? frame.correctedBytes : 0;
-    frames.push({ ...whole, good, frame: { ...frame, status, good, payload, correctedBytes } });
+    frames.push(
+      cropped({ ...whole, good, frame: { ...frame, status, good, payload, correctedBytes } }),
+    );
   }
+}
+
+export function caduOf({ shape, found }: Frame): Uint8Array {
+  const { framing, uncoded, body } = shape;
+  const { bodies, index } = found.checked;
+  const marker =
+    framing.kind === 'marker'
+      ? framing.marker.bits(bodies.turns[index]).subarray(0, framing.bodyStart)
+      : (uncoded?.bits ?? new Uint8Array(0));
+  const cadu = new Uint8Array(Math.ceil((marker.length + body.bits) / 8));
+  cadu.set(packBits(marker));
+  copyBits(body.plainOf(bodies, index), 0, body.bits, cadu, marker.length);
+  return cadu;
 }
 
 export const goodFrames = (reception: Reception, ended: boolean): number =>

@@ -94,7 +94,7 @@ function isBlank(bytes: Uint8Array, least: number): boolean {
 }
 
 /** Whether they have a transfer frame's version, one spacecraft and a counter, after CCSDS 132.0-B or 732.0-B. */
-function areTransferFrames(payloads: readonly Uint8Array[]): boolean {
+export function areTransferFrames(payloads: readonly Uint8Array[]): boolean {
   const isAos = payloads[0][0] >> 6 === 1;
   const senderOf = ([first, second]: Uint8Array): number =>
     (first << 4) | ((second >> 4) & (isAos ? 12 : 15));

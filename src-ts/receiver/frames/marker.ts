@@ -20,6 +20,8 @@ export interface Series extends Match {
 export const CCSDS_MARKER = '1ACFFC1D';
 
 const MOST_TURNS = 64;
+/** As in 1a:cf:fc:1d. */
+const BETWEEN_BYTES = /(?<=\b[\da-f]{2}):(?=[\da-f]{2}\b)/gi;
 /** What a series pays for a marker that is missing, and for one that is upside down. */
 const MISSING = 4;
 const OPPOSITE = 3;
@@ -51,7 +53,7 @@ export class Marker {
     private readonly hex: unknown,
     allowedErrors?: number,
   ) {
-    const parts = typeof hex === 'string' ? hex.split(',') : [''];
+    const parts = typeof hex === 'string' ? hex.replace(BETWEEN_BYTES, '').split(',') : [''];
     const all = parts.map((part) => /^\s*(?:0x)?([\da-f]{1,64})\s*$/i.exec(part)?.[1] ?? '');
     const digits = all[0].length;
     // Words of one digit tell a frame's start only by taking turns.
