@@ -26,6 +26,8 @@ jobs:
       - run: npm run build:prebuilds
       - run: node -e "new (require('./').Decoder)('lte', { backend:'native' })"
       - run: npx vitest run exactness segments streams soft-and-list trellis
+      - if: runner.os == 'macOS'
+        run: npx vitest run test/cli/live
       - uses: actions/upload-artifact@v7
         with:
           name: prebuild-${{ matrix.os }}

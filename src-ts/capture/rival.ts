@@ -47,3 +47,23 @@ export async function settle(
   const [first, second] = [await attempt({}), await attempt(rival.options)];
   return first === second ? 'open' : first ? 'first' : 'rival';
 }
+
+/** Whether a link's frames pass if the stored file is read with these options. */
+export async function passesAs(
+  input: string,
+  code: CodeLike | undefined,
+  options: FileOptions,
+): Promise<boolean> {
+  const capture = await openCapture(input, options, () => {});
+  try {
+    const { chain, link } = stagesOf(planOf(capture.format, code, options));
+    for await (const values of capture.chunks) {
+      Array.from(chain.push(values));
+      if (link?.tally.outcome === 'decoded') return true;
+    }
+    Array.from(chain.finish());
+    return link?.tally.outcome === 'decoded';
+  } finally {
+    await capture.close();
+  }
+}

@@ -9,9 +9,8 @@ import type { LinkStage } from '../link/stage.js';
 import { BlockStage } from '../receiver/blocks.js';
 import { CCSDS_MARKER } from '../receiver/frames/marker.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
-import { noCodeFound } from '../receiver/search/scope.js';
 import { inOrder, type LockEvent } from '../receiver/stage.js';
-import { ViterbiError } from '../support/errors.js';
+import { NotFound, type Outcome } from '../support/errors.js';
 import type { Stages } from './chain.js';
 import { describeFraming, framingOf } from './framing.js';
 import {
@@ -20,10 +19,13 @@ import {
   describeMisfit,
   describePadding,
   describePartialFit,
-  whyNoCode,
+  noCodeIn,
+  notSymbols,
 } from './warnings.js';
 
 export interface Report extends Pick<LinkReport, 'link' | 'laterLinks'> {
+  /** `'decoded'`, or what it means that nothing was. */
+  outcome: Outcome;
   /** Read from the input. */
   symbols: number;
   /** Decoded; with a sync word, not all are written. */
@@ -59,22 +61,31 @@ export const uncheckedFlags = ({
   ...(frameBits ? ['--frame-bits', `${frameBits}`] : []),
 ];
 
-function whyNoLink({ seeker }: Stages): string {
+function whyNoLink({ seeker, listed }: Stages): string {
+  if (listed?.sawCode)
+    return 'a convolutional code fits, but no listed link passes its check. Try --link auto.';
   if (seeker?.unchecked)
     return `a convolutional code and the CCSDS marker show, but no known check passes. For the unchecked frames, use ${uncheckedFlags(seeker.unchecked).join(' ')} in place of --link.`;
   if (seeker?.sawCode)
     return 'a convolutional code fits, but no preset and no CCSDS link passes its check. Use --auto in place of --link for the decoded bits, or describe the link in a file.';
-  return `${seeker ? 'no preset shows' : 'this one does not show'} in the input. Check its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;
+  return `${seeker ? 'no preset shows' : listed ? 'none of these shows' : 'this one does not show'} in the input. Check its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;
 }
 
 function onLink(stages: Stages, { tally }: LinkStage): Own {
   if (!tally.sawCode) {
-    const why = [whyNoLink(stages), ...(tally.link ? doubtsOn(tally.link.spec, false) : [])];
-    throw new ViterbiError('NO_CODE_FOUND', `No link found: ${why.join(' ')}`);
+    const sawCode = (stages.seeker ?? stages.listed)?.sawCode;
+    const other = sawCode ? undefined : notSymbols(stages);
+    const why = [
+      other?.why ?? whyNoLink(stages),
+      ...(tally.link ? doubtsOn(tally.link.spec, false) : []),
+    ];
+    const outcome = other?.outcome ?? (sawCode ? 'unknown-link' : 'no-signal');
+    throw new NotFound(`No link found: ${why.join(' ')}`, outcome);
   }
   const { link, laterLinks, symbolErrorRate, events, warnings } = tally.report();
   const checked = { ...tally.counts };
   return {
+    outcome: tally.outcome,
     bits: tally.bits,
     symbolErrorRate,
     events,
@@ -89,7 +100,7 @@ function onLink(stages: Stages, { tally }: LinkStage): Own {
 function onBits(stages: Stages): Own {
   const { plan, lock, watcher, decoder, framer, synced } = stages;
   const finding = synced?.finding ?? lock?.finding;
-  if (lock && !finding) throw noCodeFound(whyNoCode(stages));
+  if (lock && !finding) throw noCodeIn(stages);
   const guesses = finding && guessesOf(finding.settled, finding.position, finding.origin);
   const blocks = decoder instanceof BlockStage && plan.frameSymbols ? decoder : undefined;
   const count = stages.sync?.count;
@@ -108,7 +119,9 @@ function onBits(stages: Stages): Own {
     finding && !framing ? describePartialFit(stages, finding.settled[0], finding.origin) : [],
     framing ? describeFraming(stages, framing) : [],
   ].flat();
+  const unfit = watcher?.misfit?.kind === 'noise';
   return {
+    outcome: unfit ? 'no-signal' : count?.frames === 0 ? 'unknown-link' : 'decoded',
     bits: decoder?.bits ?? framing?.bits ?? 0,
     symbolErrorRate:
       decoder?.errorRate.value ?? synced?.link.tally.report().symbolErrorRate ?? Number.NaN,

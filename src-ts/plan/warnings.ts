@@ -12,8 +12,11 @@ import { codeFlags, type Guess } from '../receiver/search/guess.js';
 import type { Hypothesis } from '../receiver/search/hypotheses.js';
 import { magnitude, Prober } from '../receiver/search/probe.js';
 import { withoutIdling } from '../receiver/search/repetition.js';
+import { noCodeFound } from '../receiver/search/scope.js';
+import { NotFound, type Outcome } from '../support/errors.js';
 import { packBits } from '../symbols/pack.js';
 import { chooseScale } from '../symbols/scale.js';
+import { isWaveform, NEEDS_DEMODULATOR, whyBlank } from '../symbols/waveform.js';
 import type { Stages } from './chain.js';
 import { alignmentOf, type Plan } from './plan.js';
 
@@ -163,6 +166,24 @@ export function uncodedMarker(front: Stages): string | undefined {
     seen &&
     `the sync word is in the undecoded symbols, at symbol ${seen.position}. So the input is decoded already, or the marker is not coded, which a link file can describe.`
   );
+}
+
+/** For values that are no symbols of any code. */
+export function notSymbols({ tally }: Stages): { why: string; outcome: Outcome } | undefined {
+  const { values } = tally.sample;
+  const blank = values.length === tally.count ? whyBlank(values) : undefined;
+  if (blank) return { why: blank, outcome: 'no-signal' };
+  if (!isWaveform(values)) return undefined;
+  const why = `neighbouring values are alike, as in a recording of audio or raw I/Q. Such a recording ${NEEDS_DEMODULATOR}.`;
+  return { why, outcome: 'failed' };
+}
+
+/** The error of a search for any code. `sought` is what it tried, if the caller knows. */
+export function noCodeIn(stages: Stages, sought?: Parameters<typeof noCodeFound>[1]): NotFound {
+  const seen = whyNoCode(stages);
+  const other = notSymbols(stages);
+  const outcome = other?.outcome ?? (seen ? 'unknown-link' : 'no-signal');
+  return new NotFound(noCodeFound(seen ?? other?.why, sought), outcome);
 }
 
 /** A cause that the input's first symbols show, if they show one. */

@@ -49,6 +49,7 @@ async function* receive(
     format: opened.format,
     component: job.component,
     link,
+    explains: true,
     watch(values) {
       timeline.watch(values);
       sampler.add(values);

@@ -4,6 +4,7 @@ import type { SymbolFormat } from '../../symbols/format.js';
 import { SIGMF_NAME } from './sigmf.js';
 
 export const COMPRESSED = /\.(gz|zstd?|(?<=\.sigmf\.)zip)$/i;
+export const AUDIO = /\.(og[ga]|opus|flac|mp3|m4a|aac)$/i;
 export const CONTAINER = /\.(npy|npz|wav|sigmf)$/i;
 
 const EXTENSIONS: [RegExp, SymbolFormat | 'text'][] = [

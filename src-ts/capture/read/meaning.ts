@@ -8,7 +8,7 @@ import { lookAhead, type SymbolChunks } from './look-ahead.js';
 
 /** Another way to read a file, which only the code can confirm. */
 export interface Rival {
-  options: { format?: SymbolFormat; headerLines?: number };
+  options: { format?: SymbolFormat; headerLines?: number; trustLabel?: boolean };
   /** What to say if it is taken. */
   taken: string;
   /** What to say if the code cannot tell. */

@@ -2,7 +2,7 @@
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { onDisk } from '../disk-name.js';
 import { ByteSource, badFile, type OpenBytes } from './bytes.js';
-import { openPipe } from './pipes.js';
+import { readPipe } from './pipes.js';
 
 /** Reads ahead into two buffers in turn, so a chunk is valid only until the next is asked for. */
 async function* fileChunks(file: FileHandle, chunkBytes: number): AsyncGenerator<Uint8Array> {
@@ -27,7 +27,7 @@ const CHUNK_BYTES = 4 << 20;
 /** Reads `path`, or standard input for '-'. */
 export async function openBytes(path: string, signal?: AbortSignal): Promise<OpenBytes> {
   const isPipe = path !== '-' && (await stat(onDisk(path))).isFIFO();
-  const stream = isPipe ? await openPipe(path, 'read') : path === '-' ? process.stdin : undefined;
+  const stream = isPipe ? await readPipe(path) : path === '-' ? process.stdin : undefined;
   const file = stream ? undefined : await open(onDisk(path));
   const stats = await file?.stat();
   const size = stats?.isFile() ? stats.size : undefined;

@@ -1,6 +1,7 @@
 // Files of bare numbers, whose type only an extension or a flag tells.
 import { ARRAY_OF, type SymbolFormat } from '../../symbols/format.js';
 import { otherReading, type Reading } from '../../symbols/look.js';
+import type { Rival } from './meaning.js';
 
 const NAMES: Record<SymbolFormat, string> = {
   bits: 'bits, one to a byte',
@@ -47,6 +48,15 @@ export function findMislabel(
     reading,
     flags: flags.flat().join(' '),
     cause: `The values look like ${swapped ? `${order}-endian ` : ''}${NAMES[reading.format]}${retyped ? `, not ${NAMES[label.format]}` : ''}`,
+  };
+}
+
+export function otherKind(format: SymbolFormat): Rival | undefined {
+  if (format !== 'i8' && format !== 'u8') return undefined;
+  const other = format === 'i8' ? 'u8' : 'i8';
+  return {
+    options: { format: other, trustLabel: true },
+    taken: `Frames pass only if the values are ${NAMES[other]}, so they were read as with --format ${other}.`,
   };
 }
 

@@ -2,15 +2,16 @@
 import { extname } from 'node:path';
 import { ARRAY_OF, FORMATS, type SymbolFormat } from '../../symbols/format.js';
 import { type Reading, wideIntegerSize } from '../../symbols/look.js';
+import { NEEDS_DEMODULATOR } from '../../symbols/waveform.js';
 import { ByteSource, badFile } from './bytes.js';
 import { centred, type Element, elementOf, formatHolding, readElements } from './elements.js';
-import { byExtension, COMPRESSED, CONTAINER } from './extensions.js';
+import { AUDIO, byExtension, COMPRESSED, CONTAINER } from './extensions.js';
 import { inRowOrder } from './fortran.js';
 import { withHardBits } from './hard-bits.js';
 import { lookAhead, type SymbolChunks } from './look-ahead.js';
 import { interpret, type Rival } from './meaning.js';
 import { NPY_MAGIC, readNpyHeader, withoutIndex } from './npy.js';
-import { findMislabel, looksLikeText, type Mislabel } from './raw.js';
+import { findMislabel, looksLikeText, type Mislabel, otherKind } from './raw.js';
 import { type Recording, withoutGaps } from './sigmf.js';
 import type { TextOptions } from './text/dialect.js';
 import { readText } from './text/text.js';
@@ -46,6 +47,8 @@ export interface Contents extends SymbolChunks {
   /** The values belied their label, and were read by it all the same. */
   doubted?: boolean;
   rival?: Rival;
+  /** For bare bytes: their other kind, which is worth a try where frames show and none passes. */
+  otherBytes?: Rival;
 }
 
 export type OpenOptions = ReadOptions & Circumstances;
@@ -62,8 +65,18 @@ const FOREIGN: [RegExp, string][] = [
     /^\x89HDF\r\n/,
     "an HDF5 file. Export its dataset x with numpy.save('symbols.npy', h5py.File(file)['x'])",
   ],
-  [/^(\xfd7zXZ\0|BZh\d1AY)/, 'compressed, but not with gzip or zstd. Unpack it, or pipe it in'],
+  [/^(\xfd7zXZ\0|BZh\d1AY)/, 'compressed, but not with gzip or zstd. Unpack it first'],
+  [
+    /^(OggS\0|fLaC\0|fLaC\x80|ID3[\cB-\cD]\0|.{4}ftyp(M4A|mp4|iso))/s,
+    `an audio recording, which ${NEEDS_DEMODULATOR}`,
+  ],
+  [
+    /^(\x89PNG\r\n|GIF8[79]a|\xff\xd8\xff.{3}(JFIF|Exif)|%PDF-\d|RIFF.{4}WEBP)/s,
+    "a picture or a document, not a demodulator's symbols. Check that it is the right one",
+  ],
 ];
+
+export const IS_AUDIO = `It is an audio recording, which ${NEEDS_DEMODULATOR}.`;
 
 export class Reader {
   private readonly given?: SymbolFormat;
@@ -95,6 +108,7 @@ export class Reader {
         `The name ends in ${promised}, but the file has no whole ${kind} header. Save it again, or rename it.`,
       );
     }
+    if (AUDIO.test(path) && !options.format) badFile(IS_AUDIO);
     const named = byExtension(path);
     if (options.format === 'text' || named.format === 'text') return this.text(path);
     const format = this.given ?? named.format ?? this.stated;
@@ -233,7 +247,8 @@ export class Reader {
       format === 'u8' && !this.stated && !mislabel
         ? await interpret(source, undefined, live)
         : this.hardIfBits(source);
-    return { ...symbols, relabelled: taken?.flags, doubted: mislabel !== taken };
+    const otherBytes = options.softBits ? undefined : otherKind(symbols.format);
+    return { ...symbols, relabelled: taken?.flags, doubted: mislabel !== taken, otherBytes };
   }
 }
 

@@ -40,7 +40,8 @@ export async function readWavHeader(bytes: ByteSource): Promise<WavHeader> {
     const body = head.subarray(8, 8 + size);
     if (name === 'data' && format) {
       bytes.drop(8);
-      const unknown = size === 0 || size === 0xffffffff || size === 0x7fffffff;
+      // A writer to a pipe states the most that it can: sox about 0x7ffff000, in whole samples.
+      const unknown = size === 0 || size === 0xffffffff || (size >= 0x7fffef00 && size <= 2 ** 31);
       return { ...format, dataBytes: unknown ? longSize : size };
     }
     if (name === 'fmt ' && body.length >= 16) format = readFormat(body);

@@ -1,4 +1,5 @@
 // Which codes a search tries, and what to say when none of them fits.
+
 import { type CodeLike, defineCode } from '../../code/define.js';
 import type { PresetName } from '../../code/presets.js';
 import { integer } from '../../support/check.js';
@@ -33,16 +34,12 @@ export function familiesFor(code: CodeLike | undefined, maxConstraintLength?: nu
 }
 
 /** `sought` is what was tried, if the caller knows. */
-export function noCodeFound(seen?: string, sought?: Sought): ViterbiError {
-  return new ViterbiError(
-    'NO_CODE_FOUND',
-    `No code found: ${
-      seen ??
-      `the input looks like noise under every code tried. ${describeSearch(sought)} Check that its format and byte order are right, ` +
-        'that there is one value per symbol (BPSK in complex values has two), and that it is de-interleaved.'
-    }`,
-  );
-}
+export const noCodeFound = (seen?: string, sought?: Sought): string =>
+  `No code found: ${
+    seen ??
+    `the input looks like noise under every code tried. ${describeSearch(sought)} Check that its format and byte order are right, ` +
+      'that there is one value per symbol (BPSK in complex values has two), and that it is de-interleaved.'
+  }`;
 
 function describeSearch(sought: Sought | undefined): string {
   if (sought && sought.unknownUpTo === undefined)
