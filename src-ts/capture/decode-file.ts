@@ -1,16 +1,17 @@
-import { fstatSync } from 'node:fs';
-import { join } from 'node:path';
+import { createHash } from 'node:crypto';
+import { devNull } from 'node:os';
+import { join, resolve } from 'node:path';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { badOption } from '../support/check.js';
-import { ViterbiError } from '../support/errors.js';
-import { expandInputs, type Input, isFolder, outputNames } from './inputs.js';
-import { loadLink, SIDE_OUTPUTS, type SidePaths, sidePathsOf } from './link/options.js';
-import type { SideOutputs } from './link/sides.js';
+import { type Outcome, ViterbiError } from '../support/errors.js';
+import { decodeAll } from './batch.js';
+import { expandInputs, type Input, identitiesOf, isFolder, stemsOf } from './inputs.js';
+import { listedIn, loadLinks, SIDE_OUTPUTS, sideNamer } from './link/options.js';
 import { type FileOptions, readFileOptions } from './options.js';
-import { decodeOne } from './pipeline.js';
-import { SIGMF_NAME } from './read/sigmf.js';
-import type { FileFailure, FileReport } from './report.js';
-import { identity, type Output, openOutput, withOutput } from './write/output.js';
+import { decodeJob, type Job, pathsOf } from './pipeline.js';
+import { type FileFailure, type FileReport, failureOf } from './report.js';
+import { Ledger, type Resumed } from './resume.js';
+import { identity } from './write/output.js';
 
 /** The report on several files. One that fails does not stop the rest. */
 export interface FilesReport {
@@ -25,37 +26,36 @@ type PathReport = FileReport & FilesReport;
 
 const EXTENSION_OF = { packed: '.bin', bits: '.bits', text: '.txt' };
 
-export async function identitiesOf(paths: readonly string[]): Promise<Set<string | undefined>> {
-  const partners = paths.flatMap((path) =>
-    SIGMF_NAME.test(path)
-      ? ['.sigmf-meta', '.sigmf-data'].map((end) => path.replace(SIGMF_NAME, end))
-      : path,
-  );
-  const identities = new Set(await Promise.all(partners.map(identity)));
-  if (paths.includes('-')) {
-    const { dev, ino } = fstatSync(0, { bigint: true });
-    identities.add(`${dev}:${ino}`);
-  }
-  return identities;
-}
-
 function checkPath(name: string, path: unknown): void {
   if (typeof path !== 'string' || path === '' || path.includes('\0'))
     throw badOption(name, "a path, or '-'", path);
 }
 
-/** Opens the outputs beside the main one. Like it, each appears only if all goes well. */
-function withSides<T>(
-  paths: SidePaths,
-  open: (path: string) => Promise<Output>,
-  fill: (sides: SideOutputs) => Promise<T>,
-  sides: SideOutputs = {},
-): Promise<T> {
-  const name = SIDE_OUTPUTS.find((one) => paths[one] !== undefined && !sides[one]);
-  if (name === undefined) return fill(sides);
-  return withOutput(open(paths[name] as string), (side) =>
-    withSides(paths, open, fill, { ...sides, [name]: side }),
+function refuseShared({ output, sides }: Job): void {
+  const taken = new Set([resolve(output)]);
+  for (const [name, path] of Object.entries(sides)) {
+    if (taken.has(resolve(path)) && path !== devNull)
+      throw badOption(name, 'a path that no other output has', path);
+    taken.add(resolve(path));
+  }
+}
+
+const NO_SETTINGS = ['force', 'threads', 'backend', 'isa', 'signal', ...SIDE_OUTPUTS];
+
+/** A digest of all that bears on what is found. */
+function settingsOf(code: CodeLike | undefined, options: FileOptions): string {
+  const settings = Object.entries(options).filter(
+    ([name, value]) =>
+      !NO_SETTINGS.includes(name) && !['function', 'undefined'].includes(typeof value),
   );
+  return createHash('sha256')
+    .update(JSON.stringify([code, settings.sort()]))
+    .digest('base64');
+}
+
+function finishedEarlier(input: string, earlier: Outcome): FileFailure {
+  const error = new ViterbiError('FILE_ACCESS', `An earlier run finished it: ${earlier}.`);
+  return { ...failureOf(input, error, true), earlier };
 }
 
 /** A link names its own code, so its options may stand in that place. */
@@ -92,14 +92,17 @@ export async function decodeFile(
   const stated = searched ? undefined : code;
   if (!searched) defineCode(code);
   const options = readFileOptions(given, searched);
-  const linkFile = typeof options.link === 'string' ? [options.link] : [];
-  if (options.link !== undefined && options.link !== 'auto')
-    options.link = (await loadLink(options.link, stated)).spec;
+  const listed =
+    options.link === undefined || options.link === 'auto'
+      ? undefined
+      : await listedIn(options.link);
+  if (listed) options.link = await loadLinks(listed, stated);
 
   const inputs = await expandInputs(paths, options.format !== undefined, output);
   const folders = (await Promise.all(paths.map(isFolder))).includes(true);
   const intoFolder =
     output !== '-' &&
+    output !== devNull &&
     (folders || paths.length > 1 || /[/\\]$/.test(output) || (await isFolder(output)));
   if (intoFolder && (await identity(output))) {
     throw new ViterbiError(
@@ -108,39 +111,44 @@ export async function decodeFile(
     );
   }
   const wanted = inputs.filter(({ failure }) => !failure);
-  const names = outputNames(wanted, EXTENSION_OF[options.output ?? 'packed']);
-  const targets = new Map(
-    wanted.map((one, i) => [one, intoFolder ? join(output, names[i]) : output]),
+  const sidesOf = await sideNamer(
+    options,
+    wanted.length > 1 || (folders && options.resume === true),
   );
-  const protectedFiles = await identitiesOf([...wanted.map(({ path }) => path), ...linkFile]);
-  const sidePaths = await sidePathsOf(options, wanted, [...targets.values()]);
-  const open = (path: string): Promise<Output> =>
-    openOutput(path, options.force === true, protectedFiles, options.signal);
-  const run = (one: Input): Promise<FileReport> => {
-    const target = targets.get(one) as string;
-    return withSides(sidePaths[wanted.indexOf(one)], open, (sides) =>
-      withOutput(open(target), (opened) =>
-        decodeOne(one.path, target, opened, stated, options, sides),
-      ),
+  const jobOf = ({ path }: Input, stem: string): Job => ({
+    input: path,
+    output: intoFolder ? join(output, stem + EXTENSION_OF[options.output ?? 'packed']) : output,
+    sides: sidesOf(stem),
+    force: options.force === true,
+  });
+  const sample = jobOf({ path: '', name: '' }, 'name');
+  refuseShared(sample);
+  if (options.resume && (pathsOf(sample).includes('-') || pathsOf(sample).length === 0))
+    throw new ViterbiError(
+      'INVALID_OPTION',
+      '--resume needs its outputs in files. Name a folder with -o.',
     );
-  };
-  if (typeof input === 'string' && !folders) return run(inputs[0]);
+
+  const jobs: Map<Input, Resumed> = options.resume
+    ? await new Ledger(settingsOf(stated, options), jobOf).open(wanted)
+    : new Map([...stemsOf(wanted)].map(([one, stem]) => [one, { job: jobOf(one, stem) }]));
+  const linkFiles = listed?.filter((one) => typeof one === 'string') ?? [];
+  const protectedFiles = await identitiesOf([...wanted.map(({ path }) => path), ...linkFiles]);
+  const work = inputs.map((one) => {
+    const resumed = jobs.get(one) as Resumed;
+    return one.failure ?? (resumed.earlier ? finishedEarlier(one.path, resumed.earlier) : resumed);
+  });
+  if (typeof input === 'string' && !folders && !options.resume)
+    return decodeJob((work[0] as Resumed).job, stated, options, protectedFiles);
 
   const report: FilesReport = { files: [], failures: [], bits: 0 };
-  for (const one of inputs) {
-    const result =
-      one.failure ??
-      (await run(one).catch((error: unknown): FileFailure => {
-        if (!(error instanceof ViterbiError) || error.code === 'INVALID_OPTION') throw error;
-        return { input: one.path, error, skipped: false };
-      }));
+  for (const result of await decodeAll(work, stated, options, protectedFiles)) {
     if ('error' in result) {
       report.failures.push(result);
     } else {
       report.files.push(result);
       report.bits += result.bits;
     }
-    options.onFile?.(result);
   }
   return report;
 }

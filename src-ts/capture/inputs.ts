@@ -1,11 +1,15 @@
 // Expands folders to their captures, and gives each an output of its own.
+import { fstatSync } from 'node:fs';
 import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { ViterbiError } from '../support/errors.js';
 import { legible, nameFrom, onDisk } from './disk-name.js';
 import { accessError } from './read/bytes.js';
-import { COMPRESSED, hasKnownExtension } from './read/extensions.js';
-import type { FileFailure } from './report.js';
+import { AUDIO, byExtension, COMPRESSED, hasKnownExtension } from './read/extensions.js';
+import { IS_AUDIO } from './read/reader.js';
+import { SIGMF_NAME } from './read/sigmf.js';
+import { type FileFailure, failureOf } from './report.js';
+import { identity } from './write/output.js';
 
 export interface Input {
   path: string;
@@ -21,7 +25,7 @@ export async function isFolder(path: string): Promise<boolean> {
 const failed = (path: string, error: unknown, skipped = false): Input => ({
   path,
   name: '',
-  failure: { input: path, error: error as ViterbiError, skipped },
+  failure: failureOf(path, error as ViterbiError, skipped),
 });
 
 async function* walk(
@@ -48,6 +52,8 @@ async function* walk(
       const why =
         'It is not a regular file, and reading it could wait for ever. To decode it, name it.';
       yield failed(path, new ViterbiError('INVALID_FILE', why), true);
+    } else if (AUDIO.test(path)) {
+      yield failed(path, new ViterbiError('INVALID_FILE', IS_AUDIO), true);
     } else if (hasKnownExtension(path) || (anyExtension && !/\.(json|md)$/i.test(path))) {
       yield { path, name };
     } else {
@@ -92,18 +98,49 @@ export async function expandInputs(
   return inputs;
 }
 
-/** a.f32 gives a.bin. Where that is not unique it gives a.f32.bin, and then a.f32.2.bin. */
-export function outputNames(inputs: readonly Input[], extension: string): string[] {
-  const stems = inputs.map(({ name }) => name.replace(COMPRESSED, '').replace(/\.[^./\\]*$/, ''));
-  const uses = new Map<string, number>();
-  // Some file systems ignore case.
-  for (const stem of stems) uses.set(stem.toLowerCase(), (uses.get(stem.toLowerCase()) ?? 0) + 1);
-  const taken = new Set<string>();
-  return inputs.map(({ name }, i) => {
-    const stem = uses.get(stems[i].toLowerCase()) === 1 ? stems[i] : name;
-    let unique = stem;
-    for (let copy = 2; taken.has(unique.toLowerCase()); copy++) unique = `${stem}.${copy}`;
-    taken.add(unique.toLowerCase());
-    return unique + extension;
-  });
+export async function identitiesOf(paths: readonly string[]): Promise<Set<string | undefined>> {
+  const partners = paths.flatMap((path) =>
+    SIGMF_NAME.test(path)
+      ? ['.sigmf-meta', '.sigmf-data'].map((end) => path.replace(SIGMF_NAME, end))
+      : path,
+  );
+  const identities = new Set(await Promise.all(partners.map(identity)));
+  if (paths.includes('-')) {
+    const { dev, ino } = fstatSync(0, { bigint: true });
+    identities.add(`${dev}:${ino}`);
+  }
+  return identities;
+}
+
+/** What an input's outputs may be called, the best first: a.f32 gives a, then a.f32, then a.f32.2. */
+export function* stemsFor({ name }: Input): Generator<string, never> {
+  yield name.replace(COMPRESSED, '').replace(/\.[^./\\]*$/, '');
+  for (let copy = 1; ; copy++) yield copy > 1 ? `${name}.${copy}` : name;
+}
+
+/** The order in which they choose their stems. Bare symbols come first, as a container may be their recording. */
+export function byClaim(inputs: readonly Input[]): Input[] {
+  const rankOf = ({ name }: Input): number =>
+    (byExtension(name).format === undefined ? 2 : 0) + Number(COMPRESSED.test(name));
+  return inputs.toSorted(
+    (a, b) => rankOf(a) - rankOf(b) || Number(a.name > b.name) - Number(a.name < b.name),
+  );
+}
+
+/** Gives each its best stem that is free. Some file systems ignore case. */
+export function stemsOf(inputs: readonly Input[]): Map<Input, string> {
+  const [stems, taken] = [new Map<Input, string>(), new Set<string>()];
+  for (
+    let waiting = byClaim(inputs).map((one) => ({ one, names: stemsFor(one) }));
+    waiting.length > 0;
+  ) {
+    waiting = waiting.filter(({ one, names }) => {
+      const stem = names.next().value;
+      if (taken.has(stem.toLowerCase())) return true;
+      taken.add(stem.toLowerCase());
+      stems.set(one, stem);
+      return false;
+    });
+  }
+  return stems;
 }

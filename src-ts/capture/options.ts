@@ -4,7 +4,7 @@ import { TERMINATIONS } from '../code/spec.js';
 import { MAX_THREADS } from '../decode/settings.js';
 import { STREAM_OPTIONS } from '../decode/stream-settings.js';
 import { selectBackend } from '../engine/select.js';
-import { defineLink } from '../link/define.js';
+import { defineLinks } from '../link/search/list.js';
 import type { Plan, ReceiverOptions } from '../plan/plan.js';
 import { Marker } from '../receiver/frames/marker.js';
 import { familiesFor } from '../receiver/search/scope.js';
@@ -13,7 +13,7 @@ import { ViterbiError } from '../support/errors.js';
 import { readSymbolOptions, type SymbolFormat } from '../symbols/format.js';
 import { checkLinkOptions, LINK_OPTIONS, type LinkFileOptions } from './link/options.js';
 import { FILE_FORMATS, type ReadOptions } from './read/reader.js';
-import type { FileFailure, FileReport } from './report.js';
+import type { FileProgress, FileResult } from './report.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './write/bit-writer.js';
 
 export interface FileOptions extends ReceiverOptions, ReadOptions, LinkFileOptions {
@@ -21,12 +21,13 @@ export interface FileOptions extends ReceiverOptions, ReadOptions, LinkFileOptio
   output?: OutputFormat;
   /** Replaces existing outputs. */
   force?: boolean;
-  /** `total` is unknown for a pipe. Both count stored bytes. */
-  onProgress?: (progress: { input: string; done: number; total?: number }) => void;
-  /** Asks that what a pipe gave be kept if `signal` aborts, and hears under what name. */
+  /** Skips the inputs that an earlier run finished. The result is then always a `FilesReport`. */
+  resume?: boolean;
+  onProgress?: (progress: FileProgress) => void;
+  /** Asks that a pipe's outputs grow in their places and be kept if the run stops, and hears under what names. */
   onStopped?: (path: string) => void;
-  /** Hears of each file of several as it ends. */
-  onFile?: (result: FileReport | FileFailure) => void;
+  /** Hears of each file of several, in their order. */
+  onFile?: (result: FileResult) => void;
 }
 
 const ALIGNMENT = ['skip', 'offset', 'pairOffset', 'swapIq', 'rotate', 'negate'] as const;
@@ -50,6 +51,7 @@ const KNOWN = [
     'frameBits',
     'syncErrors',
     'force',
+    'resume',
     'signal',
     'onProgress',
     'onFile',
@@ -80,7 +82,7 @@ export function readFileOptions(options: FileOptions | undefined, noCode: boolea
   };
   for (const [name, list] of Object.entries(choices))
     check(name as keyof typeof choices, (_, value) => oneOf(name, value, list));
-  for (const name of ['auto', 'negate', 'swapIq', 'differential', 'force'] as const)
+  for (const name of ['auto', 'negate', 'swapIq', 'differential', 'force', 'resume'] as const)
     check(name, flag);
   for (const name of ['skip', 'headerLines', 'messageBits'] as const)
     check(name, (_, value) => integer(name, value, 0));
@@ -149,6 +151,7 @@ export function planOf(
     ...options,
     format,
     code,
-    link: link === undefined || link === 'auto' ? (link as 'auto' | undefined) : defineLink(link),
+    link: link === undefined || link === 'auto' ? (link as 'auto' | undefined) : defineLinks(link),
+    explains: true,
   };
 }

@@ -1,20 +1,22 @@
-// One input to one output: reads, pushes through the stages, writes and reports.
+// One input to its outputs: reads, pushes through the stages, writes and reports.
+import { stat } from 'node:fs/promises';
+import { devNull } from 'node:os';
 import type { CodeLike } from '../code/define.js';
-import { stagesOf } from '../plan/chain.js';
+import { type Stages, stagesOf } from '../plan/chain.js';
 import { type Report, reportOn } from '../plan/report.js';
-import type { Tally } from '../receiver/front.js';
-import type { Chain } from '../receiver/stage.js';
-import { ViterbiError } from '../support/errors.js';
-import type { Values } from '../symbols/format.js';
+import { NotFound, ViterbiError } from '../support/errors.js';
+import { onDisk } from './disk-name.js';
+import type { SidePaths } from './link/options.js';
 import { type SideOutputs, Sides } from './link/sides.js';
 import { type FileOptions, planOf } from './options.js';
 import { accessError, badFile } from './read/bytes.js';
 import { type Capture, openCapture } from './read/capture.js';
+import type { Rival } from './read/meaning.js';
 import type { OpenOptions } from './read/reader.js';
-import type { FileReport } from './report.js';
-import { settle } from './rival.js';
+import type { FileProgress, FileReport } from './report.js';
+import { passesAs, settle } from './rival.js';
 import { BitWriter, gather } from './write/bit-writer.js';
-import type { Output } from './write/output.js';
+import { type Opening, type Output, openOutput, withOutput } from './write/output.js';
 
 /** Opens a capture for `use`, and makes every failure to read it a clear one. */
 export async function withCapture<T>(
@@ -40,15 +42,51 @@ export async function withCapture<T>(
   }
 }
 
+/** Where one input goes. */
+export interface Job {
+  input: string;
+  output: string;
+  sides: SidePaths;
+  force: boolean;
+}
+
+export const pathsOf = ({ output, sides }: Pick<Job, 'output' | 'sides'>): string[] =>
+  [output, ...Object.values(sides)].filter((path) => path !== devNull);
+
+type Outputs = SideOutputs & { output: Output };
+
+function signalIn({ link, synced, lock, decoder, sync }: Stages): FileProgress['signal'] {
+  const tally = (link ?? synced?.link)?.tally;
+  if (tally) return tally.status;
+  const symbolErrorRate = decoder?.errorRate.value ?? Number.NaN;
+  const locked = !lock || (lock.finding !== undefined && lock.log.events.at(-1)?.kind !== 'lost');
+  return { locked, symbolErrorRate, passed: sync?.count.frames };
+}
+
 async function pump(
-  capture: Capture,
-  { chain, tally, sides }: { chain: Chain<Values, Uint8Array>; tally: Tally; sides: Sides },
-  output: Output,
   input: string,
+  capture: Capture,
+  code: CodeLike | undefined,
   options: FileOptions,
-): Promise<void> {
-  const { signal, onProgress, onStopped } = options;
+  { output, ...sideOutputs }: Outputs,
+): Promise<Report> {
+  const { signal, onProgress, onStopped, onFrame, output: format = 'packed' } = options;
+  const sides = new Sides(sideOutputs, format, onFrame && ((frame) => onFrame(frame, input)));
+  const stages = stagesOf({ ...planOf(capture.format, code, options), watch: sides.watch });
+  const chain = stages.chain
+    .pipe({
+      push: (given) => (Array.isArray(given) ? sides.sort(given) : [given]),
+      finish: () => [],
+    })
+    .pipe(new BitWriter(format));
+  const live = capture.size === undefined;
   let writing = Promise.resolve();
+  const finish = async (): Promise<void> => {
+    const rest = gather(chain.finish());
+    await writing;
+    await output.write(rest);
+    await sides.write();
+  };
   try {
     for await (const values of capture.chunks) {
       signal?.throwIfAborted();
@@ -58,84 +96,92 @@ async function pump(
       if (bytes.length > 0) writing = output.write(bytes);
       writing.catch(() => {}); // It is awaited later, or the decode has failed already.
       await sides.write();
-      onProgress?.({ input, done: capture.position(), total: capture.size });
+      const size = live ? { signal: signalIn(stages) } : {};
+      onProgress?.({ input, done: capture.position(), total: capture.size, ...size });
     }
     signal?.throwIfAborted();
   } catch (error) {
-    // A file can be decoded again, but what came live cannot.
-    if (signal?.aborted && onStopped && capture.size === undefined && output.keep) {
-      await writing;
-      await output.write(whatRemains(chain));
-      const path = await output.keep();
-      if (path) onStopped(path);
+    await writing.catch(() => {});
+    // A file can be decoded again, but what came live cannot. A signal that was cut off may not end as it should.
+    if (live && onStopped && stages.tally.count > 0) {
+      await finish().catch(() => {});
+      await sides.end(input, stages.link?.tally.link?.spec).catch(() => {});
     }
     throw error;
   }
-  if (tally.count === 0)
+  if (stages.tally.count === 0)
     badFile('The input holds no symbols. Check that it is the right file, and --format.');
-  const rest = gather(chain.finish());
-  await writing;
-  await output.write(rest);
+  await finish();
   signal?.throwIfAborted();
+  const report = reportOn(stages);
+  await sides.end(input, report.link);
+  return report;
 }
 
-/** A signal that was cut off may not end as its termination says. */
-function whatRemains(chain: Chain<Values, Uint8Array>): Uint8Array {
-  try {
-    return gather(chain.finish());
-  } catch (error) {
-    if (error instanceof ViterbiError) return new Uint8Array(0);
-    throw error;
-  }
-}
-
-export async function decodeOne(
+async function decodeInto(
   input: string,
-  name: string,
-  output: Output,
+  outputs: Outputs,
   code: CodeLike | undefined,
   options: FileOptions,
-  sideOutputs: SideOutputs,
+  warnings: string[],
+  settled = false,
+): Promise<Report> {
+  const again = async (rival: Rival): Promise<Report> => {
+    for (const output of Object.values(outputs)) await output.rewind?.();
+    warnings.splice(0, Infinity, rival.taken);
+    return decodeInto(input, outputs, code, { ...options, ...rival.options }, warnings, true);
+  };
+  const warn = (message: string): number => warnings.push(message);
+  return withCapture(input, options, warn, async (capture) => {
+    const { rival, relabelled, size } = capture;
+    if (rival && !settled) {
+      const winner = size === undefined ? 'open' : await settle(input, code, options, rival);
+      if (winner === 'open' && rival.open) warn(rival.open);
+      if (winner === 'rival') return again(rival);
+    }
+    const result = await pump(input, capture, code, options, outputs).catch((error: unknown) => {
+      if (error instanceof NotFound) return error;
+      throw error;
+    });
+    // Bytes of the wrong kind keep their signs, so the code shows, but their sure values are the doubtful ones.
+    const shows =
+      result instanceof NotFound ? result.outcome === 'unknown-link' : result.checked?.passed === 0;
+    const other = shows && !settled && size !== undefined && options.link && capture.otherBytes;
+    if (other && (await passesAs(input, code, { ...options, ...other.options })))
+      return again(other);
+    if (result instanceof NotFound) throw result;
+    if (relabelled && result.detected)
+      result.detected = { ...result.detected, flags: `${result.detected.flags} ${relabelled}` };
+    return result;
+  });
+}
+
+/** Each output appears only if all goes well, the main one last. */
+export async function decodeJob(
+  job: Job,
+  code: CodeLike | undefined,
+  options: FileOptions,
+  inputs: Opening['inputs'],
 ): Promise<FileReport> {
+  const { input, output, force } = job;
   const start = performance.now();
+  const stats = input === '-' ? undefined : await stat(onDisk(input)).catch(() => null);
+  const live = stats !== null && !stats?.isFile();
+  const opening = {
+    force,
+    inputs,
+    signal: options.signal,
+    onKept: live ? options.onStopped : undefined,
+    oneOfSeveral: pathsOf(job).length > 1,
+  };
   const warnings: string[] = [];
-  const decode = (how: FileOptions, settled: boolean): Promise<Report> =>
-    withCapture(
-      input,
-      how,
-      (message) => warnings.push(message),
-      async (capture) => {
-        const { rival, relabelled, size } = capture;
-        if (rival && !settled) {
-          const winner = size === undefined ? 'open' : await settle(input, code, how, rival);
-          if (winner === 'open' && rival.open) warnings.push(rival.open);
-          if (winner === 'rival') {
-            warnings.splice(0, Infinity, rival.taken);
-            return decode({ ...how, ...rival.options }, true);
-          }
-        }
-        const format = how.output ?? 'packed';
-        const sides = new Sides(
-          sideOutputs,
-          format,
-          how.onFrame && ((frame) => how.onFrame?.(frame, input)),
+  const open = ([next, ...rest]: [string, string][], opened: object): Promise<Report> =>
+    next === undefined
+      ? decodeInto(input, opened as Outputs, code, options, warnings)
+      : withOutput(openOutput(next[1], opening), (one) =>
+          open(rest, { ...opened, [next[0]]: one }),
         );
-        const stages = stagesOf({ ...planOf(capture.format, code, how), watch: sides.watch });
-        const chain = stages.chain
-          .pipe({
-            push: (given) => (Array.isArray(given) ? sides.sort(given) : [given]),
-            finish: () => [],
-          })
-          .pipe(new BitWriter(format));
-        await pump(capture, { chain, tally: stages.tally, sides }, output, input, how);
-        const report = reportOn(stages);
-        await sides.end(input, report);
-        if (relabelled && report.detected)
-          report.detected = { ...report.detected, flags: `${report.detected.flags} ${relabelled}` };
-        return report;
-      },
-    );
-  const report = await decode(options, false);
+  const report = await open(Object.entries({ output, ...job.sides }), {});
   const seconds = (performance.now() - start) / 1000;
-  return { input, output: name, ...report, seconds, warnings: [...warnings, ...report.warnings] };
+  return { input, output, ...report, seconds, warnings: [...warnings, ...report.warnings] };
 }

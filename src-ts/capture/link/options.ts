@@ -1,23 +1,24 @@
 // A file's link options, and reading the link that they name.
 
-import { open } from 'node:fs/promises';
-import { extname, join, resolve } from 'node:path';
+import { open, stat } from 'node:fs/promises';
+import { extname, join } from 'node:path';
 import type { CodeLike } from '../../code/define.js';
 import { defineLink, type LinkLike, specOf } from '../../link/define.js';
 import { MOST_FILE_BYTES, parseLinkFile } from '../../link/file/read.js';
-import { linkPresets } from '../../link/presets.js';
+import { linkPresets, presetNamed } from '../../link/presets.js';
 import type { LinkFrame } from '../../link/receive/reception.js';
+import { defineLinks } from '../../link/search/list.js';
 import type { Link } from '../../link/shape.js';
 import type { LinkSpec } from '../../link/spec.js';
 import { badOption, flag } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
 import { readBitOrder } from '../../symbols/pack.js';
-import { type Input, isFolder, outputNames } from '../inputs.js';
+import { isFolder } from '../inputs.js';
 import { accessError } from '../read/bytes.js';
 
 export interface LinkFileOptions {
-  /** A preset, a link file's path, a description, or `'auto'`. The output is then checked payloads. */
-  link?: LinkLike;
+  /** A preset, a link file's path, a description, a list of those to search for, or `'auto'`. The output is then checked payloads. */
+  link?: LinkLike | readonly LinkLike[];
   /** Hears of each frame, lost ones too, in order. */
   onFrame?: (frame: LinkFrame, input: string) => void;
   /** Paths, or folders if there are several inputs, for the payloads of lost frames, a JSON line per frame, an SVG of the pass, and the link. */
@@ -27,9 +28,18 @@ export interface LinkFileOptions {
   saveLink?: string;
   /** Likewise, for the good payloads as KISS frames, which keep their bounds. */
   kiss?: string;
+  /** Likewise, for the good frames with their marker and parity. */
+  cadu?: string;
 }
 
-export const SIDE_OUTPUTS = ['failedFrames', 'frameLog', 'plot', 'saveLink', 'kiss'] as const;
+export const SIDE_OUTPUTS = [
+  'failedFrames',
+  'frameLog',
+  'plot',
+  'saveLink',
+  'kiss',
+  'cadu',
+] as const;
 export type SidePaths = Pick<LinkFileOptions, (typeof SIDE_OUTPUTS)[number]>;
 export const LINK_OPTIONS = ['link', 'feedback', 'bitOrder', 'onFrame', ...SIDE_OUTPUTS] as const;
 
@@ -84,58 +94,85 @@ const SIDE_EXTENSIONS = {
   plot: '.svg',
   saveLink: '.json',
   kiss: '.kss',
+  cadu: '.cadu',
 };
 
-/** Per input, the path of each output beside the main one. `outputs` are those of the main ones. */
-export async function sidePathsOf(
+/** The function gives the path of each output beside the main one, for an input's stem. */
+export async function sideNamer(
   given: LinkFileOptions,
-  inputs: readonly Input[],
-  outputs: readonly string[],
-): Promise<SidePaths[]> {
-  const all = inputs.map((): SidePaths => ({}));
-  const taken = new Set(outputs.map((path) => resolve(path)));
+  several: boolean,
+): Promise<(stem: string) => SidePaths> {
+  const namers: [string, (stem: string) => string][] = [];
   for (const name of SIDE_OUTPUTS) {
     const path = given[name];
     if (path === undefined) continue;
     const inFolder =
-      /[/\\]$/.test(path) ||
-      (await isFolder(path)) ||
-      (inputs.length > 1 && path !== '-' && !extname(path));
-    if (inputs.length > 1 && !inFolder) {
+      /[/\\]$/.test(path) || (await isFolder(path)) || (several && path !== '-' && !extname(path));
+    if (several && !inFolder) {
       throw new ViterbiError(
         'INVALID_OPTION',
         `${flagOf(name)} describes one input. For several, name a folder, as in ${flagOf(name)} passes/.`,
       );
     }
-    outputNames(inputs, SIDE_EXTENSIONS[name]).forEach((file, i) => {
-      const own = inFolder ? join(path, file) : path;
-      if (taken.has(resolve(own))) throw badOption(name, 'a path that no other output has', path);
-      taken.add(resolve(own));
-      all[i][name] = own;
-    });
+    namers.push([name, (stem) => (inFolder ? join(path, stem + SIDE_EXTENSIONS[name]) : path)]);
   }
-  return all;
+  return (stem) => Object.fromEntries(namers.map(([name, pathOf]) => [name, pathOf(stem)]));
+}
+
+/** A pipe gives its bytes in pieces. */
+async function readStart(path: string, most: number): Promise<Uint8Array> {
+  const [file, room] = [await open(path), Buffer.alloc(most)];
+  try {
+    let [length, bytesRead] = [0, 0];
+    do {
+      ({ bytesRead } = await file.read(room, length, most - length, null));
+      length += bytesRead;
+    } while (bytesRead > 0 && length < most);
+    return room.subarray(0, length);
+  } finally {
+    await file.close();
+  }
 }
 
 async function readLinkFile(path: string): Promise<LinkSpec> {
-  const room = Buffer.alloc(MOST_FILE_BYTES + 1);
-  const bytes = await open(path)
-    .then((file) => file.read(room).finally(() => file.close()))
-    .then(({ bytesRead }) => room.subarray(0, bytesRead))
-    .catch((error: NodeJS.ErrnoException) => {
-      if (error.code !== 'ENOENT') throw accessError('read', path, error);
-      throw badOption(
-        'link',
-        `'auto', an existing file, or one of ${Object.keys(linkPresets).join(', ')}`,
-        path,
-      );
-    });
+  const bytes = await readStart(path, MOST_FILE_BYTES + 1).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw accessError('read', path, error);
+    throw badOption(
+      'link',
+      `'auto', an existing file, or one of ${Object.keys(linkPresets).join(', ')}`,
+      path,
+    );
+  });
   return parseLinkFile(bytes, path);
 }
 
+const exists = (path: string): Promise<boolean> =>
+  stat(path).then(
+    () => true,
+    () => false,
+  );
+
 /** A stated code replaces the link's own. */
 export async function loadLink(link: LinkLike, code?: CodeLike): Promise<Link> {
-  const isPath = typeof link === 'string' && !Object.hasOwn(linkPresets, link.toLowerCase());
+  const isPath =
+    typeof link === 'string' &&
+    (!presetNamed(link) ||
+      (!Object.hasOwn(linkPresets, link.toLowerCase()) && (await exists(link))));
   const spec = isPath ? await readLinkFile(link) : specOf(link);
   return defineLink(code === undefined ? spec : { ...spec, name: undefined, code });
+}
+
+/** Commas separate links, unless a file has that name. */
+export async function listedIn(
+  link: NonNullable<LinkFileOptions['link']>,
+): Promise<readonly LinkLike[]> {
+  if (Array.isArray(link)) return link;
+  return typeof link === 'string' && !(await exists(link)) ? link.split(',') : [link as LinkLike];
+}
+
+export async function loadLinks(listed: readonly LinkLike[], code?: CodeLike): Promise<LinkSpec[]> {
+  const specs: LinkSpec[] = [];
+  for (const link of listed) specs.push((await loadLink(link, code)).spec);
+  defineLinks(specs);
+  return specs;
 }

@@ -1,10 +1,9 @@
-// The outputs beside a link's payloads: its lost frames, its log, its KISS frames, its plot and the link itself.
+// The outputs beside a link's payloads: its lost frames, its log, its KISS frames and CADUs, its plot and the link itself.
 import { plotPass } from '../../link/plot.js';
 import type { Frame, LinkFrame } from '../../link/receive/reception.js';
-import { linkText } from '../../link/spec.js';
+import { type LinkSpec, linkText } from '../../link/spec.js';
 import { Timeline } from '../../link/timeline.js';
 import type { Plan } from '../../plan/plan.js';
-import type { Report } from '../../plan/report.js';
 import type { Written } from '../../receiver/stage.js';
 import { BitWriter, gather, type OutputFormat } from '../write/bit-writer.js';
 import type { Output } from '../write/output.js';
@@ -13,7 +12,7 @@ import type { SIDE_OUTPUTS } from './options.js';
 
 export type SideOutputs = Partial<Record<(typeof SIDE_OUTPUTS)[number], Output>>;
 
-const logLine = ({ payload, symbolErrorRate, ...frame }: LinkFrame): string =>
+const logLine = ({ payload, symbolErrorRate, cadu: _, ...frame }: LinkFrame): string =>
   `${JSON.stringify({ ...frame, symbolErrorRate: Number(symbolErrorRate.toFixed(4)), payload: Buffer.from(payload).toString('hex') })}\n`;
 
 const writtenOf = ({ frame, bits }: Frame): Written => ({
@@ -48,8 +47,8 @@ export class Sides {
 
   /** Returns what goes to the main output. */
   sort(frames: Frame[]): Written[] {
-    const { failedFrames, frameLog, kiss, plot } = this.outputs;
-    if (failedFrames ?? frameLog ?? kiss) this.unwritten = this.unwritten.concat(frames);
+    const { failedFrames, frameLog, kiss, cadu, plot } = this.outputs;
+    if (failedFrames ?? frameLog ?? kiss ?? cadu) this.unwritten = this.unwritten.concat(frames);
     if (plot) for (const frame of frames) this.timeline.add(frame);
     // The payload is still to be written.
     for (const { frame } of this.onFrame ? frames : [])
@@ -58,7 +57,7 @@ export class Sides {
   }
 
   async write(): Promise<void> {
-    const { failedFrames, frameLog, kiss } = this.outputs;
+    const { failedFrames, frameLog, kiss, cadu } = this.outputs;
     const frames = this.unwritten.splice(0);
     if (frames.length === 0) return;
     const writer = new BitWriter(this.format);
@@ -68,11 +67,11 @@ export class Sides {
     await kiss?.write(
       gather(frames.flatMap(({ good, frame }) => (good ? kissFrame(frame.payload) : []))),
     );
+    await cadu?.write(gather(frames.flatMap(({ frame }) => frame.cadu ?? [])));
     await frameLog?.write(Buffer.from(frames.map(({ frame }) => logLine(frame)).join('')));
   }
 
-  async end(input: string, { link }: Report): Promise<void> {
-    await this.write();
+  async end(input: string, link?: LinkSpec): Promise<void> {
     await this.outputs.plot?.write(Buffer.from(plotPass(input, this.timeline.pass)));
     if (link) await this.outputs.saveLink?.write(Buffer.from(linkText(link)));
   }

@@ -22,15 +22,25 @@ export interface Answer {
   error?: { name: string; code: ErrorCode; message: string };
 }
 
+/** Runs `source` with `parentPort`, and with the library in folder `root` as `library`. */
+export function startWorker(root: string, source: string): Worker {
+  const load = createRequire(join(root, 'package.json'));
+  const { Worker }: typeof import('node:worker_threads') = load('node:worker_threads');
+  // Under Yarn's Plug'n'Play, only its resolver can open the library's files.
+  const resolver = process.versions.pnp && load.resolve('pnpapi');
+  const start = `
+    const { parentPort, workerData: { root, resolver } } = require('node:worker_threads');
+    if (resolver && !process.versions.pnp) require(resolver).setup();
+    const library = require(root);`;
+  return new Worker(start + source, { eval: true, execArgv: [], workerData: { root, resolver } });
+}
+
 const WORKER = `
-  const { parentPort, workerData: { root, resolver } } = require('node:worker_threads');
-  if (resolver && !process.versions.pnp) require(resolver).setup();
-  const { LinkDecoder } = require(root);
   const decoders = new Map();
   parentPort.on('message', ({ stream, open, bytes, close }) => {
     if (close) return decoders.delete(stream);
     try {
-      if (open) decoders.set(stream, new LinkDecoder(open.link, open.options));
+      if (open) decoders.set(stream, new library.LinkDecoder(open.link, open.options));
       const decoder = decoders.get(stream);
       parentPort.postMessage({ frames: bytes ? decoder.push(bytes) : decoder.flush(), report: decoder.report });
     } catch ({ name, code, message }) {
@@ -60,11 +70,7 @@ export class LinkThread {
   }
 
   private constructor(root: string) {
-    const load = createRequire(join(root, 'package.json'));
-    const { Worker }: typeof import('node:worker_threads') = load('node:worker_threads');
-    // Under Yarn's Plug'n'Play, only its resolver can open the library's files.
-    const resolver = process.versions.pnp && load.resolve('pnpapi');
-    this.worker = new Worker(WORKER, { eval: true, execArgv: [], workerData: { root, resolver } });
+    this.worker = startWorker(root, WORKER);
     this.worker.on('message', (answer: Answer) => this.hear(answer));
     this.worker.on('error', (error) => this.end(error));
     this.worker.on('exit', () => this.end(new Error("The link stream's thread has ended.")));

@@ -1,19 +1,32 @@
-// An output appears whole or not at all: it is written beside its place, and then moved there.
+// An output appears whole or not at all: it is written beside its place, and then moved there. What a
+// pipe gives cannot be decoded again, so that grows in its place, and is kept if the run stops.
 import { randomBytes } from 'node:crypto';
-import { link, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { link, lstat, mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { devNull } from 'node:os';
 import { basename, dirname, join, parse } from 'node:path';
 import { ViterbiError } from '../../support/errors.js';
 import { nextTurn } from '../../support/sliced.js';
 import { onDisk } from '../disk-name.js';
 import { accessError } from '../read/bytes.js';
-import { openPipe } from '../read/pipes.js';
+import { writePipe } from '../read/pipes.js';
 
 export interface Output {
   write(bytes: Uint8Array): Promise<void>;
   commit(): Promise<void>;
   discard(): Promise<void>;
-  /** Publishes an unfinished output under a name that says so. Returns that, unless it is empty. */
-  keep?(): Promise<string | undefined>;
+  /** Empties it. */
+  rewind?(): Promise<void>;
+}
+
+export interface Opening {
+  force?: boolean;
+  /** The identities that it must not have. */
+  inputs?: ReadonlySet<string | undefined>;
+  signal?: AbortSignal;
+  /** Lets a file grow in its place, and hears under what name it is kept if it is not finished. */
+  onKept?: (path: string) => void;
+  /** Whether other outputs go on, so that a reader that has had enough of this one ends nothing. */
+  oneOfSeveral?: boolean;
 }
 
 /** Tells files apart whatever their names; undefined where there is none. */
@@ -39,15 +52,13 @@ function standardOutput(): Output {
   process.stdout.on('error', ignore);
   const write = (bytes: Uint8Array): Promise<void> =>
     new Promise((resolve, reject) => {
-      process.stdout.write(bytes, (error) =>
-        error ? reject(accessError('write', 'standard output', error)) : resolve(),
-      );
+      process.stdout.write(bytes, (error) => (error ? reject(error) : resolve()));
     });
   return { write, commit: finish, discard: finish };
 }
 
 async function pipeOutput(path: string, signal?: AbortSignal): Promise<Output> {
-  const pipe = (await openPipe(path, 'write', signal)).on('error', () => {});
+  const pipe = (await writePipe(path, signal)).on('error', () => {});
   const stop = (): void => void pipe.destroy();
   signal?.addEventListener('abort', stop);
   const close = async (): Promise<void> => {
@@ -56,7 +67,7 @@ async function pipeOutput(path: string, signal?: AbortSignal): Promise<Output> {
   };
   const write = (bytes: Uint8Array): Promise<void> =>
     new Promise((resolve, reject) => {
-      pipe.write(bytes, (error) => (error ? reject(accessError('write', path, error)) : resolve()));
+      pipe.write(bytes, (error) => (error ? reject(error) : resolve()));
     });
   return { write, commit: close, discard: close };
 }
@@ -80,52 +91,105 @@ async function publish(draft: string, target: string, force: boolean): Promise<v
   return rename(draft, target);
 }
 
-/** Opens `path`, or standard output for '-'. `inputs` are the identities that it must not have. */
-export async function openOutput(
-  path: string,
-  force: boolean,
-  inputs: ReadonlySet<string | undefined>,
-  signal?: AbortSignal,
-): Promise<Output> {
-  if (path === '-') return standardOutput();
-  const rethrow = (error: unknown): never => {
-    throw accessError('write', path, error);
-  };
-  const existing = await stat(path).catch(() => undefined);
-  if (existing?.isFile()) {
-    if (inputs.has(await identity(path)))
-      throw new ViterbiError('FILE_ACCESS', `${path} is an input. Choose another output.`);
-    if (!force) throw exists(path);
-  }
-  if (existing?.isFIFO()) return pipeOutput(path, signal).catch(rethrow);
-  // A device cannot be replaced, only written to.
-  const direct = existing !== undefined && !existing.isFile();
-  const target = existing?.isFile() ? await realpath(path) : path;
-  const draft = direct
-    ? path
-    : join(
-        dirname(target),
-        `.${basename(target).slice(0, 64)}.${randomBytes(6).toString('hex')}.part`,
-      );
-  await mkdir(dirname(target), { recursive: true }).catch(rethrow);
-  const file = await open(draft, direct ? 'w' : 'wx').catch(rethrow);
+const draftStart = (target: string): string => `.${basename(target).slice(0, 64)}.`;
+
+const draftOf = (target: string): string =>
+  join(dirname(target), `${draftStart(target)}${randomBytes(6).toString('hex')}.part`);
+
+/** Names that are cut short may be shared, so theirs do not count. */
+export const isDraftOf = (target: string, name: string): boolean =>
+  name.replace(/\.[\da-f]{12}\.part$/, '') === `.${basename(target)}` && name.endsWith('.part');
+
+export async function refuseInput(path: string, inputs: Opening['inputs']): Promise<void> {
+  const own = await identity(path);
+  if (own && inputs?.has(own))
+    throw new ViterbiError('FILE_ACCESS', `${path} is an input. Choose another output.`);
+}
+
+/** A device cannot be replaced, only written to. */
+async function deviceOutput(path: string): Promise<Output> {
+  const file = await open(path, 'w');
+  const close = (): Promise<void> => file.close();
+  return { write: (bytes) => file.writeFile(bytes), commit: close, discard: close };
+}
+
+async function draftOutput(target: string, force: boolean): Promise<Output> {
+  const draft = draftOf(target);
+  const file = await open(draft, 'wx');
+  let position = 0;
   return {
-    write: (bytes) => file.writeFile(bytes).catch(rethrow),
-    async commit() {
-      await file.close().catch(rethrow);
-      if (!direct) await publish(draft, target, force).catch(rethrow);
+    async write(bytes) {
+      for (let done = 0; done < bytes.length; ) {
+        const { bytesWritten } = await file.write(bytes, done, bytes.length - done, position);
+        done += bytesWritten;
+        position += bytesWritten;
+      }
     },
-    async keep() {
-      if (direct || (await file.stat()).size === 0) return undefined;
-      await file.close().catch(rethrow);
-      const name = await stoppedName(target);
-      await publish(draft, name, false).catch(rethrow);
-      return name;
+    rewind() {
+      position = 0;
+      return file.truncate();
+    },
+    async commit() {
+      await file.close();
+      await publish(draft, target, force);
     },
     async discard() {
       await file.close().catch(() => {});
-      if (!direct) await rm(draft, { force: true });
+      await rm(draft, { force: true });
     },
+  };
+}
+
+/** What it replaces waits aside, and comes back unless the run finishes. */
+async function growingOutput(target: string, onKept: (path: string) => void): Promise<Output> {
+  const aside = (await lstat(target).catch(() => undefined)) && draftOf(target);
+  if (aside) await rename(target, aside);
+  const file = await open(target, 'wx');
+  return {
+    write: (bytes) => file.writeFile(bytes),
+    async commit() {
+      await file.close();
+      if (aside) await rm(aside);
+    },
+    async discard() {
+      await file.close().catch(() => {});
+      const size = (await stat(target).catch(() => undefined))?.size;
+      const name = size ? await stoppedName(target) : undefined;
+      await (name ? publish(target, name, false) : rm(target, { force: true }));
+      if (aside) await rename(aside, target);
+      if (name) onKept(name);
+    },
+  };
+}
+
+async function outputAt(path: string, { force, inputs, signal, onKept }: Opening): Promise<Output> {
+  const existing = await stat(path).catch(() => undefined);
+  if (existing?.isFIFO()) return pipeOutput(path, signal);
+  if (path === devNull || (existing && !existing.isFile())) return deviceOutput(path);
+  await refuseInput(path, inputs);
+  if (existing && !force) throw exists(path);
+  const target = existing ? await realpath(path) : path;
+  await mkdir(dirname(target), { recursive: true });
+  return onKept ? growingOutput(target, onKept) : draftOutput(target, force === true);
+}
+
+/** Opens `path`, or standard output for '-'. */
+export async function openOutput(path: string, opening: Opening): Promise<Output> {
+  const rethrow = (error: unknown): never => {
+    throw accessError('write', path === '-' ? 'standard output' : path, error);
+  };
+  const output = path === '-' ? standardOutput() : await outputAt(path, opening).catch(rethrow);
+  let unread = false;
+  return {
+    ...output,
+    async write(bytes) {
+      if (unread) return;
+      await output.write(bytes).catch((error: NodeJS.ErrnoException) => {
+        unread = error.code === 'EPIPE' && opening.oneOfSeveral === true;
+        if (!unread) rethrow(error);
+      });
+    },
+    commit: () => output.commit().catch(rethrow),
   };
 }
 
