@@ -1,7 +1,7 @@
 // The command on whole files, in wall time on all cores, against a stated code on a clean file.
 //   node bench/file.mjs [megabytes] [rows]
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -112,4 +112,41 @@ console.log(
     ['File', 'Flags', 'Seconds', 'Mbit/s', 'CPU seconds', '÷ the first', 'Peak MB', 'Result'],
     rows,
   ),
+);
+
+// Each pass has noise before and after its signal.
+mkdirSync(join(folder, 'passes'));
+for (let i = 0; i < 20; i++)
+  writeFileSync(
+    join(folder, 'passes', `${i}.s8`),
+    Buffer.concat(
+      [noisePiece(), signal, signal, signal, signal, noisePiece()].map(({ buffer }) =>
+        Buffer.from(buffer),
+      ),
+    ),
+    { flush: true },
+  );
+const onCores = (cores, link) => {
+  const words = [
+    'decode',
+    join(folder, 'passes'),
+    '--link',
+    link,
+    '--force',
+    '-o',
+    join(folder, 'out'),
+  ];
+  const start = performance.now();
+  const { status } = spawnSync('taskset', ['-c', cores, process.execPath, CLI, ...words]);
+  return status === 0 ? (performance.now() - start) / 1000 : Number.NaN;
+};
+console.log(
+  `\n${formatTable(
+    ['20 passes of 24 MiB', 'One core, s', 'Two cores, s', 'Ratio'],
+    ['auto', 'ccsds-i4'].map((link) => {
+      const times = [0, 1, 2].map(() => ['0', '0,1'].map((cores) => onCores(cores, link)));
+      const [one, two] = [0, 1].map((i) => Math.min(...times.map((pair) => pair[i])));
+      return [`--link ${link}`, figure(one), figure(two), `${(one / two).toFixed(2)}×`];
+    }),
+  )}`,
 );

@@ -134,7 +134,7 @@ async function ber(flags: Flags): Promise<void> {
       `viterbi: warning: the plot is SVG, whatever its name. Use --plot ${path.replace(/\w+$/, 'svg')}.`,
     );
   // A name that is taken should fail before the long wait, and Ctrl-C then should leave no draft.
-  const open = (target: string): Promise<Output> => openOutput(target, force === true, new Set());
+  const open = (target: string): Promise<Output> => openOutput(target, { force });
   if (path) await (await open(path)).discard();
 
   const progress = new Progress();

@@ -5,6 +5,7 @@ import { leastCommonMultiple } from '../code/linear.js';
 import { presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
 import { type LinkName, linkPresets, presetSpec } from '../link/presets.js';
+import type { Preset } from '../link/spec.js';
 import { formatTable } from './table.js';
 
 export function rateFraction(code: Code): string {
@@ -17,17 +18,22 @@ export function rateFraction(code: Code): string {
   return `${multiple / symbols}/${multiple / bits}`;
 }
 
+const REAL_SIGNAL = [' (not yet tried on a real signal)', ' (tried on a real signal)'];
+
 function listLinks(json = false): string {
   const all = (Object.keys(linkPresets) as LinkName[]).map((name) => ({
     name,
-    ...linkPresets[name],
+    ...(linkPresets[name] as Preset),
     spec: presetSpec(name),
   }));
   return json
     ? JSON.stringify(all)
     : formatTable(
         ['Name', 'Use'],
-        all.map(({ name, description }) => [name, description]),
+        all.map(({ name, description, realSignal }) => [
+          name,
+          description + (realSignal === undefined ? '' : REAL_SIGNAL[+realSignal]),
+        ]),
       );
 }
 

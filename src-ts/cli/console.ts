@@ -1,13 +1,9 @@
 // What the commands print is inert on a terminal, and a failure to print it is a failure.
 import { legible } from '../capture/disk-name.js';
 import { accessError } from '../capture/read/bytes.js';
+import { ACTIVE, escaped } from '../support/errors.js';
 
-/** Controls, and the marks that reorder a line. */
-const ACTIVE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
-
-/** As JSON writes them, so that JSON stays valid. */
-export const printable = (text: string): string =>
-  legible(text).replace(ACTIVE, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
+export const printable = (text: string): string => legible(text).replace(ACTIVE, escaped);
 
 export const printableLines = (text: string): string => text.split('\n').map(printable).join('\n');
 

@@ -1,8 +1,11 @@
+import { devNull } from 'node:os';
 import type { Command } from 'commander';
 import { isCatastrophic } from '../analysis/spectrum.js';
 import { decodeFile } from '../capture/decode-file.js';
 import { isFolder } from '../capture/inputs.js';
+import { SIDE_OUTPUTS } from '../capture/link/options.js';
 import type { FileOptions } from '../capture/options.js';
+import type { FileResult } from '../capture/report.js';
 import type { OutputFormat } from '../capture/write/bit-writer.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { isChance } from '../link/report.js';
@@ -24,9 +27,9 @@ import {
   warnOfBitOrder,
   withExamples,
 } from './flags.js';
-import { warnOfOutputName } from './output-name.js';
-import { describeFailure, describeReport, failureJson } from './summary.js';
+import { describeFailure, describeReport, failureJson, warnOfOutputName } from './summary.js';
 import { interruption, Progress } from './terminal.js';
+import { Totals } from './totals.js';
 
 type Flags = CodeFlags &
   Omit<FileOptions, 'output' | 'feedback'> & {
@@ -34,6 +37,7 @@ type Flags = CodeFlags &
     output?: string;
     outputFormat: OutputFormat;
     json?: boolean;
+    summary?: string;
   };
 
 /** Larger trellises would keep the user waiting for the check alone. */
@@ -53,39 +57,70 @@ function warnIfCatastrophic(code: CodeLike): void {
   }
 }
 
+/** Whether it makes the exit status 1. */
+function counts(result: FileResult, resume = false): boolean {
+  if (resume && result.outcome === 'no-signal') return false;
+  return 'error' in result
+    ? !result.skipped
+    : result.checked !== undefined && isChance(result.checked);
+}
+
 async function decode(inputs: string[], flags: Flags): Promise<void> {
-  const [code, { output, outputFormat, json, linkFeedback, ...options }] = takeCode(flags);
+  const [code, { output, outputFormat, json, summary, linkFeedback, ...options }] = takeCode(flags);
   if (code === undefined && !options.auto && options.link === undefined)
     usage(
       'Name a code, as in --code ccsds or -K 7 --generators 171,133, or use --link auto or --auto.',
     );
-  if (output === undefined && (inputs.length > 1 || (await isFolder(inputs[0])))) {
-    usage('Several inputs need -o FOLDER, or -o - to join them on standard output.');
+  const sides = SIDE_OUTPUTS.flatMap((name) => options[name] ?? []);
+  const several = inputs.length > 1 || (await isFolder(inputs[0]));
+  // The payloads go to standard output unless it cannot take them, and other outputs are wanted.
+  const taken =
+    several ||
+    options.resume ||
+    sides.includes('-') ||
+    (process.stdout.isTTY && outputFormat !== 'text');
+  const target = output ?? (taken && sides.length > 0 ? devNull : '-');
+  if (output === undefined && target === '-') {
+    if (several) usage('Several inputs need -o FOLDER, or -o - to join them on standard output.');
+    refuseBinaryOnTerminal(output, outputFormat);
   }
-  refuseBinaryOnTerminal(output, outputFormat);
+  if (process.stdout.isTTY && (options.kiss === '-' || options.cadu === '-'))
+    usage('The output is binary. Name a file, or pipe it on.');
   warnOfOutputName(output, outputFormat);
   warnOfBitOrder(options);
   if (code !== undefined) warnIfCatastrophic(code);
 
-  const target = output ?? '-';
-  const say = json && target !== '-' ? console.log : console.error;
+  const dataOnStdout = [target, ...sides, summary].includes('-');
+  if (summary === '-' && [target, ...sides].includes('-'))
+    usage('Standard output holds the data already. Name a file for --summary.');
+  const say = json && !dataOnStdout ? console.log : console.error;
+  const searched = options.link === 'auto' || `${options.link}`.includes(',');
   const progress = new Progress();
-  let chance = false;
-  const { failures } = await decodeFile(inputs, target, code ?? 'auto', {
-    ...options,
-    output: outputFormat,
-    feedback: linkFeedback,
-    signal: interruption(),
-    onProgress: ({ input, done, total }) => total && progress.show(input, done / total),
-    onStopped: (path) => console.error(`viterbi: stopped. What was decoded is in ${path}.`),
-    onFile: (result) => {
-      progress.clear();
-      chance ||= 'checked' in result && result.checked !== undefined && isChance(result.checked);
-      if ('error' in result) say(json ? failureJson(result) : describeFailure(result));
-      else say(json ? JSON.stringify(result) : describeReport(result, options.link === 'auto'));
-    },
-  }).finally(() => progress.clear());
-  if (chance || failures.some(({ skipped }) => !skipped)) process.exitCode = 1;
+  const totals = new Totals();
+  const run = async (): Promise<void> => {
+    await decodeFile(inputs, target, code ?? 'auto', {
+      ...options,
+      output: outputFormat,
+      feedback: linkFeedback,
+      signal: interruption(),
+      onProgress: (state) => progress.follow(state),
+      onStopped(path) {
+        progress.clear();
+        console.error(`viterbi: stopped. What was decoded is in ${path}.`);
+      },
+      onFile(result) {
+        progress.clear();
+        totals.add(result);
+        if (counts(result, options.resume)) process.exitCode = 1;
+        if ('error' in result)
+          say(json ? failureJson(result) : describeFailure(result, options.resume));
+        else say(json ? JSON.stringify(result) : describeReport(result, searched));
+      },
+    }).finally(() => progress.clear());
+  };
+  if (summary === undefined) await run();
+  else await totals.withCsv(summary, { force: options.force, resume: options.resume, inputs }, run);
+  if (several && !(json && dataOnStdout)) console.error(totals.table());
 }
 
 export function addDecode(program: Command): void {
@@ -100,16 +135,17 @@ export function addDecode(program: Command): void {
     .optionsGroup('Link:')
     .option(
       '--link <link>',
-      'write checked payloads: auto, a link file, or a name from "viterbi codes --links"',
+      'write checked payloads: auto, a link file, a name from "viterbi codes --links", or several with commas',
     )
     .addOption(bitOrderFlag())
     .option('--no-link-feedback', 'give frames that fail their check no second chance')
     .option('--failed-frames <path>', 'write their payloads here')
     .option('--frame-log <path>', 'a line of JSON per frame')
     .option('--kiss <path>', 'the good payloads as KISS frames, which keep their bounds')
+    .option('--cadu <path>', 'the good frames with marker and parity, as SatDump reads them')
     .option(
       '--plot <path>',
-      'draw the pass as an SVG. For several inputs, each of these five is a folder',
+      'draw the pass as an SVG. For several inputs, each of these six is a folder',
     )
     .option('--save-link <path>', 'keep the link as a file');
   addSymbolFlags(addInputFlags(command))
@@ -143,10 +179,10 @@ export function addDecode(program: Command): void {
       'of each such frame, or of an input that is one block',
       toNumber,
     );
-  addOutputFlags(command, 'a file, a folder or -').option(
-    '--json',
-    'a line of JSON per file, on standard output if the data is not',
-  );
+  addOutputFlags(command, 'a file, a folder or -')
+    .option('--json', 'a line of JSON per file, on standard output if the data is not')
+    .option('--summary <file.csv>', 'a row per file')
+    .option('--resume', 'skip the inputs that an earlier run finished; no signal is then no error');
   addEngineFlags(command)
     .option('--threads <count>', 'default: all cores', toNumber)
     .option('--traceback-depth <steps>', 'default: from K and the rate', toNumber)
@@ -156,6 +192,7 @@ export function addDecode(program: Command): void {
   withExamples(
     command,
     'decode pass.s --link auto -o payloads.bin',
+    'decode passes/ --link goes-hrit,meteor-72k --cadu frames/ --resume',
     'decode capture.f32 --code ccsds --negate -o bits.bin',
     'decode pass.s --auto --sync-word 1ACFFC1D --frame-bits 8192 -o frames.bin',
     'decode captures/ --auto -o decoded/ --json',

@@ -2,16 +2,16 @@ import type { Command } from 'commander';
 import { expandInputs } from '../capture/inputs.js';
 import { type FileOptions, planOf, readFileOptions } from '../capture/options.js';
 import { withCapture } from '../capture/pipeline.js';
-import type { FileFailure } from '../capture/report.js';
+import { type FileFailure, failureOf } from '../capture/report.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { type PresetName, presets } from '../code/presets.js';
 import { registersOf } from '../code/registers.js';
 import type { LinkSpec } from '../link/spec.js';
 import { stagesOf } from '../plan/chain.js';
-import { whyNoCode } from '../plan/warnings.js';
+import { noCodeIn } from '../plan/warnings.js';
 import { type Framing, suggestFraming } from '../receiver/frames/suggest.js';
 import { type Guess, guessesOf } from '../receiver/search/guess.js';
-import { familiesFor, noCodeFound } from '../receiver/search/scope.js';
+import { familiesFor } from '../receiver/search/scope.js';
 import { ViterbiError } from '../support/errors.js';
 import {
   addCodeFlags,
@@ -66,8 +66,7 @@ function search(
     // Packets hide their code or feign another, and a passed check outweighs a fit.
     const packets = link?.beforeDecoder !== undefined;
     if (link && !lock?.finding) return { guesses: [], link };
-    if (!lock?.finding)
-      throw noCodeFound(whyNoCode(stages), familiesFor(code, options.maxConstraintLength));
+    if (!lock?.finding) throw noCodeIn(stages, familiesFor(code, options.maxConstraintLength));
     const guesses = guessesOf(lock.finding.settled, lock.finding.position, lock.finding.origin).map(
       (guess) =>
         capture.relabelled ? { ...guess, flags: `${guess.flags} ${capture.relabelled}` } : guess,
@@ -138,7 +137,7 @@ async function detect(
       }
     } catch (error) {
       if (!(error instanceof ViterbiError)) throw error;
-      fail({ input, error, skipped: false });
+      fail(failureOf(input, error));
     }
   }
 }

@@ -2,12 +2,12 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import type { Command } from 'commander';
-import { identitiesOf } from '../capture/decode-file.js';
+import { identitiesOf } from '../capture/inputs.js';
 import { loadLink } from '../capture/link/options.js';
 import { withCapture } from '../capture/pipeline.js';
 import { accessError } from '../capture/read/bytes.js';
 import { byExtension } from '../capture/read/extensions.js';
-import { openPipe } from '../capture/read/pipes.js';
+import { readPipe } from '../capture/read/pipes.js';
 import { BitWriter, gather, type OutputFormat } from '../capture/write/bit-writer.js';
 import { openOutput, withOutput } from '../capture/write/output.js';
 import { defineCode } from '../code/define.js';
@@ -33,7 +33,7 @@ import {
   warnOfBitOrder,
   withExamples,
 } from './flags.js';
-import { warnOfOutputName } from './output-name.js';
+import { warnOfOutputName } from './summary.js';
 import { interruption } from './terminal.js';
 
 interface Flags extends CodeFlags {
@@ -92,7 +92,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const bytesOf = (bits: Uint8Array, ends = false): Uint8Array =>
     gather(writer.push({ bytes: packBits(bits), count: bits.length, ends }));
   await withOutput(
-    openOutput(output ?? '-', force, await identitiesOf([input]), signal),
+    openOutput(output ?? '-', { force, inputs: await identitiesOf([input]), signal }),
     (opened) =>
       withMessage(input, format, signal, async (chunks) => {
         const held: Uint8Array[] = [];
@@ -124,11 +124,7 @@ async function withMessage(
     );
   const isPipe = (await stat(input).catch(() => undefined))?.isFIFO();
   const source =
-    input === '-'
-      ? process.stdin
-      : isPipe
-        ? await openPipe(input, 'read')
-        : createReadStream(input);
+    input === '-' ? process.stdin : isPipe ? await readPipe(input) : createReadStream(input);
   const bytes = addAbortSignal(signal, source);
   return use(bitsOf(bytes)).catch((error: unknown) => {
     signal.throwIfAborted();

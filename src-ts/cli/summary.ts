@@ -1,5 +1,8 @@
 // What the commands say of a file.
+
+import { byExtension } from '../capture/read/extensions.js';
 import type { FileFailure, FileReport } from '../capture/report.js';
+import type { OutputFormat } from '../capture/write/bit-writer.js';
 import { linkText } from '../link/spec.js';
 import type { Guess } from '../receiver/search/guess.js';
 import { isTransparent } from '../receiver/search/hypotheses.js';
@@ -47,14 +50,21 @@ export function doubts(
       ];
 }
 
-export function describeFailure({ input, error, skipped }: FileFailure): string {
-  return printable(`${input}: ${skipped ? 'skipped' : 'error'}: ${inFlagTerms(error.message)}`);
+export function describeFailure(
+  { input, error, skipped, outcome }: FileFailure,
+  resume = false,
+): string {
+  const kind = skipped ? 'skipped' : resume && outcome === 'no-signal' ? 'no signal' : 'error';
+  return printable(`${input}: ${kind}: ${inFlagTerms(error.message)}`);
 }
 
-export function failureJson({ input, error, skipped }: FileFailure): string {
+export function failureJson({ input, outcome, error, skipped, earlier }: FileFailure): string {
   return JSON.stringify({
     input,
-    error: { code: error.code, message: inFlagTerms(error.message) },
+    outcome,
+    ...(earlier
+      ? { earlier }
+      : { error: { code: error.code, message: inFlagTerms(error.message) } }),
     skipped,
   });
 }
@@ -92,4 +102,27 @@ export function describeReport(report: FileReport, linkSought: boolean): string 
   return [`${input}: ${facts.flat().join(', ')}`, ...notes.map((note) => `  ${note}`)]
     .map(printable)
     .join('\n');
+}
+
+const WRITTEN = { packed: 'eight bits to a byte', bits: 'a byte per bit', text: 'text' };
+
+/** An output's name is how it will be read back, so it should agree with what is written. */
+export function warnOfOutputName(path: string | undefined, written: OutputFormat): void {
+  if (/\.cadu$/i.test(path ?? ''))
+    console.error(
+      `viterbi: warning: ${printable(path ?? '')} does not get CADUs, whatever its name. For those, use decode with --link and --cadu in place of -o.`,
+    );
+  const { format } = byExtension(path ?? '');
+  if (format === undefined || format === written) return;
+  // Bytes of 0 and 1 are read as hard bits under either name.
+  const wanted = format === 'i8' || format === 'u8' ? 'bits' : format;
+  if (wanted === written) return;
+  const ending = written === 'text' ? 'txt' : written;
+  const mend =
+    wanted in WRITTEN
+      ? `Use --output-format ${wanted}, or end`
+      : `Read it with --format ${written}, or end`;
+  console.error(
+    `viterbi: warning: ${printable(path ?? '')} gets ${WRITTEN[written]}, which is not what its name says. ${mend} the name in .${ending}.`,
+  );
 }

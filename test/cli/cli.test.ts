@@ -181,7 +181,7 @@ describe('outputs', () => {
       'FILE_ACCESS',
     ]);
     expect(readdirSync(path('out'), { recursive: true }).sort()).toEqual([
-      'a.f32.bin',
+      'a.bin',
       'a.s8.bin',
       'deep',
       'deep/c.bin',

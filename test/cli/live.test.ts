@@ -2,10 +2,14 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
+import { readPipe } from '../../src-ts/capture/read/pipes.js';
+import { encodeLink } from '../../src-ts/index.js';
 import { CLI, scratch, unpack, viterbi } from '../support/files.js';
 import { expectSameBits, join } from '../support/helpers.js';
+import { hex, randomBytes } from '../support/links.js';
 import { seeded } from '../support/random.js';
 import { framesWith, send } from '../support/signals.js';
 
@@ -49,6 +53,55 @@ it('a stopped recording keeps what was decoded, under a name that says so', asyn
   expectSameBits(unpack(readFileSync(path('out.stopped-2.bin'))), join(frames));
 });
 
+describe('a live link', () => {
+  const payloads = randomBytes(random, 30 * 223).map((byte) => byte & 127);
+  const signal = Int8Array.from(encodeLink('ccsds', payloads), (bit) => 40 - 80 * bit);
+  const sizeOf = (path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+
+  it('grows every output in its place, and keeps each whole when it is stopped', async () => {
+    const { folder, path, write } = scratch();
+    write('a.bin', 'earlier');
+    const names = { '-o': 'bin', '--kiss': 'kss', '--cadu': 'cadu', '--frame-log': 'jsonl' };
+    const flags = Object.entries({ ...names, '--plot': 'svg', '--save-link': 'json' });
+    const child = start(
+      'decode - --format i8 --link ccsds --force',
+      ...flags.flatMap(([flag, ending]) => [flag, path(`a.${ending}`)]),
+    );
+    await new Promise((done) => child.stdin.write(signal, done));
+    await until(() =>
+      Object.values(names).every((ending) => sizeOf(path(`a.${ending}`)) >= 28 * 223),
+    );
+    child.kill('SIGINT');
+    expect(await once(child, 'exit')).toEqual([130, null]);
+    const kept = (ending) => readFileSync(path(`a.stopped.${ending}`));
+    const frames = kept('bin').length / 223;
+    expect(hex(kept('bin'))).toBe(hex(payloads.subarray(0, Math.round(frames) * 223)));
+    expect([kept('kss').length / 226, kept('cadu').length / 259]).toEqual([frames, frames]);
+    expect(`${kept('jsonl')}`.match(/"good":true.*}\n/g)).toHaveLength(frames);
+    expect([JSON.parse(kept('json')).name, `${kept('svg')}`.trim().slice(-6)]).toEqual([
+      'ccsds',
+      '</svg>',
+    ]);
+    expect([readdirSync(folder).length, `${readFileSync(path('a.bin'))}`]).toEqual([7, 'earlier']);
+  }, 20_000);
+
+  it('finishes its files when the reader of another output has gone', async () => {
+    const { path, write } = scratch();
+    const child = start('decode --link ccsds --kiss - -o', path('a.bin'), write('a.s8', signal));
+    child.stdout.destroy();
+    expect(await once(child, 'exit')).toEqual([0, null]);
+    expect(hex(readFileSync(path('a.bin')))).toBe(hex(payloads));
+  });
+
+  it.runIf(process.platform === 'linux')('shows its state on a terminal', () => {
+    const { path, write } = scratch();
+    const command = `(cat ${write('a.s8', signal)}; sleep 1) | ${process.execPath} ${CLI} decode - --format i8 --link ccsds -o ${path('a.bin')}`;
+    expect(`${execFileSync('script', ['-qec', command, '/dev/null'])}`).toMatch(
+      /locked, channel errors 0\.00%, \d+ frames passed/,
+    );
+  });
+});
+
 describe.skipIf(process.platform === 'win32')('a FIFO', () => {
   function fifo() {
     const files = scratch();
@@ -88,6 +141,40 @@ describe.skipIf(process.platform === 'win32')('a FIFO', () => {
     const writer = start('encode --code ccsds -o', path('pipe.s8'), write('message', 'Hello'));
     await Promise.all([once(reader, 'exit'), once(writer, 'exit')]);
     expect(readFileSync(path('out'), 'utf8')).toBe('Hello');
+  });
+
+  it('is read to its end by polling, as on macOS', async () => {
+    const { path } = fifo();
+    const reading = (await readPipe(path('pipe.s8'), true)).toArray();
+    await setTimeout(30);
+    const writer = await open(path('pipe.s8'), 'w');
+    await writer.write('one ');
+    await setTimeout(30);
+    await writer.writeFile('two'.repeat(1e5));
+    await writer.close();
+    expect(`${Buffer.concat(await reading)}`).toBe(`one ${'two'.repeat(1e5)}`);
+  });
+
+  it('gives a link file slowly', async () => {
+    const { path, write } = fifo();
+    const text = JSON.stringify({
+      version: 1,
+      code: 'ccsds',
+      afterDecoder: [{ layer: 'marker', marker: '1ACFFC1D', frameBits: 1000 }],
+    });
+    const child = start(
+      'decode -o',
+      path('out'),
+      write('a.s8', symbols),
+      '--link',
+      path('pipe.s8'),
+    );
+    const writer = await open(path('pipe.s8'), 'w');
+    await writer.write(text.slice(0, 20));
+    await setTimeout(100);
+    await writer.write(text.slice(20));
+    await writer.close();
+    expect(await once(child, 'exit')).toEqual([0, null]);
   });
 
   it('in a folder is skipped', () => {

@@ -78,8 +78,8 @@ it.each([
     (options) => library.decodeFile('in.s8', 'out.bin', 'ccsds', options),
     `${COMMON} tracebackDepth windowSteps skip pairOffset swapIq rotate byteOrder headerLines decimal
       columns auto component frameSymbols messageBits tailBitingCandidates differential syncWord
-      frameBits syncErrors force signal onProgress onFile offset onStopped maxConstraintLength link
-      feedback bitOrder failedFrames frameLog kiss plot saveLink onFrame`,
+      frameBits syncErrors force resume signal onProgress onFile offset onStopped maxConstraintLength link
+      feedback bitOrder cadu failedFrames frameLog kiss plot saveLink onFrame`,
   ],
   [
     'detect',
@@ -89,12 +89,12 @@ it.each([
   [
     'LinkDecoder',
     (options) => new library.LinkDecoder('auto', options),
-    `feedback bitOrder ${SYMBOLS} component ${ENGINE}`,
+    `feedback bitOrder cadu ${SYMBOLS} component ${ENGINE}`,
   ],
   [
     'createLinkStream',
     (options) => library.createLinkStream('auto', options),
-    `feedback bitOrder ${SYMBOLS} component ${ENGINE} worker signal highWaterMark`,
+    `feedback bitOrder cadu ${SYMBOLS} component ${ENGINE} worker signal highWaterMark`,
   ],
   [
     'defineTrellis',
@@ -152,7 +152,7 @@ it.each(
       --pair-offset --offset --differential --sync-word --frame-bits --sync-errors --frame-symbols
       --message-bits --json --backend --isa --threads --traceback-depth --window-steps
       --tail-biting-candidates --memory-limit --max-constraint-length --link --no-link-feedback
-      --bit-order --failed-frames --frame-log --kiss --plot --save-link`,
+      --bit-order --failed-frames --frame-log --kiss --cadu --summary --resume --plot --save-link`,
     encode: `${CODE} ${OUTPUT} --termination --format --link --bit-order`,
     detect: `${CODE} ${INPUT} --sync-word --frame-bits --json --backend --isa --max-constraint-length`,
     codes: '--json --links',
