@@ -49,13 +49,15 @@ std::vector<Isa> availableIsas() {
 #if defined(VITERBI_X64)
   constexpr uint32_t kSsse3 = 1u << 9, kSse41 = 1u << 19, kXgetbv = 1u << 27, kAvx = 1u << 28;
   constexpr uint32_t kBmi1 = 1u << 3, kAvx2 = 1u << 5, kBmi2 = 1u << 8;
-  constexpr uint32_t kAvx512F = 1u << 16, kAvx512Bw = 1u << 30, kAvx512Vl = 1u << 31;
+  constexpr uint32_t kAvx512F = 1u << 16, kAvx512Dq = 1u << 17, kAvx512Bw = 1u << 30,
+                     kAvx512Vl = 1u << 31;
   constexpr uint32_t kYmmState = 0x06, kZmmState = 0xe0;
 
   const uint32_t basic = cpuId(1).ecx, extended = cpuId(0).eax >= 7 ? cpuId(7).ebx : 0;
   const uint32_t saved = hasAll(basic, kXgetbv | kAvx) ? registersTheSystemSaves() : 0;
   const bool avx2 = hasAll(saved, kYmmState) && hasAll(extended, kAvx2 | kBmi1 | kBmi2);
-  if (avx2 && hasAll(saved, kZmmState) && hasAll(extended, kAvx512F | kAvx512Bw | kAvx512Vl)) {
+  if (avx2 && hasAll(saved, kZmmState) &&
+      hasAll(extended, kAvx512F | kAvx512Dq | kAvx512Bw | kAvx512Vl)) {
     isas.push_back(avx512Isa());
   }
   if (avx2) isas.push_back(avx2Isa());
