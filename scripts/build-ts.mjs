@@ -38,7 +38,7 @@ for (const entry of ['index', 'cli/main']) {
   });
 }
 writeFileSync('dist/esm/package.json', '{ "type": "module", "sideEffects": false }\n');
-writeFileSync('dist/esm/browser.d.ts', "export * from '../index.js';\n");
+writeFileSync('dist/esm/browser.d.ts', "export * from '../browser.js';\n");
 
 // A bundle has no addon, and carries the WebAssembly module as text. So only files and Node's streams
 // need Node there, and dist/esm/browser.js leaves those out.

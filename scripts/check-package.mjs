@@ -191,6 +191,7 @@ check("it can be required under jsdom's conditions", () => {
 check('its types serve import and require', () => {
   const use = `const name: string = process.argv[2];
     export const { bits }: viterbi.DecodeResult = new viterbi.Decoder(name).decode(new Int8Array(120));
+    export const blob = new Blob([bits, viterbi.encode('lte', bits), ...viterbi.decodeLink('auto', bits).payloads]);
     // @ts-expect-error
     new viterbi.Decoder('lte', { backend: 'no such back end' });
     const layers: viterbi.LayerAfterDecoder[] = [{ layer: 'lsb-first' }];
@@ -224,6 +225,26 @@ check('its types serve import and require', () => {
     'a.mts',
     'b.cts',
   ]);
+  // Without Node's types, and also on a compiler whose Uint8Array has no parameter.
+  writeFileSync(
+    join(packed, 'web.ts'),
+    `import * as viterbi from 'viterbi-simd';
+    export const blob = new Blob([new viterbi.Decoder('lte').decode(new Int8Array(120)).bits]);
+    // @ts-expect-error
+    viterbi.decodeFile;`,
+  );
+  const compilerOptions = {
+    noEmit: true,
+    strict: true,
+    types: [],
+    target: 'es2022',
+    module: 'es2022',
+    moduleResolution: 'bundler',
+    customConditions: ['browser'],
+  };
+  writeFileSync(join(packed, 'web.json'), JSON.stringify({ compilerOptions, files: ['web.ts'] }));
+  run(packed, [join(root, 'node_modules/.bin/tsc'), '-p', 'web.json']);
+  run(packed, ['npm', 'exec', '--yes', '--package=typescript@5.4', '--', 'tsc', '-p', 'web.json']);
 });
 check(`on Node ${OLDEST} and ${NEWEST_LTS}`, () => {
   for (const version of [OLDEST, NEWEST_LTS])

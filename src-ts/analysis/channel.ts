@@ -56,7 +56,7 @@ export class Channel {
     return new Channel(outcomes);
   }
 
-  send(coded: Uint8Array, random: Random, out = new Int8Array(coded.length)): Int8Array {
+  send(coded: Uint8Array, random: Random, out: Int8Array = new Int8Array(coded.length)): Int8Array {
     const words = new Int32Array(Math.min(CHUNK, coded.length));
     for (let first = 0; first < coded.length; first += CHUNK) {
       const end = Math.min(first + CHUNK, coded.length);

@@ -2,13 +2,13 @@
 import { type ChannelJob, RESULT } from '../engine/channel.js';
 import { TALLY } from '../engine/frames.js';
 import { bitsOf, bitsOfCorrelation } from '../link/sources/odds.js';
-import { allocate } from '../support/allocate.js';
+import { allocate, type Bytes } from '../support/allocate.js';
 import { holds, type MaskSet } from './masks.js';
 
 /** The arrays have an entry per frame, or with `split` per part. For one that failed, they describe its best message. */
 export interface ChannelResult {
   /** Packed, end to end, each from a whole byte. */
-  payloads: Uint8Array;
+  payloads: Bytes;
   payloadBytes: number;
   /** 1 or 0. */
   passed: Uint8Array;
@@ -54,7 +54,7 @@ export function resultOf(call: ChannelCall, job: ChannelJob, first: number): Cha
     fits[i] = results[at + RESULT.fit];
   }
   const result: ChannelResult = {
-    payloads,
+    payloads: payloads as Bytes,
     payloadBytes,
     passed,
     ranks,

@@ -1,4 +1,4 @@
-import { allocateUncleared, joinBytes, outputIn } from '../support/allocate.js';
+import { allocateUncleared, type Bytes, joinBytes, outputIn } from '../support/allocate.js';
 import { arrayKind, attached, isList, knownKeys } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { type CodeLike, defineCode } from './define.js';
@@ -28,7 +28,7 @@ function allBinary(bytes: Uint8Array): boolean {
 }
 
 /** Checks a list of 0 and 1, and copies it unless it is a Uint8Array. */
-export function readBits(bits: unknown, name: string): Uint8Array {
+export function readBits(bits: unknown, name: string): Bytes {
   if (!isList(bits)) {
     throw new ViterbiError(
       'INVALID_INPUT',
@@ -36,7 +36,7 @@ export function readBits(bits: unknown, name: string): Uint8Array {
     );
   }
   if (bits.length === 0) attached(name, bits);
-  if (arrayKind(bits) === 'Uint8Array' && allBinary(bits as Uint8Array)) return bits as Uint8Array;
+  if (arrayKind(bits) === 'Uint8Array' && allBinary(bits as Uint8Array)) return bits as Bytes;
   for (let i = 0; i < bits.length; i++) {
     const bit = bits[i];
     if (bit !== 0 && bit !== 1 && typeof bit !== 'boolean') {
@@ -68,7 +68,7 @@ export class Encoding {
   ) {}
 
   /** Encodes the whole steps in `bits`, and then `tailSteps` in which the registers take in 0. */
-  run(bits: Uint8Array, tailSteps: number, into?: Uint8Array): Uint8Array {
+  run(bits: Uint8Array, tailSteps: number, into?: Uint8Array): Bytes {
     const { registers } = this;
     const { inputs, outputs, inverted, feedbackOf, leavingLabel, entryLabel } = registers;
     const { pattern } = registers.puncturing;
@@ -107,7 +107,7 @@ export function encode(
   code: CodeLike,
   bits: ArrayLike<number>,
   options?: EncodeOptions & { into?: Uint8Array },
-): Uint8Array {
+): Bytes {
   const defined = defineCode(code);
   const registers = registersOf(defined);
   const given = knownKeys(options, ['termination', 'into'], 'encode');
@@ -141,7 +141,7 @@ export class StreamEncoder {
   }
 
   /** Returns the sent bits of every step now complete. */
-  push(bits: ArrayLike<number>): Uint8Array {
+  push(bits: ArrayLike<number>): Bytes {
     let message = readBits(bits, 'The message');
     this.#bits += message.length;
     if (this.#partial.length > 0) message = joinBytes([this.#partial, message]);
@@ -151,7 +151,7 @@ export class StreamEncoder {
   }
 
   /** Returns the tail, if any, and starts a new stream. */
-  flush(): Uint8Array {
+  flush(): Bytes {
     if (this.#partial.length > 0) throw partialStep(this.#bits, this.#registers.inputs);
     const tail = this.#encoding.run(this.#partial, this.#tailSteps);
     this.#encoding = new Encoding(this.#registers);

@@ -3,6 +3,7 @@ import { type CodeLike, defineCode } from '../code/define.js';
 import { blockTermination } from '../code/termination.js';
 import type { BlockJob, Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
+import type { Bytes } from '../support/allocate.js';
 import { abortSignal, integer, knownKeys } from '../support/check.js';
 import type { Symbols } from '../symbols/input.js';
 import { Admission, type QueueOptions } from './admission.js';
@@ -27,7 +28,7 @@ export interface Abortable {
 }
 
 export interface DecodeResult {
-  bits: Uint8Array;
+  bits: Bytes;
   /** The sum of |q| over the symbols that disagree with the decoded codeword. */
   metric: number;
   /** With `corrections`: how many symbols those are; and with `'positions'`, which. */
@@ -37,7 +38,7 @@ export interface DecodeResult {
 
 export interface BatchResult {
   /** The frames' messages, end to end. Packed ones each start at a whole byte. */
-  bits: Uint8Array;
+  bits: Bytes;
   metrics: Float64Array;
   frameBits: number;
   /** With `corrections`: a count per frame; and with `'positions'`, where in the whole input. */
@@ -89,7 +90,10 @@ export class Decoder {
     const given = options === undefined ? NO_OPTIONS : knownKeys(options, DECODE, 'decode');
     const job = this.#jobs.make(symbols, given, false);
     const corrections = this.#corrections(job, given);
-    return corrected({ bits: job.bits, metric: this.#jobs.engine.decode(job) }, corrections);
+    return corrected(
+      { bits: job.bits as Bytes, metric: this.#jobs.engine.decode(job) },
+      corrections,
+    );
   }
 
   /** Decodes equal frames laid end to end, each as `decode` would. */
@@ -176,7 +180,7 @@ export class Decoder {
 
   #batchResult({ bits, metrics, messageSteps }: BlockJob, corrections?: Corrections): BatchResult {
     const result = {
-      bits,
+      bits: bits as Bytes,
       metrics: metrics as Float64Array,
       frameBits: messageSteps * this.code.inputs,
     };

@@ -1,6 +1,6 @@
 // Lists of the best messages: their options, their memory, and the check that picks one.
 import { type BlockJob, type Engine, type ListJob, snapshot } from '../engine/engine.js';
-import { allocate, allocateUncleared } from '../support/allocate.js';
+import { allocate, allocateUncleared, type Bytes } from '../support/allocate.js';
 import { badOption, integer } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { ARRAY_OF } from '../symbols/format.js';
@@ -16,7 +16,7 @@ export interface ListOptions extends FrameOptions {
 }
 
 export interface ListEntry {
-  bits: Uint8Array;
+  bits: Bytes;
   metric: number;
   /** 0 for the best message. */
   rank: number;
@@ -74,7 +74,7 @@ function search(
   for (let rank = first; rank < found; rank++) {
     const bits = list.messages.slice(rank * length, (rank + 1) * length);
     entries.push({
-      bits: settings.packed ? packBits(bits) : bits,
+      bits: (settings.packed ? packBits(bits) : bits) as Bytes,
       metric: list.metrics[rank],
       rank,
     });
@@ -115,7 +115,7 @@ function firstAccepted(
     !job.erasures;
   const held = fitsRoom ? job : snapshot(job);
   job.candidates = settings.registers.states;
-  const best = { bits: job.bits, metric: engine.decode(job), rank: 0 };
+  const best = { bits: job.bits as Bytes, metric: engine.decode(job), rank: 0 };
   if (fitsRoom) room.set(job.values);
   spare = undefined;
   try {

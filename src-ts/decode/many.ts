@@ -1,6 +1,6 @@
 // Frames of any lengths in one call.
 import { FrameList } from '../engine/many.js';
-import { allocateUncleared, outputIn } from '../support/allocate.js';
+import { allocateUncleared, type Bytes, outputIn } from '../support/allocate.js';
 import { badOption } from '../support/check.js';
 import { show, ViterbiError } from '../support/errors.js';
 import type { SymbolFormat } from '../symbols/format.js';
@@ -52,7 +52,7 @@ export function optionsPerFrame(
 }
 
 interface Decoded {
-  bits: Uint8Array;
+  bits: Bytes;
   metric: number;
   corrected?: number;
 }

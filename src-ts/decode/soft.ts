@@ -1,5 +1,5 @@
 import type { SoftJob } from '../engine/engine.js';
-import { allocate } from '../support/allocate.js';
+import { allocate, type Bytes } from '../support/allocate.js';
 import { badOption, isList } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { isScaled } from '../symbols/format.js';
@@ -20,7 +20,7 @@ export interface SoftResult {
    */
   llrs: Float32Array;
   /** The signs of `llrs`; a ratio of 0 gives 0. */
-  bits: Uint8Array;
+  bits: Bytes;
   /** Of the best path, priors included. */
   metric: number;
 }
@@ -67,7 +67,7 @@ export function decodeSoft(jobs: BlockJobs, symbols: unknown, options: SoftOptio
   const metric = engine.decodeSoft(job);
   return {
     llrs: job.ratios,
-    bits: settings.packed ? packBits(job.bits, block.bits) : job.bits,
+    bits: (settings.packed ? packBits(job.bits, block.bits) : job.bits) as Bytes,
     metric,
   };
 }

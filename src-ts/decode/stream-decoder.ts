@@ -2,6 +2,7 @@ import type { Code } from '../code/code.js';
 import { type CodeLike, defineCode } from '../code/define.js';
 import type { Isa } from '../engine/engine.js';
 import type { BackendName } from '../engine/select.js';
+import type { Bytes } from '../support/allocate.js';
 import { arrayKind, knownKeys } from '../support/check.js';
 import { ViterbiError } from '../support/errors.js';
 import { ARRAY_OF, type Values } from '../symbols/format.js';
@@ -64,13 +65,13 @@ export class StreamDecoder {
   }
 
   /** Returns the bits now decided. A chunk that is refused leaves the stream as it was. */
-  push(symbols: Symbols, options?: { into?: Uint8Array }): Uint8Array {
+  push(symbols: Symbols, options?: { into?: Uint8Array }): Bytes {
     // As a callback of forEach, it gets an index here.
     const into = typeof options === 'object' ? knownKeys(options, INTO, 'push').into : undefined;
     const format = formatOf(symbols, this.#settings.symbols.format);
     const given = toBytes(symbols, format);
     const bytes = into?.buffer === given.buffer ? new Uint8Array(given) : given;
-    if (bytes.length === 0) return this.#stream?.push(bytes, into) ?? bytes;
+    if (bytes.length === 0) return (this.#stream?.push(bytes, into) ?? bytes) as Bytes;
     const stream = this.#stream ?? new WindowedStream(this.#settings, format);
     if (format !== stream.format) {
       throw new ViterbiError(
@@ -83,13 +84,13 @@ export class StreamDecoder {
     if (this.#stream === undefined && arrayKind(symbols) === ARRAY_OF[format].name)
       warnOfHardBits(symbols as Values, format);
     this.#stream = stream;
-    return bits;
+    return bits as Bytes;
   }
 
   /** Ends the stream and returns its remaining bits. The next push starts a new one. */
-  flush(): Uint8Array {
+  flush(): Bytes {
     const bits = this.#stream?.flush() ?? new Uint8Array(0);
     this.#stream = undefined;
-    return bits;
+    return bits as Bytes;
   }
 }

@@ -1,6 +1,6 @@
 import type { Registers } from '../code/registers.js';
 import type { Termination } from '../code/spec.js';
-import { copyOf } from '../support/allocate.js';
+import { type Bytes, copyOf } from '../support/allocate.js';
 import type { Values } from '../symbols/format.js';
 import type { SymbolInput } from '../symbols/quantise.js';
 import type { Channel, ChannelEngine } from './channel.js';
@@ -93,7 +93,7 @@ export interface CheckJob extends SymbolInput {
 }
 
 export interface FrameResult {
-  bits: Uint8Array;
+  bits: Bytes;
   metric: number;
 }
 

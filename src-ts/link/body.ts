@@ -1,7 +1,7 @@
 // A frame's checked bits, and the layers that act on them: one list, run inward to receive and outward to send.
 import type { Picks } from '../engine/channel.js';
 import type { FrameEngine } from '../engine/frames.js';
-import { pooled } from '../support/allocate.js';
+import { type Bytes, pooled } from '../support/allocate.js';
 import { packBits } from '../symbols/pack.js';
 import type { Bodies, BodyLayer, Evidence, Tracing } from './layers/parts.js';
 import { LONGEST_FILL } from './sources/odds.js';
@@ -126,7 +126,7 @@ export class Body {
   }
 
   /** A copy. Markers that only count a randomiser's frames are no part of the data. */
-  payloadOf({ bytes, stride }: Bodies, index: number): Uint8Array {
+  payloadOf({ bytes, stride }: Bodies, index: number): Bytes {
     const payload = bytes.slice(index * stride, index * stride + this.payloadBytes);
     if (this.countsTurns) this.writeMarker(payload, this.markers.length - 1);
     return this.trimmed(payload);
@@ -212,7 +212,7 @@ export class Body {
     for (let i = 0; i < cover.length; i++) bytes[i] = (bytes[i] & ~cover[i]) | markers[turn][i];
   }
 
-  private trimmed(payload: Uint8Array): Uint8Array {
+  private trimmed(payload: Bytes): Bytes {
     payload[payload.length - 1] &= 255 << (-this.payloadBits & 7);
     return payload;
   }

@@ -1,6 +1,6 @@
 // Payloads to the bits that a link sends.
 import { encode, StreamEncoder } from '../code/encode.js';
-import { joinBytes } from '../support/allocate.js';
+import { type Bytes, joinBytes } from '../support/allocate.js';
 import { arrayKind, attached, knownKeys } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { show, ViterbiError } from '../support/errors.js';
@@ -16,7 +16,7 @@ const TRAILING_BITS = 48;
 
 interface Sender {
   send(payload: Uint8Array): Uint8Array;
-  end(): Uint8Array;
+  end(): Bytes;
 }
 
 /** The function works in place, and returns its bits. */
@@ -78,7 +78,7 @@ class UnbrokenSender implements Sender {
   }
 
   /** Interleavers are emptied by filling them with zeros. */
-  end(): Uint8Array {
+  end(): Bytes {
     const { body, code, byteInterleaver, symbolInterleaver } = this.shape;
     if (this.frames === 0) return new Uint8Array(0);
     const idle = byteInterleaver ? Math.ceil(longestDelay(byteInterleaver) / body.bytes) : 0;
@@ -129,12 +129,12 @@ export class LinkEncoder {
     this.payloads = new Cutter(shape.body.payloadBytes);
   }
 
-  push(given: Uint8Array): Uint8Array {
+  push(given: Uint8Array): Bytes {
     const bytes = this.bitOrder === 'lsb-first' ? mirrorBytes(new Uint8Array(given)) : given;
     return joinBytes(this.payloads.cut(bytes).map((payload) => this.sender.send(payload)));
   }
 
-  flush(): Uint8Array {
+  flush(): Bytes {
     const { rest, size } = this.payloads;
     if (rest.length === 0) return this.sender.end();
     throw new ViterbiError(
@@ -149,7 +149,7 @@ export function encodeLink<Name extends string>(
   link: Spelt<Name>,
   payloads: Uint8Array,
   options?: { bitOrder?: BitOrder },
-): Uint8Array {
+): Bytes {
   const defined = defineLink(link as LinkLike);
   if (arrayKind(payloads) !== 'Uint8Array')
     throw new ViterbiError(

@@ -202,7 +202,7 @@ export const markedPresets = {
 } satisfies Record<string, Preset>;
 
 /** `auto` does not try these. */
-const namedPresets = {
+export const namedPresets = {
   'usp-ax25': {
     description: "The AX.25 frames in USP's packets, without their header and padding",
     source: 'daniestevez/gr-satellites, usp_ax25_crop.py',
@@ -267,7 +267,7 @@ const fromGrSatellites = (description: string, name: string, spec: Preset['spec'
 
 const [MARKER, RANDOMISER, WORDS] = ccsdsFrames(4, 'dual');
 
-const satellitePresets = {
+export const satellitePresets = {
   'goes-hrit': fromSatDump('GOES-R HRIT', 'goes_hrit', [NRZ_M, MARKER, RANDOMISER, WORDS]),
   'gk-2a': fromSatDump('GK-2A LRIT and HRIT', 'gk2a_lrit', [MARKER, RANDOMISER, WORDS]),
   'elektro-l': fromSatDump('Elektro-L LRIT and HRIT', 'elektro_lrit', [MARKER, RANDOMISER, WORDS]),

@@ -1,7 +1,9 @@
 // What a link's layers add up to. Its encoder and its receiver share this.
+
 import type { Code } from '../code/code.js';
 import type { Termination } from '../code/spec.js';
 import type { Marker } from '../receiver/frames/marker.js';
+import type { Bytes } from '../support/allocate.js';
 import type { Body } from './body.js';
 import type { Convolutional, LineCode, SymbolMap, UncodedMarker } from './layers/parts.js';
 import type { LinkSpec } from './spec.js';
@@ -37,7 +39,7 @@ export interface Shape<Framing = Marked | Blocked> {
   byteInterleaver?: Convolutional;
   body: Body;
   /** Gives what counts of a payload, or nothing if its header cannot be right. */
-  crop?: (payload: Uint8Array) => Uint8Array | undefined;
+  crop?: (payload: Uint8Array) => Bytes | undefined;
 }
 
 export interface Link {

@@ -1,8 +1,8 @@
 // GF(256), by logarithms to the base x.
 export class Field {
   /** Twice round, so that a sum of two logarithms needs no reduction. */
-  readonly exp = new Uint8Array(510);
-  readonly log = new Uint8Array(256);
+  readonly exp: Uint8Array = new Uint8Array(510);
+  readonly log: Uint8Array = new Uint8Array(256);
   /** Whether the powers of x are all 255 elements. Nothing else holds otherwise. */
   readonly primitive: boolean;
 

@@ -88,7 +88,7 @@ export class ReedSolomon {
     word: Uint8Array,
     erasures: ArrayLike<number> = [],
     mostErrors = (this.parityBytes - erasures.length) >> 1,
-    syndromes = this.syndromes(word),
+    syndromes: Uint8Array | undefined = this.syndromes(word),
   ): boolean {
     if (syndromes === undefined) return true;
     const { field, code, parityBytes } = this;

@@ -8,6 +8,7 @@ import { checkCost, type Frame, type LinkFrame } from '../link/receive/reception
 import { type LinkReport, LinkTally } from '../link/report.js';
 import { defineLinks } from '../link/search/list.js';
 import type { Link } from '../link/shape.js';
+import type { Bytes } from '../support/allocate.js';
 import { flag, integer, knownKeys, oneOf } from '../support/check.js';
 import { Cutter } from '../support/cutter.js';
 import { ViterbiError } from '../support/errors.js';
@@ -38,7 +39,7 @@ export interface LinkResult extends LinkReport {
   /** Every frame found, lost ones too. */
   frames: LinkFrame[];
   /** Those of the frames that passed. */
-  payloads: Uint8Array[];
+  payloads: Bytes[];
 }
 
 export const LINK_DECODER_OPTIONS = [

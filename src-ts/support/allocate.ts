@@ -2,6 +2,9 @@
 import { arrayKind, attached, badOption } from './check.js';
 import { ViterbiError } from './errors.js';
 
+/** `Uint8Array<ArrayBuffer>`, which TypeScript before 5.7 cannot write. */
+export type Bytes = ReturnType<typeof Uint8Array.of>;
+
 export function outOfMemory(cause: unknown): ViterbiError {
   return new ViterbiError(
     'OUT_OF_MEMORY',
@@ -20,7 +23,7 @@ export function allocate<T>(Type: new (length: number) => T, length: number): T 
 }
 
 /** For a caller that writes every byte. Clearing a large output takes a twentieth of its decode. */
-export function allocateUncleared(length: number): Uint8Array {
+export function allocateUncleared(length: number): Bytes {
   if (length < 4096) return new Uint8Array(length);
   if (typeof Buffer !== 'function') return allocate(Uint8Array, length);
   try {
@@ -50,7 +53,7 @@ export function pooled<T>(
   return new Type(pool.buffer, pool.used - bytes, length);
 }
 
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
+export function joinBytes(parts: readonly Uint8Array[]): Bytes {
   const all = allocateUncleared(parts.reduce((sum, { length }) => sum + length, 0));
   let at = 0;
   for (const part of parts) {
@@ -79,9 +82,9 @@ export function grown<T extends { length: number; set(from: T): void }>(
 }
 
 /** The first `bytes` of a caller's array. */
-export function outputIn(into: unknown, bytes: number): Uint8Array {
+export function outputIn(into: unknown, bytes: number): Bytes {
   if (arrayKind(into) !== 'Uint8Array') throw badOption('into', 'a Uint8Array', into);
-  const array = into as Uint8Array;
+  const array = into as Bytes;
   if (array.length === 0) attached('into', array);
   if (array.length >= bytes) return array.length === bytes ? array : array.subarray(0, bytes);
   throw new ViterbiError(

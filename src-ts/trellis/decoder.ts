@@ -9,7 +9,7 @@ import {
   type TrellisJob,
   valuesPerStep,
 } from '../engine/trellis.js';
-import { allocate, copyOf } from '../support/allocate.js';
+import { allocate, type Bytes, copyOf } from '../support/allocate.js';
 import {
   arrayKind,
   badOption,
@@ -57,13 +57,13 @@ export interface TrellisBatchOptions {
 
 export interface TrellisBatchResult {
   /** Every frame's, end to end. */
-  inputs: Uint8Array;
+  inputs: Bytes;
   metrics: Float64Array;
 }
 
 export interface TrellisResult {
   /** An input symbol per step. */
-  inputs: Uint8Array;
+  inputs: Bytes;
   /** The path's summed costs, as quantised. */
   metric: number;
 }
@@ -200,7 +200,7 @@ export class TrellisDecoder {
     if (accept && takes(accept, { bits: best.inputs })) return [best];
     const entries: TrellisListEntry[] = [];
     for (const path of cheapestPaths(this.#unrolled, held, listSize)) {
-      const entry = { ...path, rank: entries.length };
+      const entry = { ...path, inputs: path.inputs as Bytes, rank: entries.length };
       if (accept && entry.rank > 0 && takes(accept, { bits: entry.inputs })) return [entry];
       entries.push(entry);
     }
@@ -321,10 +321,13 @@ export class TrellisDecoder {
   }
 }
 
-const all = ({ inputs, metrics }: TrellisJob): TrellisBatchResult => ({ inputs, metrics });
+const all = ({ inputs, metrics }: TrellisJob): TrellisBatchResult => ({
+  inputs: inputs as Bytes,
+  metrics,
+});
 
 const only = ({ inputs, metrics }: TrellisJob): TrellisResult => ({
-  inputs,
+  inputs: inputs as Bytes,
   metric: metrics[0],
 });
 

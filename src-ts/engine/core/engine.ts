@@ -115,7 +115,7 @@ export abstract class CoreEngine implements Engine {
       return this.trips.add(job, job.frameValues, branches, signal);
     }
     return this.decodeAloneAsync(job, this.queues.for(branches), signal).then((metric) => ({
-      bits: job.bits,
+      bits: job.bits as FrameResult['bits'],
       metric,
     }));
   }

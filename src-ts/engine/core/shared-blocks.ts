@@ -46,6 +46,6 @@ export class SharedBlocks implements Cargo<BlockJob, FrameResult> {
     const { bits, first, bytes } = this.outputs[index];
     if (bits.length < bytes) throw lostOutput();
     copyBytes(job.bits, first, bytes, bits);
-    return { bits, metric: job.metrics[index] };
+    return { bits: bits as FrameResult['bits'], metric: job.metrics[index] };
   }
 }

@@ -45,7 +45,7 @@ export class TypeScriptEngine implements Engine {
     const metric = await eventLoop
       .for(branchesIn(job, this.registers))
       .run(() => finishInTurns(this.blocks(held), signal), signal);
-    return { bits: job.bits, metric };
+    return { bits: job.bits as FrameResult['bits'], metric };
   }
 
   levelsFit(values: Values): boolean {

@@ -4,6 +4,7 @@ import { registersOf } from '../../code/registers.js';
 import { overLimit } from '../../decode/settings.js';
 import { Backlog, type Held } from '../../receiver/backlog.js';
 import { Chain, EventLog } from '../../receiver/stage.js';
+import type { Bytes } from '../../support/allocate.js';
 import type { Values } from '../../symbols/format.js';
 import { copyBits, packBits } from '../../symbols/pack.js';
 import {
@@ -35,9 +36,9 @@ export interface LinkFrame {
   symbolErrorRate: number;
   /** How many bytes differ from what the Viterbi decoder first gave. */
   correctedBytes: number;
-  payload: Uint8Array;
+  payload: Bytes;
   /** With the option `cadu`, for a good one: its marker and body, corrected and derandomised, with the parity. */
-  cadu?: Uint8Array;
+  cadu?: Bytes;
 }
 
 /** A frame, with what reports and writers need to know of it. */
@@ -150,7 +151,7 @@ function addParts(frames: Frame[], whole: Frame): void {
   }
 }
 
-export function caduOf({ shape, found }: Frame): Uint8Array {
+export function caduOf({ shape, found }: Frame): Bytes {
   const { framing, uncoded, body } = shape;
   const { bodies, index } = found.checked;
   const marker =

@@ -69,7 +69,7 @@ export class Fit {
     private readonly context: Context,
     private readonly code: Code,
     private readonly blocks?: Blocks,
-    private readonly sent = Uint8Array.of(1),
+    private readonly sent: Uint8Array = Uint8Array.of(1),
   ) {
     this.rate = code.rate;
   }

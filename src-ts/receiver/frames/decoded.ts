@@ -7,7 +7,7 @@ const SAMPLE_BITS = 1 << 18;
 
 export class Decoded implements Held {
   /** A receiver counts bits as it does symbols, and reads them from the queue. */
-  readonly values = new Int8Array(0);
+  readonly values: Int8Array = new Int8Array(0);
   readonly queue = new BitQueue();
   /** The first bits of the signal, for explaining a poor result. */
   sample = new BitQueue();

@@ -24,7 +24,7 @@ export class Cells {
   readonly length: number;
   /** How often each check is made in a cell. */
   readonly repeats: Int32Array;
-  counts = new Int16Array(0);
+  counts: Int16Array = new Int16Array(0);
   private readonly list: Int32Array;
   private from = 0;
   private to = 0;
