@@ -34,7 +34,11 @@ async function bundle(entry, options) {
 }
 
 const worker = await bundle('worker/main.ts', { plugins: [withoutNode], inject: [NODE] });
-const script = await bundle('page/main.ts', { define: { WORKER_SOURCE: JSON.stringify(worker) } });
+const script = await bundle('page/main.ts', {
+  plugins: [withoutNode],
+  inject: [NODE],
+  define: { WORKER_SOURCE: JSON.stringify(worker) },
+});
 const style = await bundle('style.css');
 
 mkdirSync('dist', { recursive: true });

@@ -14,7 +14,7 @@ import { launchChromium } from './chromium.mjs';
 
 const [WIDE, NARROW] = [
   { width: 1100, height: 900 },
-  { width: 360, height: 740 },
+  { width: 360, height: 640 },
 ];
 const folder = mkdtempSync(join(tmpdir(), 'viterbi-page-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -43,6 +43,8 @@ page.on(
 const textOf = (id) => page.locator(`#${id}`).innerText();
 
 async function verdict() {
+  await page.waitForSelector('body:not([aria-busy])');
+  if (await page.isVisible('#complaint')) return textOf('complaint');
   await page.waitForSelector('#verdict:not([hidden], [data-state=working])', { timeout: 120_000 });
   return `${await textOf('headline')}\n${await textOf('summary')}`;
 }
@@ -120,7 +122,8 @@ try {
     assert.ok(told.startsWith(`20 checked payloads from ${name}\n20 frames`), told);
     assert.match(await textOf('finding'), /ccsds-i4.*K=7.*Reed-Solomon.*892 bytes/s);
     await givesPayloads(sent);
-    await commandsOutput('--plot plot.svg --save-link link.json');
+    await commandsOutput('--plot plot.svg --save-link link.json --cadu a.cadu');
+    assert.ok((await saved('cadus')).equals(readFileSync(join(folder, 'a.cadu'))));
     const untitled = (svg) => `${svg}`.split('\n').slice(3).join('\n');
     assert.equal(untitled(await saved('plot')), untitled(readFileSync(join(folder, 'plot.svg'))));
     assert.equal(`${await saved('link')}`, readFileSync(join(folder, 'link.json'), 'utf8'));
@@ -144,6 +147,71 @@ try {
     await refuses({ 'pass.s8': pass, 'bad.json': '{ "version": 1,' }, /^bad\.json is no valid/);
     await refuses({ 'package.json': '{ "name": "x" }' }, /no valid link file/);
     await refuses({ 'a.s8': pass, 'b.s8': pass }, /One capture at a time/);
+  });
+
+  await check(
+    'what holds no symbols is told for what it is, and chance is no success',
+    async () => {
+      const audio = Int8Array.from({ length: 200_000 }, (_, i) => pass[60_000 + (i >> 2)]);
+      await refuses({ 'audio.s8': bytesOf(audio) }, /needs a demodulator/);
+      await refuses({ 'audio.ogg': 'OggS\0\x02 and more' }, /needs a demodulator/);
+      await refuses({ 'zeros.s8': Buffer.alloc(9000) }, /every value is 0/);
+      await refuses({ 'nan.f32': bytesOf(new Float32Array(9000).fill(Number.NaN)) }, /is NaN/);
+      await refuses({ 'one.s8': 'x' }, /only 1 value/);
+      await page.selectOption('#link', 'nxdn-sacch');
+      await refuses({ 'page.png': readFileSync('docs/page.png') }, /picture/);
+      assert.match(await drop({ 'n.s8': bytesOf(noise(200_000)) }), /^No payloads.*chance alone/s);
+      assert.ok(await page.isHidden('#save-payloads'));
+      assert.match(await page.innerText('option[value=gsm-xcch-116]'), /GSM/);
+    },
+  );
+
+  await check('all that was read before a fault is offered', async () => {
+    assert.match(await drop({ 'cut.s8.gz': gzipSync(pass).subarray(0, -8) }), /faulty, after 20/);
+    assert.ok((await saved('payloads')).equals(sent));
+  });
+
+  await check('a faulty drop is in sight, and leaves the result', async () => {
+    await page.setViewportSize(NARROW);
+    await drop({ 'pass.s8': pass });
+    await page.evaluate(() => scrollTo(0, 0));
+    for (const files of [{ 'bad.json': '{' }, { 'a.s8': 'a', 'b.s8': 'b' }]) {
+      assert.match(await drop(files), /no valid link file|One capture/);
+      const { y, height } = await page.locator('#complaint').boundingBox();
+      assert.ok(y >= 0 && y + height <= NARROW.height + 1);
+    }
+    assert.ok((await saved('payloads')).equals(sent));
+    await page.setViewportSize(WIDE);
+  });
+
+  await check('a link file and metadata are kept from when they were dropped', async () => {
+    await drop({ 'pass.s8': pass });
+    writeFileSync(join(folder, 'mine.json'), await saved('link'));
+    await page.setInputFiles('#file', join(folder, 'mine.json'));
+    await page.getByText("the link file's").waitFor();
+    writeFileSync(join(folder, 'mine.json'), 'edited');
+    const metadata = JSON.stringify({ global: { 'core:datatype': 'ri8' } });
+    assert.match(await drop({ 'x.sigmf-meta': metadata }), /Now drop its/);
+    assert.match(await drop({ 'x.sigmf-data': pass }), /^20 checked payloads/);
+  });
+
+  await check('settings from an earlier file are named, or dropped', async () => {
+    await drop({ 'a.s8': pass });
+    await page.selectOption('#component', 'q');
+    assert.match(await drop({ 'b.s8': pass }), /^No payloads.*Values "Q only"/s);
+    assert.match(
+      await drop({ 'c.f32': bytesOf(Float32Array.from(new Int8Array(pass))) }),
+      /^20 ch/,
+    );
+    await drop({ 'd.f32': pass });
+    assert.match(await textOf('notes'), /Format "signed bytes"/);
+  });
+
+  await check('two links in a file are both named and saved', async () => {
+    const packets = toBytes(onAir(encodeLink('ao-40', sent.subarray(0, 512))));
+    assert.match(await drop({ 'two.s8': Buffer.concat([pass, bytesOf(packets)]) }), /^22 checked/);
+    const [download] = await Promise.all([page.waitForEvent('download'), page.click('#others a')]);
+    assert.equal(JSON.parse(readFileSync(await download.path())).name, 'ao-40');
   });
 
   await check(
@@ -183,6 +251,21 @@ try {
     const metadata = JSON.stringify({ global: { 'core:datatype': 'ri16_le' } });
     for (const files of [
       { 'pass.s8.gz': gzipSync(pass) },
+      {
+        'two.s8.gz': Buffer.concat([
+          gzipSync(pass.subarray(0, 99_999)),
+          gzipSync(pass.subarray(99_999)),
+        ]),
+      },
+      {
+        'pad.s8.gz': Buffer.concat([
+          gzipSync(pass.subarray(0, 9)),
+          Buffer.alloc(500),
+          gzipSync(pass.subarray(9)),
+          Buffer.alloc(70_000),
+        ]),
+      },
+      { 'text.dat': Array.from(values, (value) => value / 40).join('\n') },
       { 'pass.csv': `n,symbol\n${Array.from(values, (value, i) => `${i},${value}`).join('\n')}` },
       { 'floats.dat': bytesOf(Float32Array.from(values)) },
       { 'pass.sigmf-data': bytesOf(Int16Array.from(values)), 'pass.sigmf-meta': metadata },
@@ -195,11 +278,18 @@ try {
   await check('a large file shows progress, and a stop keeps what it gave', async () => {
     writeFileSync(
       join(folder, 'long.s8'),
-      Buffer.concat([pass, Buffer.alloc(64e6, bytesOf(noise(1e6)))]),
+      Buffer.concat([pass, Buffer.alloc(256e6, bytesOf(noise(1e6)))]),
     );
     await page.setInputFiles('#file', join(folder, 'long.s8'));
     await page.getByText('20 frames in').waitFor();
     assert.ok((await page.$eval('#progress', ({ value }) => value)) > 0);
+    await page.fill('#page', '');
+    const told = await page.textContent('#summary');
+    await page.waitForFunction(
+      (text) => document.getElementById('summary').textContent !== text,
+      told,
+    );
+    assert.equal(await page.inputValue('#page'), '');
     await page.click('#stop');
     assert.match(await verdict(), /^Stopped at \d\d?%, with 20 checked payloads/);
     assert.ok((await saved('payloads')).equals(sent));

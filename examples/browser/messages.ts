@@ -2,19 +2,27 @@
 import type { ReadOptions } from '../../src-ts/capture/read/reader.js';
 import type { LinkFrame } from '../../src-ts/link/receive/reception.js';
 import type { Pass } from '../../src-ts/link/timeline.js';
+import type { Bytes } from '../../src-ts/support/allocate.js';
+
+/** A small file, read when it was dropped. */
+export interface Kept {
+  name: string;
+  bytes: Bytes;
+}
 
 export interface Job {
-  capture: File;
+  /** The page reads it for the worker, which WebKit does not let read a file under file://. */
+  capture: { name: string; size: number };
   /** Of a SigMF recording. */
-  metadata?: File;
+  metadata?: Kept;
   /** `'auto'`, a preset or a link file. */
-  link: string | File;
+  link: string | Kept;
   format?: ReadOptions['format'];
   component?: 'i' | 'q';
 }
 
 /** Its payload is `length` bytes, from `offset` in its update's `payloads` or, if it is lost, in `failed`. */
-export interface FrameRow extends Omit<LinkFrame, 'payload'> {
+export interface FrameRow extends Omit<LinkFrame, 'payload' | 'cadu'> {
   offset: number;
   length: number;
 }
@@ -35,6 +43,7 @@ export interface Finding {
 
 export interface Refusal {
   why: string;
+  codeShows?: boolean;
   /** With these, the command gets something from the file all the same. */
   flags?: string[];
 }
@@ -43,15 +52,18 @@ export interface Update {
   /** It rises when the file is read again in another way, and earlier frames no longer count. */
   reading: number;
   fraction: number;
-  /** These three are new since the last update. */
+  /** These four are new since the last update. */
   rows: FrameRow[];
-  payloads: Blob;
-  failed: Blob;
+  payloads: Bytes;
+  failed: Bytes;
+  cadus: Bytes;
   pass: Pass;
   spread: Spread;
   qpsk: boolean;
   symbolErrorRate: number;
   finding?: Finding;
+  /** The other links of a file that has several. */
+  others: Finding[];
   notes: string[];
   /** With these, the command does the same. */
   flags: string[];
@@ -64,9 +76,13 @@ export type Measurement = { speed: string } | { curve: string };
 export interface Tasks {
   decode: { input: Job; output: Update };
   /** Fails for a faulty link file. */
-  checkLink: { input: File; output: never };
-  sample: { input: undefined; output: File };
+  checkLink: { input: Kept; output: never };
+  sample: { input: undefined; output: Kept };
   measure: { input: string; output: Measurement };
 }
 
-export type Reply<T> = { output: T } | { error: string } | { done: true };
+export type Reply<T> =
+  { output: T } | { error: string } | { done: true } | { read: [from: number, to: number] };
+
+/** The answer to a `read`. */
+export type Piece = { bytes: Bytes } | { error: string };

@@ -55,7 +55,9 @@ function rowFor(entry: Entry): HTMLElement {
 export class FrameList {
   /** Those of the good frames, end to end. */
   payloads: Blob[] = [];
+  cadus: Blob[] = [];
   private entries: Entry[] = [];
+  private current = 1;
   /** Rows that stay on the page are kept, open or not. */
   private rows = new Map<Entry, HTMLElement>();
   private readonly page = byId<'input'>('page');
@@ -64,8 +66,8 @@ export class FrameList {
   constructor() {
     this.page.onchange = () => this.turnTo(this.page.valueAsNumber);
     this.filter.onchange = () => this.turnTo(1);
-    byId('earlier').onclick = () => this.turnTo(this.page.valueAsNumber - 1);
-    byId('later').onclick = () => this.turnTo(this.page.valueAsNumber + 1);
+    byId('earlier').onclick = () => this.turnTo(this.current - 1);
+    byId('later').onclick = () => this.turnTo(this.current + 1);
   }
 
   get lengthsDiffer(): boolean {
@@ -74,17 +76,20 @@ export class FrameList {
 
   clear(): void {
     this.payloads = [];
+    this.cadus = [];
     this.entries = [];
     this.filter.value = '';
     this.turnTo(1);
   }
 
-  add({ rows, payloads, failed }: Update): void {
+  add({ rows, cadus, ...update }: Update): void {
     const { entries } = this;
+    const [payloads, failed] = [new Blob([update.payloads]), new Blob([update.failed])];
     this.payloads.push(payloads);
+    if (cadus.length > 0) this.cadus.push(new Blob([cadus]));
     for (const row of rows)
       entries.push({ ...row, number: entries.length + 1, blob: row.good ? payloads : failed });
-    this.turnTo(this.page.valueAsNumber);
+    this.turnTo(this.current, document.activeElement === this.page);
   }
 
   async asKiss(): Promise<BlobPart[]> {
@@ -98,13 +103,14 @@ export class FrameList {
       });
   }
 
-  private turnTo(wanted: number): void {
+  private turnTo(wanted: number, typing = false): void {
     const { value } = this.filter;
     const entries = value ? this.entries.filter(({ status }) => status === value) : this.entries;
     const pages = Math.max(1, Math.ceil(entries.length / PER_PAGE));
     const page = Math.min(pages, Math.max(1, Math.round(wanted) || 1));
     const shown = entries.slice((page - 1) * PER_PAGE, page * PER_PAGE);
-    this.page.value = `${page}`;
+    this.current = page;
+    if (!typing) this.page.value = `${page}`;
     setText('pages', `of ${pages.toLocaleString('en')}`);
     byId('frames-part').hidden = this.entries.length === 0;
     if (shown.length === this.rows.size && shown.every((entry) => this.rows.has(entry))) return;

@@ -1,13 +1,14 @@
 // One decode at a time: its progress, its verdict and what can be saved of it.
 import { plotPass } from '../../../src-ts/link/plot.js';
-import type { Job, Update } from '../messages.js';
+import type { Job, Kept, Update } from '../messages.js';
 import { commandFor, outputName } from './command.js';
+import { inPageTerms, settingsOf } from './controls.js';
 import { byId, counted, element, setDownload, setImage, setItems, setText } from './dom.js';
 import { FrameList } from './frames.js';
 import { plotConstellation, plotHistogram } from './spread.js';
 import { startTask } from './task.js';
 
-const SAVES = ['payloads', 'link', 'plot', 'sample'] as const;
+const SAVES = ['payloads', 'cadus', 'link', 'plot', 'sample'] as const;
 const SQUARE = 300;
 
 function summaryOf({ pass: { counts, symbols }, symbolErrorRate, finding }: Update): string {
@@ -51,28 +52,26 @@ export class Run {
       byId(id).hidden = true;
     for (const name of SAVES) setDownload(byId<'a'>(`save-${name}`), undefined);
     setItems('notes', []);
+    byId('others').replaceChildren();
+    this.complain('');
     this.tell(headline, text, state);
   }
 
-  checkLink(file: File, take: () => void): void {
-    this.say(`Reading ${file.name}…`, '', 'working');
-    this.stopTask = startTask(
-      'checkLink',
-      file,
-      () => {},
-      (error) =>
-        error ? this.say(`${file.name} is no valid link file`, error, 'refused') : take(),
-    );
+  /** Leaves what runs and what is shown. */
+  complain(text: string): void {
+    setText('complaint', text);
+    byId('complaint').hidden = text === '';
+    if (text) byId('complaint').scrollIntoView({ block: 'nearest' });
   }
 
-  makeSample(take: (sample: File) => void): void {
+  makeSample(take: (sample: Kept) => void): void {
     this.say('Making a sample pass…', '', 'working');
     this.stopTask = startTask('sample', undefined, take, (error) =>
       this.say('No sample was made', error, 'refused'),
     );
   }
 
-  decode(job: Job, isSample: boolean): void {
+  decode(job: Job, capture: File, isSample: boolean): void {
     const { name } = job.capture;
     this.say(`Reading ${name}…`, '', 'working');
     byId('working').hidden = false;
@@ -82,10 +81,17 @@ export class Run {
       this.stopTask?.();
       if (document.activeElement === byId('stop')) byId('choose').focus();
       byId('working').hidden = true;
-      setDownload(byId<'a'>('save-sample'), isSample && job.capture);
+      setDownload(byId<'a'>('save-sample'), isSample && capture);
       if (this.shown) this.conclude(job, this.shown.update, stopped, error);
       else if (stopped) this.tell('Stopped', '', 'stopped');
-      else this.tell(`${name} cannot be decoded`, error ?? '', 'refused');
+      else
+        this.tell(
+          `${name} cannot be decoded`,
+          inPageTerms(error ?? '') + settingsOf(job),
+          'refused',
+        );
+      if (!stopped && byId('verdict').dataset.state === 'refused')
+        byId('summary').scrollIntoView({ block: 'nearest' });
     };
     byId('stop').onclick = () => end(true);
     this.stopTask = startTask(
@@ -93,6 +99,7 @@ export class Run {
       job,
       (update) => this.show(job, update),
       (error) => end(false, error),
+      capture,
     );
   }
 
@@ -119,7 +126,7 @@ export class Run {
     setItems('layers', finding?.layers ?? []);
     setItems(
       'notes',
-      update.notes.map((note) => `Note: ${note}`),
+      update.notes.map((note) => `Note: ${inPageTerms(note)}`),
     );
     this.draw();
   }
@@ -128,13 +135,19 @@ export class Run {
   private conclude(job: Job, update: Update, stopped: boolean, error?: string): void {
     const { refusal, finding, pass, fraction } = update;
     const { name } = job.capture;
-    const good = pass.counts.passed + pass.counts.saved;
+    const good = refusal ? 0 : pass.counts.passed + pass.counts.saved;
     const payloads = counted(good, finding?.checked === false ? 'payload' : 'checked payload');
     const text = byId('summary').textContent ?? '';
-    if (error) this.tell(`${name} is faulty, after ${payloads}`, `${error} ${text}`, 'refused');
+    if (error)
+      this.tell(
+        `${name} is faulty, after ${payloads}`,
+        `${inPageTerms(error)} ${refusal ? settingsOf(job) : text}`,
+        'refused',
+      );
     else if (stopped)
       this.tell(`Stopped at ${Math.floor(100 * fraction)}%, with ${payloads}`, text, 'stopped');
-    else if (refusal) this.tell(`No payloads in ${name}`, refusal.why, 'refused');
+    else if (refusal)
+      this.tell(`No payloads in ${name}`, inPageTerms(refusal.why) + settingsOf(job), 'refused');
     else this.tell(`${payloads} from ${name}`, text, 'decoded');
 
     const file = (parts: BlobPart[], end: string): File => new File(parts, outputName(job, end));
@@ -144,8 +157,20 @@ export class Run {
     if (finding && good > 0) {
       offer('payloads', this.frames.payloads, 'payloads.bin');
       offer('link', [finding.file], 'link.json');
+      if (this.frames.cadus.length > 0) offer('cadus', this.frames.cadus, 'cadu');
     }
-    byId('save-kiss').hidden = !this.frames.lengthsDiffer;
+    byId('others').replaceChildren(
+      ...update.others.map((other, i) => {
+        const save = element('a', 'Save its link file');
+        setDownload(save, file([other.file], `link-${i + 2}.json`));
+        return element(
+          'p',
+          `Later the link is ${other.name}, with ${other.layers.join('; ')}. `,
+          save,
+        );
+      }),
+    );
+    byId('save-kiss').hidden = good === 0 || !this.frames.lengthsDiffer;
     byId('save-kiss').onclick = async () => {
       const link = element('a');
       setDownload(link, file(await this.frames.asKiss(), 'kss'));

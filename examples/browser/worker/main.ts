@@ -1,23 +1,34 @@
 // Runs one task. The page ends the worker to stop it.
 import { makePass } from '../../pass.mjs';
-import type { Reply, Tasks } from '../messages.js';
+import type { Piece, Reply, Tasks } from '../messages.js';
 import { decode, linkOf } from './decode.js';
 import { measure } from './measure.js';
 
 type Outputs<T> = Iterable<T> | AsyncIterable<T>;
 
+const reply = (message: Reply<unknown>): void => postMessage(message);
+
+/** The page answers in order. */
+const readers: ((piece: Piece) => void)[] = [];
+
+async function read(from: number, to: number): Promise<Uint8Array> {
+  reply({ read: [from, to] });
+  const piece = await new Promise<Piece>((resolve) => readers.push(resolve));
+  if ('error' in piece) throw new Error(piece.error);
+  return piece.bytes;
+}
+
 const TASKS: {
   [Name in keyof Tasks]: (input: Tasks[Name]['input']) => Outputs<Tasks[Name]['output']>;
 } = {
-  decode,
+  decode: (job) => decode(job, read),
   measure,
-  async *checkLink(file) {
-    yield* await linkOf(file).then(() => []);
+  checkLink(file) {
+    linkOf(file);
+    return [];
   },
-  sample: () => [new File([makePass().symbols], 'sample.cs8')],
+  sample: () => [{ name: 'sample.cs8', bytes: new Uint8Array(makePass().symbols) }],
 };
-
-const reply = (message: Reply<unknown>): void => postMessage(message);
 
 async function run<Name extends keyof Tasks>(
   name: Name,
@@ -31,4 +42,6 @@ async function run<Name extends keyof Tasks>(
   }
 }
 
-addEventListener('message', ({ data }) => run(data.name, data.input));
+addEventListener('message', ({ data }) =>
+  'name' in data ? run(data.name, data.input) : readers.shift()?.(data),
+);

@@ -1,15 +1,17 @@
 // What was found, or why nothing was, for someone who has not read the manual.
 import { type Code, detect } from '../../../src-ts/browser.js';
 import { type LinkName, linkPresets } from '../../../src-ts/link/presets.js';
+import { isChance } from '../../../src-ts/link/report.js';
 import type { Link } from '../../../src-ts/link/shape.js';
 import {
   type LayerAfterDecoder,
   type LayerBeforeDecoder,
   linkText,
 } from '../../../src-ts/link/spec.js';
+import type { LinkStage } from '../../../src-ts/link/stage.js';
 import type { Stages } from '../../../src-ts/plan/chain.js';
 import { uncheckedFlags } from '../../../src-ts/plan/report.js';
-import { whyNoCode } from '../../../src-ts/plan/warnings.js';
+import { notSymbols, whyNoCode } from '../../../src-ts/plan/warnings.js';
 import type { Finding, Refusal } from '../messages.js';
 
 function describeCode({ constraintLength, generators, rate }: Code): string {
@@ -38,6 +40,8 @@ function describeLayer(layer: LayerBeforeDecoder | LayerAfterDecoder): string {
     }
     case 'crc':
       return `a CRC of ${layer.width} bits`;
+    case 'crop':
+      return 'a header that states how much of the payload counts';
     default:
       return `a ${layer.layer.replaceAll('-', ' ')}`;
   }
@@ -60,15 +64,25 @@ export function describeLink({ spec, code, shapes }: Link, isFromFile: boolean):
       ...(spec.beforeDecoder ?? []).map(describeLayer),
       `a ${describeCode(code)}`,
       ...spec.afterDecoder.map(describeLayer),
-      `payloads of ${[...sizes].join(' or ')}`,
+      `payloads of ${shapes[0].crop ? 'up to ' : ''}${[...sizes].join(' or ')}`,
     ],
     file: linkText(spec),
     checked: shapes.every(({ body }) => body.checked),
   };
 }
 
-/** For an input that gave no good frame. */
-export function explain(stages: Stages): Refusal {
+/** None if the input's payloads can be trusted. */
+export function refusalOf(stages: Stages): Refusal | undefined {
+  const { counts, sawCode } = (stages.link as LinkStage).tally;
+  if (isChance(counts))
+    return {
+      why: `${counts.passed} frame(s) passed their check, but chance alone would pass about ${counts.byChance}, so none can be trusted. Check the link and the format.`,
+    };
+  if (counts.passed > 0) return undefined;
+  return { ...explain(stages), codeShows: sawCode || stages.seeker?.sawCode };
+}
+
+function explain(stages: Stages): Refusal {
   const { seeker, link, tally } = stages;
   const tryAuto = 'If the link is a standard one, set Link to "find it for me".';
   if (link?.tally.counts.found) {
@@ -94,7 +108,7 @@ export function explain(stages: Stages): Refusal {
           why: `${fits}, but no frame of the chosen link passes. Its marker, its length or its check differs from the signal's. ${tryAuto}`,
         };
   }
-  const cause = whyNoCode(stages);
+  const cause = whyNoCode(stages) ?? notSymbols(stages)?.why;
   if (cause) return { why: `No link shows, as ${cause}` };
   return {
     why:
