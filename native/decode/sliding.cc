@@ -8,7 +8,7 @@
 namespace viterbi {
 namespace {
 
-constexpr size_t kMostSteps = 512, kHistoryBytes = 256 << 10;
+constexpr size_t kMostSteps = 512, kMostRows = 2048, kMostWindow = 64, kHistoryBytes = 256 << 10;
 
 // The lone kernel's history: row t holds the metrics after t steps, rotated and with their tags.
 class TaggedHistory {
@@ -39,20 +39,29 @@ class TaggedHistory {
     return best;
   }
 
-  // Writes the decisions of the steps from `first` on, and then `state`, in which they end at
-  // `end`.
-  void trace(size_t first, size_t end, uint32_t state, uint8_t* path) const {
+  void forget(size_t steps) { std::fill_n(passed_, steps, UINT16_MAX); }
+
+  // Finds the decisions of the steps from `first` on, and then `state`, in which they end at `end`.
+  // Where it meets the path of the call before, the rest is known.
+  void trace(size_t first, size_t end, uint32_t state) {
     uint64_t recent = state;
     for (int phase = phaseOf(end); end > first;) {
       const int done = phase == 0 ? memory_ : phase, since = tagStart_[done];
-      const uint32_t tag = rows_[end << memory_ | positionOf(recent & lowBits(memory_), phase)] &
-                           lowBits(done - since);
+      const uint32_t tag = rows_[end << memory_ | positionOf(state, phase)] & lowBits(done - since);
       recent = recent << (done - since) | tag;
+      state = recent & lowBits(memory_);
       end -= done - since;
       phase = since;
-      const auto bit = static_cast<ptrdiff_t>(end - first);
-      storeUnaligned(path + (bit >> 3), recent << (bit & 7));
+      storeUnaligned(path_ + end / 8, recent << end % 8 | (path_[end / 8] & lowBits(end % 8)));
+      if (passed_[end] == state) return;
+      passed_[end] = static_cast<uint16_t>(state);
     }
+  }
+
+  // The decisions of `steps` steps, and the state after them.
+  void copy(size_t first, size_t steps, uint8_t* path) const {
+    for (size_t bit = 0; bit < steps + memory_; bit += 56)
+      storeUnaligned(path + bit / 8, readBits(path_, first + bit));
   }
 
   void read(size_t step, Metric* metrics) const {
@@ -79,13 +88,16 @@ class TaggedHistory {
     return starts;
   }();
   int16_t stateAt_[RotationTables::kMostMemory][1 << RotationTables::kMostMemory];
+  // Per step at which a tag begins, the state of the latest path.
+  uint16_t passed_[kMostRows];
+  uint8_t path_[kMostRows / 8 + 2 * kSlack] = {};
 };
 
 }  // namespace
 
 bool slidingPays(const CodePlan& plan, const WindowJob& job) {
   const size_t span = job.windowSteps + job.lookahead;
-  return plan.lone && job.windows > 0 && job.windowSteps > 0 && job.windowSteps <= 64 &&
+  return plan.lone && job.windows > 0 && job.windowSteps > 0 && job.windowSteps <= kMostWindow &&
          span <= kMostSteps && 2 * span * 2 * plan.states() <= kHistoryBytes;
 }
 
@@ -93,12 +105,12 @@ void decodeSliding(const CodePlan& plan, const WindowJob& job, const CodeIo& fra
                    const Context& context) {
   const Sizes& sizes = plan.lone->layout.sizes;
   const size_t window = job.windowSteps, rowBytes = 2 * sizes.states;
-  const size_t together =
-      std::min(job.windows, (kHistoryBytes / rowBytes - job.lookahead) / window);
+  const size_t together = std::min(
+      job.windows, (std::min(kMostRows, kHistoryBytes / rowBytes) - job.lookahead) / window);
   uint8_t* const rows =
       context.workspaces->metrics.reserve((together * window + job.lookahead + 1) * rowBytes);
-  const TaggedHistory history(sizes, rows);
-  uint8_t room[kSlack + kMostSteps / 8 + kSlack] = {};
+  TaggedHistory history(sizes, rows);
+  uint8_t room[kSlack + 2 * kMostWindow / 8 + kSlack] = {};
   uint8_t* const path = room + kSlack;
 
   for (size_t done = 0; done < job.windows; done += together) {
@@ -109,9 +121,11 @@ void decodeSliding(const CodePlan& plan, const WindowJob& job, const CodeIo& fra
     pass.setMetrics(0, job.carried);
     pass.keepHistory(rows);
     pass.warmUp(steps);
+    history.forget(steps);
     for (size_t i = 0; i < count; ++i) {
       const size_t first = i * window, end = first + window + job.lookahead;
-      history.trace(first, end, history.bestState(end), path);
+      history.trace(first, end, history.bestState(end));
+      history.copy(first, window, path);
       frames.emit(path, (done + i) * window, window, job.message);
       const uint32_t last = readBits(path, window) & lowBits(sizes.groupSteps);
       const Audit counts = audit(plan.code, last, window - std::min(window, job.auditSteps), window,
