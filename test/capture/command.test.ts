@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, readdirSync, writeFileSync } from 'nod
 import { expect, it, vi } from 'vitest';
 import { plotCurves } from '../../src-ts/analysis/plot.js';
 import { takeCode } from '../../src-ts/cli/flags.js';
-import { warnOfOutputName } from '../../src-ts/cli/output-name.js';
+import { warnOfOutputName } from '../../src-ts/cli/summary.js';
 import { decodeFile, encode } from '../../src-ts/index.js';
 import { packBits } from '../../src-ts/symbols/pack.js';
 import { scratch, viterbi } from '../support/files.js';

@@ -32,6 +32,7 @@ const EXAMPLES = {
     reorder: { from: Array.from({ length: BODY_BITS }, (_, i) => (5 * i) % BODY_BITS) },
     'lsb-first': {},
     split: { parts: 4 },
+    crop: { lengthAt: 1, start: 0, add: 2 },
   },
 };
 
@@ -90,6 +91,7 @@ describe.each(layers)('$name in $side', ({ side, layer, name }) => {
       randomBytes(seeded(i), payloadBytes).map((byte) => (i === 5 ? 0 : byte)),
     );
     if (framing.frames.checked) for (const one of sent) one[0] = 0x47;
+    if (name === 'crop') for (const one of sent) one[1] = payloadBytes - 2;
     // Only a marker shows the polarity.
     const sign = framing === FRAMINGS['no marker'] ? 50 : -50;
     const coded = encodeLink(link, Buffer.concat(sent));
