@@ -12,6 +12,13 @@ const [MARKER, RANDOMISER, WORDS] = CCSDS.afterDecoder;
 const linkOf = (...afterDecoder) => ({ ...CCSDS, afterDecoder });
 const CRC_8 = { layer: 'crc', width: 8, polynomial: '07' };
 const CRC_16 = { layer: 'crc', width: 16, polynomial: '1021', init: 'FFFF' };
+const INTERLEAVED = {
+  ...linkOf({ layer: 'blocks', messageBits: 2040 }, RANDOMISER, WORDS),
+  beforeDecoder: [
+    { layer: 'uncoded-marker', marker: 'FE1DE5920411', spacing: 87, frameSymbols: 48 * 87 },
+    { layer: 'block-interleaver', rows: 48, columns: 86 },
+  ],
+};
 /** In symbols. */
 const [BYTE, BODY, FRAME] = [16, 64, 4144];
 
@@ -117,13 +124,7 @@ describe('the word that the symbols favour is taken', () => {
   });
 
   it('where an interleaved packet is a word two symbols early too', () => {
-    const link = {
-      ...linkOf({ layer: 'blocks', messageBits: 2040 }, RANDOMISER, WORDS),
-      beforeDecoder: [
-        { layer: 'uncoded-marker', marker: 'FE1DE5920411', spacing: 87, frameSymbols: 48 * 87 },
-        { layer: 'block-interleaver', rows: 48, columns: 86 },
-      ],
-    };
+    const link = INTERLEAVED;
     const [first, second] = [1, 2].map((seed) => burst(link, 1, { seed }));
     expect(outcomeOf(link, first.signal, noise(seeded(3), 2), second.signal)).toEqual([
       [...first.sent, ...second.sent],
@@ -138,6 +139,28 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     const rest = negated(signal, 32 + FRAME + BODY);
     const [payloads, lost] = outcomeOf(CCSDS, wiped(rest, 32 + FRAME - 12, 32 + FRAME + BODY));
     expect([payloads[0], payloads.length + lost]).toEqual([sent[0], 2]);
+  });
+
+  it('or is right, where what follows an early jump is a little like a marker', () => {
+    // Five wrong bits in 32: chance gives that once in 9,000 frames.
+    const likeness = [0x1a ^ 0x11, 0xcf ^ 0x10, 0xfc ^ 0x08, 0x1d ^ 0x04];
+    for (const flip of [0, 255])
+      for (let at = BODY + BYTE; at < BODY + 8 * BYTE; at += 14) {
+        const after = [...likeness.flatMap((byte) => repeated(byte ^ flip, 1)), ...repeated(9, 4)];
+        const { sent, signal } = burst(CCSDS, 1, { fill: (i) => (i === 1 ? after : 0) });
+        const [payloads] = outcomeOf(CCSDS, negated(signal, at));
+        expect(payloads, `${flip} ${at}`).toEqual(sent.slice(0, payloads.length));
+      }
+  });
+
+  it("or is none, where a misplaced packet holds the randomiser's sequence, and a poor marker", () => {
+    const { signal } = burst(INTERLEAVED, 1, { byte: () => 0 });
+    for (const start of [2 * 87 + 1, 4 * 87 + 1]) {
+      const misplaced = inTurn(signal.subarray(start), new Float32Array(start));
+      for (let row = 0; row < 48; row++)
+        misplaced[87 * row] = (row % 5 ? 1 : -1) * signal[87 * row];
+      expect(outcomeOf(INTERLEAVED, misplaced)[0]).toEqual([]);
+    }
   });
 
   it.each([

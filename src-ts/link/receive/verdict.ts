@@ -173,7 +173,8 @@ export class Jury {
     // A rival would have to get away from one of the two markers, and back to the other.
     const least = due ? MARKER_BITS.hint : MARKER_BITS.sure;
     const begins = decoding.marker >= least || (due && decoding.shows);
-    if (passed && begins && decoding.next >= MISHAP.edge) return one;
+    const ends = Math.max(MISHAP.edge, Math.min(source.markerBits, MARKER_BITS.sure));
+    if (passed && begins && decoding.next >= ends) return one;
 
     const plain =
       fill || ((checked.correctedBytes > 0 || this.variants.length > 0) && this.isPlain(one));
@@ -188,6 +189,10 @@ export class Jury {
 
     const near = this.wordsNear(one, sent, head, tail);
     if (near.length < 2 && !(plain && passed)) return passed ? one : 'doubtful';
+    // A word that passes a bit further on passes anywhere, as a randomiser's sequence does. Behind an
+    // interleaver such rivals lie too far apart to be tried, so only a marker places it.
+    const slides = source.interleaved && near.some(({ shift }) => shift % 8 !== 0);
+    if (slides && !due && !isMarked(one, due)) return 'doubtful';
     const resend = source.sender?.(this.held, one) as Resend;
     const symbols = this.symbolsAround(one);
     const [signs] = resend(one, sent);
@@ -215,14 +220,14 @@ export class Jury {
       end: own.end,
       ...detour,
     }));
-    const ends = Math.ceil((8 * (Math.max(head, tail) + SHARED_BYTES)) / code.rate);
+    const edge = Math.ceil((8 * (Math.max(head, tail) + SHARED_BYTES)) / code.rate);
     // Frames may leave a gap, so the grid alone settles no place. Fill goes on as well as a frame would.
     const grid = due && !fill ? MISHAP.edge : 0;
     const contest = new Contest(
       new Likelihood(symbols, paths),
       words,
       { place: grid / 2, polarity: lineCodes.length === 0 ? grid : 0 },
-      source.interleaved || plain ? [] : [own.at + marker + ends, own.at + own.end - ends],
+      source.interleaved || plain ? [] : [own.at + marker + edge, own.at + own.end - edge],
     );
     // A jump can turn the rest of a frame into another word, which the check then forces on its head.
     const forced = (): boolean => (plain || head > 0) && contest.overrules(own, paths);
@@ -245,7 +250,7 @@ export class Jury {
     sent: Uint8Array,
     head: number,
     tail: number,
-  ): (Omit<Contender, 'ways'> & { place: Candidate })[] {
+  ): (Omit<Contender, 'ways'> & { place: Candidate; shift: number })[] {
     const { body, source, engine } = this;
     const { outermost, stride } = body;
     const shifts = [0, 0, -1, 1];
@@ -280,6 +285,7 @@ export class Jury {
           body: word,
           handicap: bodies.failed[0] ? body.checkBits - outermost.checkBits : 0,
           place,
+          shift: shifts[i],
           at: place.symbol - one.symbol + reachOf(source),
           end: place.end - place.symbol,
         };
