@@ -93,7 +93,7 @@ describe('crop', () => {
 });
 
 describe('a list of links', () => {
-  const names = ['goes-hrit', 'terra', 'metop-ahrpt', 'jpss', 'ks-1q', 'meteor-72k'];
+  const names = ['goes-hrit', 'gk-2a', 'terra', 'metop-ahrpt', 'jpss', 'ks-1q'];
   it.each(names)('finds %s, also where the check passes another', (name) => {
     const size = { jpss: 1115, 'ks-1q': 223 }[name] ?? 892;
     const { payloads, symbols } = pass(2, name, 6, size);

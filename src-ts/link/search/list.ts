@@ -87,6 +87,11 @@ export class ListSeeker implements Seeker {
     const most = Math.max(...rivals.map(({ good }) => good.length));
     if (rivals.length > 1 && !last && most < TIE.frames && end < firstEnd + TIE.symbols)
       return undefined;
-    return byPayloads(rivals.filter(({ good }) => 2 * good.length > most));
+    // A receiver also tries NRZ-M the other way, so the link that states it rightly comes first.
+    return byPayloads(
+      rivals
+        .filter(({ good }) => 2 * good.length > most)
+        .sort((a, b) => a.good[0].found.candidate.reading - b.good[0].found.candidate.reading),
+    );
   }
 }
