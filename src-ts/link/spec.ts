@@ -1,4 +1,4 @@
-// A link as data, which is also the format of link files. docs/links.md explains each field.
+// A link as data, which is also the format of link files. docs/link-files.md explains each field.
 import type { CodeLike } from '../code/define.js';
 import type { Termination } from '../code/spec.js';
 import { ACTIVE, escaped } from '../support/errors.js';

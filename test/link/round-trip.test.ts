@@ -75,7 +75,7 @@ const layers = Object.entries(LAYERS).flatMap(([side, list]) =>
 describe.each(layers)('$name in $side', ({ side, layer, name }) => {
   it('has an example here, and a place in the order and in a table of the manual', () => {
     expect(EXAMPLES[side]).toHaveProperty([name]);
-    const manual = readFileSync(join(ROOT, 'docs/links.md'), 'utf8');
+    const manual = readFileSync(join(ROOT, 'docs/link-files.md'), 'utf8');
     expect(manual).toContain(`\n| \`${name}\` `);
     if (side === 'afterDecoder') expect(manual).toMatch(new RegExp(`^\\d\\. .*\`${name}\``, 'm'));
   });

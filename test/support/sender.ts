@@ -1,4 +1,4 @@
-// A transmitter written from docs/links.md, a bit at a time. It shares no code with the library's layers.
+// A transmitter written from docs/link-files.md, a bit at a time. It shares no code with the library's layers.
 import { defineCode } from '../../src-ts/index.js';
 
 const bitsOfHex = (hex) => [...hex].flatMap((digit) => numberBits(Number.parseInt(digit, 16), 4));
