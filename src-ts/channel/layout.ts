@@ -11,10 +11,10 @@ import {
 } from '../engine/channel.js';
 import { channelPresets } from '../link/channel-presets.js';
 import { defineLink, type LinkLike } from '../link/define.js';
-import { nearest } from '../link/file/nearest.js';
 import { gainOf } from '../link/layers/parts.js';
 import type { Blocked, Link, Shape } from '../link/shape.js';
 import { show, ViterbiError } from '../support/errors.js';
+import { nearest } from '../support/nearest.js';
 import type { BitOrder } from '../symbols/pack.js';
 import { channels } from './presets.js';
 

@@ -4,9 +4,9 @@ import { FIELDS as CODE_FIELDS } from '../../code/define.js';
 import { presets } from '../../code/presets.js';
 import { badOption } from '../../support/check.js';
 import { type ErrorCode, show, ViterbiError } from '../../support/errors.js';
+import { folded, nearest } from '../../support/nearest.js';
 import { LAYERS } from '../layers/table.js';
 import type { LinkSpec } from '../spec.js';
-import { folded, nearest } from './nearest.js';
 
 type Part = Record<string, unknown>;
 type Side = keyof typeof LAYERS;
