@@ -2,6 +2,9 @@
 //
 // The step's branches are a linear code over (old state, bits, new state), and this is its minimal
 // trellis. The state between two bits is what the past and the future both determine: a partial syndrome.
+// The order of the bits sets how many of those there are, so it is searched for: a 64-state code of rate 7/8
+// then needs 832 two-way comparisons in place of 8,128. Each step begins and ends in the encoder's own states.
+// Where one state and the outputs do not give the other, bits of that state join as outputs that cost nothing.
 import { parity } from './linear.js';
 import type { Registers } from './registers.js';
 
