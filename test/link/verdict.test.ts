@@ -55,6 +55,13 @@ describe('fill is no frame', () => {
     expect(outcomeOf(CCSDS, signal)).toEqual([sent, 0]);
   });
 
+  it("as a shift register's sequence around frames, which is a word at every place", () => {
+    const bits = [1, 0, 0, 1, 1, 0, 1, 0];
+    while (bits.length < 5000) bits.push([8, 7, 5, 3].reduce((sum, tap) => sum ^ bits.at(-tap), 0));
+    const { sent, signal } = burst(CCSDS, 3, { fill: (i) => (i % 3 === 0 ? bits : 0) });
+    expect(outcomeOf(CCSDS, signal)).toEqual([sent, 0]);
+  });
+
   it('behind a marker, where a frame is lost', () => {
     const fill = (i) =>
       i === 1

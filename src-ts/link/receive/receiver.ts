@@ -217,7 +217,7 @@ export class Receiver {
     while (this.bench.awaits(one)) yield MORE;
     const good = judge.checked ? this.bench.decide(one, setting, true) : undefined;
     const passed = judge.checked ? good !== undefined : judge.fits(one);
-    const idle = (idling || one.checked.outcome === 'fill') && !isMarked(one, true);
+    const idle = (idling || one.checked.outcome === 'fill') && !isMarked(one, setting.distance > 0);
     if (passed || !idle) this.emit(good ?? one, passed, missed);
     else this.free = Math.max(this.free, one.symbol + 1);
   }

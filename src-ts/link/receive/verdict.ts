@@ -189,10 +189,10 @@ export class Jury {
 
     const near = this.wordsNear(one, sent, head, tail);
     if (near.length < 2 && !(plain && passed)) return passed ? one : 'doubtful';
-    // A word that passes a bit further on passes anywhere, as a randomiser's sequence does. Behind an
-    // interleaver such rivals lie too far apart to be tried, so only a marker places it.
-    const slides = source.interleaved && near.some(({ shift }) => shift % 8 !== 0);
-    if (slides && !due && !isMarked(one, due)) return 'doubtful';
+    // A word that is one a bit further on is one anywhere, as a shift register's sequence is. Senders
+    // idle with those, so it takes a marker, or the randomiser's own phase, to make one a frame.
+    const slides = body.reach > 0 && near.some((word) => word.slid);
+    if (slides && !isMarked(one, due) && !this.isPlain(one)) return 'fill';
     const resend = source.sender?.(this.held, one) as Resend;
     const symbols = this.symbolsAround(one);
     const [signs] = resend(one, sent);
@@ -250,7 +250,7 @@ export class Jury {
     sent: Uint8Array,
     head: number,
     tail: number,
-  ): (Omit<Contender, 'ways'> & { place: Candidate; shift: number })[] {
+  ): (Omit<Contender, 'ways'> & { place: Candidate; slid: boolean })[] {
     const { body, source, engine } = this;
     const { outermost, stride } = body;
     const shifts = [0, 0, -1, 1];
@@ -285,7 +285,7 @@ export class Jury {
           body: word,
           handicap: bodies.failed[0] ? body.checkBits - outermost.checkBits : 0,
           place,
-          shift: shifts[i],
+          slid: shifts[i] % 8 !== 0 && outer.correctedBytes[i] <= 1,
           at: place.symbol - one.symbol + reachOf(source),
           end: place.end - place.symbol,
         };
