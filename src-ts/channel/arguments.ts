@@ -59,7 +59,7 @@ export function countFrames(
     'INVALID_LENGTH',
     `${symbols} symbols are no whole number of this channel's frames of ${frameSymbols}. The nearest valid ` +
       `lengths are ${frames * frameSymbols} and ${(frames + 1) * frameSymbols}. For frames that do not lie end to end, pass offsets.` +
-      (other ? ` The preset '${other}' takes this length.` : ''),
+      (other ? ` ${other} takes this length.` : ''),
   );
 }
 

@@ -91,6 +91,8 @@ const DECODE = [
   'evidence',
 ];
 const DECODE_ASYNC = [...DECODE, 'signal'];
+const OF_CALLS = { known: DECODE_ASYNC, owner: 'each call of decode or decodeAsync' };
+const OF_DECODER = { known: OPTIONS, owner: 'new ChannelDecoder' };
 const NO_OPTIONS: ChannelOptions & Abortable = {};
 
 // V8 keeps arrays of up to 64 bytes in its own heap. Showing one to the addon moves it out, which costs as much as decoding a frame.
@@ -126,7 +128,7 @@ export class ChannelDecoder<Name extends string = string> {
   constructor(link: Spelt<Name>, options?: ChannelDecoderOptions) {
     const layout = layoutOf(link as LinkLike);
     const { channel, registers, messageBits, shape } = layout;
-    const given = knownKeys(options, OPTIONS, 'ChannelDecoder');
+    const given = knownKeys(options, OPTIONS, 'ChannelDecoder', undefined, OF_CALLS);
     const { states, tailSteps } = registers;
     const { listSize = 1, tailBitingCandidates = states } = given;
     this.frameSymbols = channel.to.length;
@@ -178,7 +180,10 @@ export class ChannelDecoder<Name extends string = string> {
   }
 
   decode(symbols: Symbols, options?: ChannelOptions): ChannelResult {
-    const given = options === undefined ? NO_OPTIONS : knownKeys(options, DECODE, 'decode');
+    const given =
+      options === undefined
+        ? NO_OPTIONS
+        : knownKeys(options, DECODE, 'decode', undefined, OF_DECODER);
     const call = this.#call(symbols, given, true);
     const { engine } = this.#prepared as Prepared;
     const { payloads, values, flips } = call;
@@ -200,7 +205,9 @@ export class ChannelDecoder<Name extends string = string> {
     // Not an async function, whose extra promises a short frame would notice.
     try {
       const given =
-        options === undefined ? NO_OPTIONS : knownKeys(options, DECODE_ASYNC, 'decodeAsync');
+        options === undefined
+          ? NO_OPTIONS
+          : knownKeys(options, DECODE_ASYNC, 'decodeAsync', undefined, OF_DECODER);
       const signal = abortSignal(given.signal);
       signal?.throwIfAborted();
       this.#admission.checkRoom();

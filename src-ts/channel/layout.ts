@@ -12,6 +12,7 @@ import {
 import { channelPresets } from '../link/channel-presets.js';
 import { defineLink, type LinkLike } from '../link/define.js';
 import { gainOf } from '../link/layers/parts.js';
+import { presetNamed } from '../link/presets.js';
 import type { Blocked, Link, Shape } from '../link/shape.js';
 import { show, ViterbiError } from '../support/errors.js';
 import { nearest } from '../support/nearest.js';
@@ -40,7 +41,10 @@ const noChannel = (why: string): ViterbiError =>
 
 /** A channel with parameters has no name, but users try one. */
 function refuseFamily(name: string): void {
-  const family = nearest(name, Object.keys(channels));
+  const family = nearest(
+    name,
+    Object.keys(channels).filter((one) => !presetNamed(one.replace(/[A-Z]/, '-$&'))),
+  );
   if (family)
     throw new ViterbiError(
       'INVALID_OPTION',
@@ -50,15 +54,18 @@ function refuseFamily(name: string): void {
 
 const SHORT_FORM = /-(116|36)$/;
 
-/** Another preset of the same channel, whose frames fill this many symbols. */
+/** What else of the same name has frames that fill this many symbols: another preset, or the bare code. */
 export function otherFormOf(link: LinkLike, symbols: number): string | undefined {
   if (typeof link !== 'string') return undefined;
   const own = link.toLowerCase();
-  return Object.keys(channelPresets).find(
-    (name) =>
-      name.replace(SHORT_FORM, '') === own.replace(SHORT_FORM, '') &&
-      symbols % layoutOf(name).channel.to.length === 0,
+  const name = Object.keys(channelPresets).find(
+    (other) =>
+      other.replace(SHORT_FORM, '') === own.replace(SHORT_FORM, '') &&
+      symbols % layoutOf(other).channel.to.length === 0,
   );
+  if (name) return `The preset '${name}'`;
+  const coded = layoutOf(link).shape.framing.map.size;
+  return symbols % coded === 0 ? 'Decoder, which undoes the code alone,' : undefined;
 }
 
 function formsOf({ body, framing }: Shape<Blocked>): Pick<Layout, 'forms' | 'origins'> {
@@ -134,7 +141,7 @@ const layouts = new WeakMap<Link, Layout>();
 
 /** It is made once, so that a decoder for each connection costs little, and they all share trips. */
 export function layoutOf(given: LinkLike): Layout {
-  if (typeof given === 'string' && !Object.hasOwn(channelPresets, given)) refuseFamily(given);
+  if (typeof given === 'string' && !presetNamed(given)) refuseFamily(given);
   const link = defineLink(given);
   const layout = layouts.get(link) ?? makeLayout(link);
   layouts.set(link, layout);

@@ -1,6 +1,7 @@
 // The channels that have parameters, as functions that give a link.
 import { dabCoding } from '../link/channel-presets.js';
 import { listOf } from '../link/gsm-presets.js';
+import { presetSpec } from '../link/presets.js';
 import type { LayerBeforeDecoder, LinkSpec } from '../link/spec.js';
 import { badOption, flag, integer, knownKeys, oneOf } from '../support/check.js';
 
@@ -139,6 +140,16 @@ function tetraBnch(options: { colour: number }): LinkSpec {
   };
 }
 
+/** The preset `gsm-rach` with its cell's BSIC in the CRC. */
+function gsmRach(options: { bsic: number }): LinkSpec {
+  const bsic = integer('bsic', knownKeys(options, ['bsic'], 'gsmRach').bsic, 0, 63);
+  const spec = presetSpec('gsm-rach');
+  const afterDecoder = spec.afterDecoder.map((one) =>
+    one.layer === 'crc' ? { ...one, xorOut: 0x3f ^ bsic } : one,
+  );
+  return { ...spec, afterDecoder };
+}
+
 type DabProfile = `${1 | 2 | 3 | 4}-${'A' | 'B'}`;
 
 /** From EN 300 401: for n times the profile's step of 8 or 32 kbit/s, two runs of blocks and their vectors. */
@@ -208,6 +219,7 @@ function dabSubchannel(options: { profile: DabProfile; size: number }): LinkSpec
 
 export const channels = Object.freeze({
   dabSubchannel,
+  gsmRach,
   ltePbch,
   ltePdcch,
   ltePdcchFlips,

@@ -83,7 +83,11 @@ export function specOf(link: LinkLike): LinkSpec {
   if (typeof link === 'object' && link !== null) return tidyLink(link);
   const name = typeof link === 'string' && presetNamed(link);
   if (name) return presetSpec(name);
-  throw badOption('link', `a description, or one of ${Object.keys(linkPresets).join(', ')}`, link);
+  const all = Object.keys(linkPresets);
+  const family = typeof link === 'string' && link.toLowerCase().split('-')[0];
+  const kin = all.filter((one) => one.split('-')[0] === family);
+  const names = kin.length > 1 ? kin.filter((one) => !one.endsWith('-116')) : all;
+  throw badOption('link', `a description, or a preset such as ${names.join(', ')}`, link);
 }
 
 const MOST_KEPT = 32;

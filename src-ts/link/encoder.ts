@@ -139,7 +139,7 @@ export class LinkEncoder {
     if (rest.length === 0) return this.sender.end();
     throw new ViterbiError(
       'INVALID_LENGTH',
-      `This link's frames carry ${size} bytes, but the last has ${rest.length}. Add ${size - rest.length} bytes, or leave it out.`,
+      `This link's frames carry ${size} bytes, but the last has ${rest.length}. Add ${size - rest.length} more, or leave it out.`,
     );
   }
 }

@@ -1,5 +1,6 @@
 // Checks of options. Each returns the value with its type narrowed, or throws INVALID_OPTION.
 import { type ErrorCode, show, ViterbiError } from './errors.js';
+import { nearest } from './nearest.js';
 
 export function badOption(name: string, expected: string, value: unknown): ViterbiError {
   return new ViterbiError('INVALID_OPTION', `${name} must be ${expected}, but is ${show(value)}.`);
@@ -11,6 +12,7 @@ export function knownKeys<T extends object>(
   known: readonly string[],
   owner: string,
   code: ErrorCode = 'INVALID_OPTION',
+  elsewhere?: { known: readonly string[]; owner: string },
 ): Partial<T> {
   if (options === undefined) return {};
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
@@ -19,7 +21,10 @@ export function knownKeys<T extends object>(
   // Unlike Object.keys, this allocates nothing, which a short frame would notice.
   for (const key in options) {
     if (key !== known[0] && !known.includes(key) && Object.hasOwn(options, key)) {
-      throw new ViterbiError(code, `${owner} has no option ${show(key)}. Use ${known.join(', ')}.`);
+      const meant = nearest(key, known);
+      const mend = meant ? `Did you mean '${meant}'?` : `Use ${known.join(', ')}.`;
+      const moved = elsewhere?.known.includes(key) && `Give it to ${elsewhere.owner}.`;
+      throw new ViterbiError(code, `${owner} has no option ${show(key)}. ${moved || mend}`);
     }
   }
   return options;
@@ -27,7 +32,8 @@ export function knownKeys<T extends object>(
 
 export function oneOf<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw badOption(name, `one of ${choices.map(show).join(', ')}`, value);
+  const listed = choices.map(show).join(', ');
+  throw badOption(name, choices.length > 1 ? `one of ${listed}` : listed, value);
 }
 
 export function integer(

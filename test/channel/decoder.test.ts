@@ -318,10 +318,26 @@ it('refuses bad links and lengths', () => {
   expectError(() => new ChannelDecoder('aero-p'), 'INVALID_OPTION', /run on into the next frame/);
   expectError(() => new ChannelDecoder('lte-pdcch'), 'INVALID_OPTION', /channels\.ltePdcch\(/);
   expectError(() => new ChannelDecoder('tetra'), 'INVALID_OPTION', /channels\.tetraBnch\(/);
+  expectError(
+    () => new ChannelDecoder('gsm-bcch'),
+    'INVALID_OPTION',
+    /such as gsm-xcch, gsm-facch/,
+  );
+  for (const [options, call, pattern] of [
+    [{ bitorder: 'lsb-first' }, {}, /Did you mean 'bitOrder'/],
+    [{ corrections: 'count' }, {}, /Give it to each call/],
+    [{}, { negate: true }, /Give it to new ChannelDecoder/],
+  ])
+    expectError(
+      () => new ChannelDecoder('gsm-sch', options).decode(one, call),
+      'INVALID_OPTION',
+      pattern,
+    );
   for (const [name, length, pattern] of [
     ['gsm-xcch', 464, /'gsm-xcch-116' takes this length/],
+    ['gsm-xcch', 456, /Decoder, which undoes the code alone, takes this length/],
     ['gsm-xcch-116', 592, /'gsm-xcch' takes this length/],
-    ['gsm-xcch', 456, /pass offsets\.$/],
+    ['gsm-xcch', 450, /pass offsets\.$/],
   ])
     expectError(
       () => new ChannelDecoder(name).decode(new Int8Array(length)),

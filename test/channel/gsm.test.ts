@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { osmocom } from '../../bench/support/osmocom.mjs';
-import { ChannelDecoder, encodeLink } from '../../src-ts/index.js';
+import { ChannelDecoder, channels, encodeLink } from '../../src-ts/index.js';
 import { node, scratch } from '../support/files.js';
 import { hex, randomBytes } from '../support/links.js';
 import { seeded } from '../support/random.js';
@@ -79,9 +79,12 @@ describe.runIf(existsSync('/usr/include/osmocom/coding/gsm0503_coding.h'))('libo
       }
     });
 
-    it.skipIf(kind === 'rach')('sends what it takes', () => {
+    it('sends what it takes', () => {
       const first = payloads.subarray(0, bytes);
-      const sent = encodeLink(shortName(kind), first, optionsOf(kind));
+      const sent =
+        kind === 'rach'
+          ? encodeLink(channels.gsmRach({ bsic: 0x2b }), first).subarray(49, 85)
+          : encodeLink(shortName(kind), first, optionsOf(kind));
       const theirs = peer.receive(
         kind,
         bytes,

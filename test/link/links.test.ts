@@ -242,7 +242,7 @@ describe('a malformed link names its field', () => {
     expectError(
       () => encodeLink('ccsds', randomBytes(seeded(1), 200)),
       'INVALID_LENGTH',
-      /Add 23 bytes/,
+      /Add 23 more/,
     );
   });
 });
