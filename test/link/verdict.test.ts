@@ -148,6 +148,36 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     expect([payloads[0], payloads.length + lost]).toEqual([sent[0], 2]);
   });
 
+  it.each(['1ACFFC1D', '034776C7272895B0'])(
+    'or is right, after a jump at the end of %s',
+    (marker) => {
+      const link = linkOf(
+        { ...MARKER, marker, frameBits: 4 * marker.length + 2040 },
+        RANDOMISER,
+        WORDS,
+      );
+      const { sent, signal } = burst(link, 2, { fill: (i) => (i === 2 ? 16 : 0) });
+      for (let at = 8 * marker.length - 8; at < 8 * marker.length + BYTE; at++) {
+        const [payloads, lost] = outcomeOf(link, negated(signal, at));
+        expect.soft(payloads, `${at}`).toEqual(sent.slice(lost));
+      }
+    },
+  );
+
+  it('or is right, where a jump turns the last rows of an interleaved packet', () => {
+    const link = {
+      ...linkOf({ layer: 'nrz-m' }, { layer: 'blocks', messageBits: 2040 }, RANDOMISER, WORDS),
+      beforeDecoder: INTERLEAVED.beforeDecoder,
+      code: 'gsm-xcch',
+    };
+    const { sent, signal } = burst(link, 2);
+    const second = signal.length / 2;
+    for (let row = 24; row < 48; row++) {
+      const [payloads] = outcomeOf(link, negated(signal, second + 87 * row));
+      expect.soft(payloads, `${row}`).toEqual(sent.slice(0, payloads.length));
+    }
+  });
+
   it('or is right, where what follows an early jump is a little like a marker', () => {
     // Five wrong bits in 32: chance gives that once in 9,000 frames.
     const likeness = [0x1a ^ 0x11, 0xcf ^ 0x10, 0xfc ^ 0x08, 0x1d ^ 0x04];

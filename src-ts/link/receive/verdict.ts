@@ -178,7 +178,9 @@ export class Jury {
 
     const plain =
       fill || ((checked.correctedBytes > 0 || this.variants.length > 0) && this.isPlain(one));
-    const hidden = source.interleaved && body.hidesPolarity;
+    const hidden = (source.interleaved || decoding.flips) && body.hidesPolarity;
+    // Behind an interleaver, a jump leaves errors at even distances, and those may be a word as well.
+    if (hidden && source.flipsWithin?.(this.held, one)) return 'doubtful';
     const sure = passed && begins && decoding.shows && !plain && !hidden;
     if (sure && checked.correctedBytes === 0) return one;
     const first = decoding.index * body.stride;

@@ -11,7 +11,7 @@ import { type Evidence, gainOf, partOf, type SymbolMap } from '../layers/parts.j
 import type { Blocked, Shape } from '../shape.js';
 import { listOf, Priors, softDecoderOf, softenedOf } from './feedback.js';
 import { Fit } from './fit.js';
-import { bitsOfCorrelation, MARKER_BITS, SHOWN_SHARE, TURNED_BITS } from './odds.js';
+import { bitsOfCorrelation, MARKER_BITS, MISHAP, SHOWN_SHARE, TURNED_BITS } from './odds.js';
 import { probeOf } from './probe.js';
 import { Blocks, Rows } from './rows.js';
 import {
@@ -21,6 +21,7 @@ import {
   type Finder,
   type Resend,
   type Source,
+  type Tried,
 } from './source.js';
 import { SymbolSearch } from './symbol-search.js';
 
@@ -175,6 +176,18 @@ export class Packets implements Source {
         new Int8Array(bits.length).map((_, i) => known[i % known.length] * (1 - 2 * bits[i])),
       ];
     };
+  }
+
+  flipsWithin(held: Held, { symbol, orientation, decoding }: Tried): boolean {
+    const before = this.lead && this.frameSymbols;
+    const row = this.rows.one(held, symbol - before, orientation, decoding.centred);
+    // How many more symbols are wrong than right, up to each one.
+    const excess = [0];
+    for (const [i, tap] of this.taps.entries())
+      excess.push(excess[i] - Math.sign(row[before + tap] * this.weights[i]));
+    const most = Math.max(...excess, excess[this.taps.length] - Math.min(...excess));
+    const { wrong, present } = decoding.fit;
+    return most * Math.log2((present - wrong) / (wrong + 1)) >= MISHAP.edge;
   }
 
   confirmFit(held: Held, candidate: Candidate): number {

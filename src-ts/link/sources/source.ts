@@ -131,6 +131,8 @@ export interface Decoding {
   readonly marker: number;
   readonly shows: boolean;
   readonly next: number;
+  /** Whether that marker is there upside down, so that the polarity changed on the way to it. */
+  readonly flips?: boolean;
   readonly fit: Fitting;
   /** Whether it was decoded without its values' mean. */
   readonly centred: boolean;
@@ -181,6 +183,8 @@ export interface Source {
   splice?(held: Held, candidate: Candidate): Decoding | undefined;
   /** For how many symbols, up to `most`, the code goes on after the frame, or with -1 before it. */
   goesOn?(held: Held, candidate: Candidate, direction: 1 | -1, most: number): number;
+  /** Whether a marker that is spread over the frame is upside down at one end, beyond what its other symbols' errors explain. */
+  flipsWithin?(held: Held, candidate: Tried): boolean;
   /** The score against these very symbols with random signs. */
   confirmFit?(held: Held, candidate: Candidate): number;
   evidence?(held: Held, candidate: Candidate): Evidence;

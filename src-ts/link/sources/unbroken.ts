@@ -22,6 +22,7 @@ import {
   FIT_SCORE,
   LOOSE_BITS,
   MARKER_BITS,
+  MISHAP,
   MOST_MARGIN_SYMBOLS,
   WEAK_SHARE,
 } from './odds.js';
@@ -151,6 +152,7 @@ export class Unbroken implements Running {
         marker: Math.min(this.markerBits, Math.max(inSymbols, evidences[errors])),
         shows: errors <= marker.allowedErrors,
         next: next === 0 || evidences[next] >= MARKER_BITS.hint ? evidences[next] : 0,
+        flips: evidences[marker.length - next] >= MISHAP.edge,
         fit,
         centred: decoded.centred?.[index] === 1,
       };
