@@ -178,6 +178,18 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     }
   });
 
+  it('or is right, where a packet of zeros follows the first bytes of one that was broken off', () => {
+    const link = {
+      ...linkOf({ layer: 'blocks', messageBits: 2040 }, RANDOMISER, WORDS),
+      beforeDecoder: [{ layer: 'uncoded-marker', marker: '930B51DE', frameSymbols: 4124 }],
+    };
+    const { sent, signal } = burst(link, 1, { byte: () => 0 });
+    for (let kept = 32; kept < 100; kept += 2) {
+      const [payloads] = outcomeOf(link, signal, signal.subarray(0, kept), signal);
+      expect.soft(new Set(payloads), `${kept}`).toEqual(new Set(sent));
+    }
+  });
+
   it('or is right, where what follows an early jump is a little like a marker', () => {
     // Five wrong bits in 32: chance gives that once in 9,000 frames.
     const likeness = [0x1a ^ 0x11, 0xcf ^ 0x10, 0xfc ^ 0x08, 0x1d ^ 0x04];

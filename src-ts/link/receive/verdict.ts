@@ -239,7 +239,9 @@ export class Jury {
     const misread = head > 0 || !passed;
     const best = misread && begins && isMarked(one, due) && !plain ? contest.best : own;
     const wins = best !== own && contest.beatsAll(best) && !contest.overrules(best, paths);
-    return (wins && best.frame) || (fill ? 'fill' : 'doubtful');
+    // A word that slides has more rivals than were tried.
+    if (wins && best.frame && (!slides || this.isPlain(best.frame))) return best.frame;
+    return fill ? 'fill' : 'doubtful';
   }
 
   private isPlain({ checked }: Tried): boolean {
