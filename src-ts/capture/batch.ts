@@ -95,7 +95,7 @@ export async function decodeAll(
     if (lane && !(await lane.ready)) return;
     for (let task = waiting.shift(); task && !stop.signal.aborted; task = waiting.shift()) {
       const result = await run(task, lane);
-      if (result.outcome !== 'failed') await task.finish?.(result.outcome);
+      if (result.outcome !== 'failed') await task.finish?.(result);
       results[task.index] = result;
       tell();
     }

@@ -3,7 +3,7 @@ import { devNull } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type CodeLike, defineCode } from '../code/define.js';
 import { badOption } from '../support/check.js';
-import { type Outcome, ViterbiError } from '../support/errors.js';
+import { ViterbiError } from '../support/errors.js';
 import { decodeAll } from './batch.js';
 import { expandInputs, type Input, identitiesOf, isFolder, stemsOf } from './inputs.js';
 import { listedIn, loadLinks, SIDE_OUTPUTS, sideNamer } from './link/options.js';
@@ -53,9 +53,9 @@ function settingsOf(code: CodeLike | undefined, options: FileOptions): string {
     .digest('base64');
 }
 
-function finishedEarlier(input: string, earlier: Outcome): FileFailure {
+function finishedEarlier(input: string, { earlier, figures }: Resumed): FileFailure {
   const error = new ViterbiError('FILE_ACCESS', `An earlier run finished it: ${earlier}.`);
-  return { ...failureOf(input, error, true), earlier };
+  return { ...failureOf(input, error, true), earlier, figures };
 }
 
 /** A link names its own code, so its options may stand in that place. */
@@ -98,7 +98,7 @@ export async function decodeFile(
       : await listedIn(options.link);
   if (listed) options.link = await loadLinks(listed, stated);
 
-  const inputs = await expandInputs(paths, options.format !== undefined, output);
+  const inputs = await expandInputs(paths, options.format !== undefined, output, options.resume);
   const folders = (await Promise.all(paths.map(isFolder))).includes(true);
   const intoFolder =
     output !== '-' &&
@@ -136,7 +136,7 @@ export async function decodeFile(
   const protectedFiles = await identitiesOf([...wanted.map(({ path }) => path), ...linkFiles]);
   const work = inputs.map((one) => {
     const resumed = jobs.get(one) as Resumed;
-    return one.failure ?? (resumed.earlier ? finishedEarlier(one.path, resumed.earlier) : resumed);
+    return one.failure ?? (resumed.earlier ? finishedEarlier(one.path, resumed) : resumed);
   });
   if (typeof input === 'string' && !folders && !options.resume)
     return decodeJob((work[0] as Resumed).job, stated, options, protectedFiles);

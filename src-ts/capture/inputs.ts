@@ -74,6 +74,7 @@ export async function expandInputs(
   paths: readonly string[],
   anyExtension: boolean,
   outputFolder = '',
+  mayBeEmpty = false,
 ): Promise<Input[]> {
   const outputs = await realpath(outputFolder).catch(() => '');
   const inputs: Input[] = [];
@@ -85,7 +86,7 @@ export async function expandInputs(
     const before = inputs.length;
     try {
       for await (const input of walk(path, '', anyExtension, outputs)) inputs.push(input);
-      if (inputs.slice(before).every(({ failure }) => failure)) {
+      if (!mayBeEmpty && inputs.slice(before).every(({ failure }) => failure)) {
         throw new ViterbiError(
           'INVALID_FILE',
           'The folder holds no capture with a known extension. Use --format to say what its files hold.',

@@ -1,3 +1,4 @@
+import { devNull } from 'node:os';
 import type { Report } from '../plan/report.js';
 import { NotFound, type Outcome, type ViterbiError } from '../support/errors.js';
 
@@ -15,6 +16,24 @@ export interface FileFailure {
   skipped: boolean;
   /** With `resume`: what that run made of it. */
   earlier?: Outcome;
+  figures?: Figures;
+}
+
+/** What a summary says of a decoded input. */
+export type Figures = Record<string, string | number | undefined>;
+
+export function figuresOf(result: FileResult): Figures | undefined {
+  if ('error' in result) return result.figures;
+  const { output, link, detected, symbols, frames, checked, symbolErrorRate, seconds } = result;
+  return {
+    output: output === devNull ? undefined : output,
+    link: link?.name ?? detected?.flags,
+    symbols,
+    passed: frames,
+    lost: checked?.lost,
+    symbolErrorRate: Number.isNaN(symbolErrorRate) ? undefined : Number(symbolErrorRate.toFixed(5)),
+    seconds: Number(seconds.toFixed(3)),
+  };
 }
 
 export type FileResult = FileReport | FileFailure;

@@ -7,7 +7,8 @@ import type { Outcome } from '../support/errors.js';
 import { onDisk } from './disk-name.js';
 import { byClaim, type Input, stemsFor } from './inputs.js';
 import { type Job, pathsOf } from './pipeline.js';
-import { isDraftOf, openOutput, withOutput } from './write/output.js';
+import { type Figures, type FileResult, figuresOf } from './report.js';
+import { identity, isDraftOf, openOutput, withOutput } from './write/output.js';
 
 const RECORDS = '.viterbi';
 
@@ -20,13 +21,15 @@ interface Entry {
   modified: number;
   settings?: string;
   outcome?: Outcome;
+  figures?: Figures;
 }
 
 export interface Resumed {
   job: Job;
   /** If it needs no more work. */
   earlier?: Outcome;
-  finish?(outcome: Outcome): Promise<void>;
+  figures?: Figures;
+  finish?(result: FileResult): Promise<void>;
 }
 
 const statOf = (path: string): Promise<Stats | undefined> =>
@@ -65,9 +68,13 @@ async function begin(job: Job, entry: Entry): Promise<Entry> {
 
 const unchanged = (a: Entry, b: Entry): boolean => a.size === b.size && a.modified === b.modified;
 
-/** An archive may have been moved. */
-const sameInput = (a: Entry, b: Entry): boolean =>
-  a.input === b.input || (basename(a.input) === basename(b.input) && unchanged(a, b));
+/** An archive may have been moved, but a file that is still there is not this one. */
+async function sameInput(job: Job, old: Entry, own: Entry): Promise<boolean> {
+  if (old.input === own.input) return true;
+  if (basename(old.input) !== basename(own.input) || !unchanged(old, own)) return false;
+  const earlier = await identity(join(dirname(pathsOf(job)[0]), old.input));
+  return earlier === undefined || earlier === (await identity(job.input));
+}
 
 export class Ledger {
   private readonly listings = new Map<string, Promise<string[]>>();
@@ -110,16 +117,25 @@ export class Ledger {
         const fresh: Entry = { ...own, ...(whole && !foreign && { outcome: 'decoded' }) };
         entry = await begin(job, fresh);
       }
-      if (sameInput(entry, own) || (job.force && !canRename)) {
-        const { outcome, settings } = entry;
+      const same = await sameInput(job, entry, own);
+      if (same || (job.force && !canRename)) {
+        const { outcome, settings, figures } = entry;
         const stands = outcome === 'decoded' ? whole : outcome && settings === this.settings;
-        if (stands && sameInput(entry, own) && unchanged(entry, own))
-          return { job, earlier: outcome };
+        if (stands && same && unchanged(entry, own)) return { job, earlier: outcome, figures };
         await this.removeDrafts(job);
         return {
           job: { ...job, force: true },
           finish: (result) =>
-            write(job, { ...own, settings: this.settings, outcome: result }, true),
+            write(
+              job,
+              {
+                ...own,
+                settings: this.settings,
+                outcome: result.outcome,
+                figures: figuresOf(result),
+              },
+              true,
+            ),
         };
       }
       if (!canRename) return { job };

@@ -1,4 +1,5 @@
 import { devNull } from 'node:os';
+import { resolve, sep } from 'node:path';
 import type { Command } from 'commander';
 import { isCatastrophic } from '../analysis/spectrum.js';
 import { decodeFile } from '../capture/decode-file.js';
@@ -59,7 +60,7 @@ function warnIfCatastrophic(code: CodeLike): void {
 
 /** Whether it makes the exit status 1. */
 function counts(result: FileResult, resume = false): boolean {
-  if (resume && result.outcome === 'no-signal') return false;
+  if (resume) return result.outcome === 'failed' || result.outcome === 'unknown-link';
   return 'error' in result
     ? !result.skipped
     : result.checked !== undefined && isChance(result.checked);
@@ -93,6 +94,10 @@ async function decode(inputs: string[], flags: Flags): Promise<void> {
   const dataOnStdout = [target, ...sides, summary].includes('-');
   if (summary === '-' && [target, ...sides].includes('-'))
     usage('Standard output holds the data already. Name a file for --summary.');
+  const holds = (folder: string): boolean =>
+    summary !== undefined && resolve(summary).startsWith(resolve(folder) + sep);
+  if (summary !== '-' && inputs.some(holds) && !holds(target))
+    usage('The next run would read that summary as a capture. Put it outside the input folder.');
   const say = json && !dataOnStdout ? console.log : console.error;
   const searched = options.link === 'auto' || `${options.link}`.includes(',');
   const progress = new Progress();

@@ -1,7 +1,8 @@
 // What a run made of its inputs: a table of totals, and a row for each as CSV.
+import { readFile } from 'node:fs/promises';
 import { identitiesOf } from '../capture/inputs.js';
-import type { FileResult } from '../capture/report.js';
-import { openOutput, withOutput } from '../capture/write/output.js';
+import { type Figures, type FileResult, figuresOf } from '../capture/report.js';
+import { identity, openOutput, withOutput } from '../capture/write/output.js';
 import type { Outcome } from '../support/errors.js';
 import { printable } from './console.js';
 import { inFlagTerms } from './flags.js';
@@ -9,37 +10,32 @@ import { formatTable } from './table.js';
 
 const OUTCOMES: Outcome[] = ['decoded', 'no-signal', 'unknown-link', 'skipped', 'failed'];
 const COLUMNS =
-  'input outcome output link symbols passed lost symbolErrorRate seconds message'.split(' ');
+  'input outcome earlier output link symbols passed lost symbolErrorRate seconds message'.split(
+    ' ',
+  );
 
-type Row = Record<string, string | number | undefined>;
-
-function rowOf(result: FileResult): Row {
-  const { input, outcome } = result;
-  if ('error' in result) return { input, outcome, message: inFlagTerms(result.error.message) };
-  const { output, link, detected, symbols, frames, checked, symbolErrorRate, seconds } = result;
-  return {
-    input,
-    outcome,
-    output,
-    link: link?.name ?? detected?.flags,
-    symbols,
-    passed: frames,
-    lost: checked?.lost,
-    symbolErrorRate: Number.isNaN(symbolErrorRate) ? undefined : Number(symbolErrorRate.toFixed(5)),
-    seconds: Number(seconds.toFixed(3)),
-    message: result.warnings.join(' '),
-  };
+function rowOf(result: FileResult): Figures {
+  const row = { input: result.input, outcome: result.outcome, ...figuresOf(result) };
+  return 'error' in result
+    ? { ...row, earlier: result.earlier, message: inFlagTerms(result.error.message) }
+    : { ...row, message: result.warnings.join(' ') };
 }
 
+const isSummary = (path: string): Promise<boolean> =>
+  readFile(path, 'latin1').then(
+    (text) => text.startsWith('"input","outcome",'),
+    () => false,
+  );
+
 export class Totals {
-  private readonly rows: Row[] = [];
+  private readonly rows: Figures[] = [];
 
   add(result: FileResult): void {
     this.rows.push(rowOf(result));
   }
 
   table(): string {
-    const line = (name: string, rows: Row[]): string[] => [
+    const line = (name: string, rows: Figures[]): string[] => [
       name,
       `${rows.length}`,
       ...['passed', 'lost'].map(
@@ -62,7 +58,8 @@ export class Totals {
     run: () => Promise<void>,
   ): Promise<void> {
     const { stringify }: typeof import('csv-stringify/sync') = require('csv-stringify/sync');
-    const opening = { force: force || resume, inputs: await identitiesOf(inputs) };
+    const again = resume && (await identity(path)) !== undefined && (await isSummary(path));
+    const opening = { force: force || again, inputs: await identitiesOf(inputs) };
     await (await openOutput(path, opening)).discard();
     await run();
     const text = stringify(this.rows, {

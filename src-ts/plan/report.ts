@@ -68,7 +68,7 @@ function whyNoLink({ seeker, listed }: Stages): string {
     return `a convolutional code and the CCSDS marker show, but no known check passes. For the unchecked frames, use ${uncheckedFlags(seeker.unchecked).join(' ')} in place of --link.`;
   if (seeker?.sawCode)
     return 'a convolutional code fits, but no preset and no CCSDS link passes its check. Use --auto in place of --link for the decoded bits, or describe the link in a file.';
-  return `${seeker ? 'no preset shows' : listed ? 'none of these shows' : 'this one does not show'} in the input. Check its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;
+  return `${seeker ? 'no preset shows' : listed ? 'none of these shows' : 'this one does not show'} in the input. ${seeker ? 'Check' : 'Try --link auto. Check'} its format, and that there is one value per symbol. "viterbi detect" looks for any code.`;
 }
 
 function onLink(stages: Stages, { tally }: LinkStage): Own {

@@ -6,6 +6,8 @@ export const NEEDS_DEMODULATOR =
 
 /** No frame of any link is shorter. */
 const FEWEST_VALUES = 32;
+/** Fewer may be a preamble, whose neighbours are alike too. */
+const FEWEST_SAMPLES = 1 << 12;
 const MOST_VALUES = 1 << 18;
 /** Neighbouring symbols are independent, and a matched filter leaves far less than this. Two samples per symbol give 0.5. */
 const CORRELATION = 0.3;
@@ -14,6 +16,7 @@ const LAGS = [1, 2, 3, 4];
 
 /** Whether neighbours are alike, as the samples of audio or raw I/Q are. */
 export function isWaveform(all: Values): boolean {
+  if (all.length < FEWEST_SAMPLES) return false;
   const values = Float64Array.from(all.subarray(0, MOST_VALUES), (value) =>
     Number.isFinite(value) ? value : 0,
   );

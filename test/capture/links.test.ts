@@ -102,7 +102,7 @@ it('lost frames are kept apart, logged and drawn', async () => {
 it.each([
   [{ link: 'auto' }, 'NO_CODE_FOUND', /no preset shows/],
   [{ link: 'ao-40', plot: 'x.svg' }, 'NO_CODE_FOUND', /does not show/],
-  [{ link: 'ccsd' }, 'INVALID_OPTION', /existing file, or one of ccsds/],
+  [{ link: 'ccsd' }, 'INVALID_OPTION', /such as ccsds,/],
   [{ link: 'in.f32' }, 'INVALID_OPTION', /is no JSON/],
   [{ link: 'auto', syncWord: '47' }, 'INVALID_OPTION', /either it or --sync-word/],
   [{ link: 'auto', frameLog: 'out' }, 'INVALID_OPTION', /no other output/],

@@ -1,7 +1,15 @@
 // A ground station's hand-overs and folders.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, rmSync, utimesSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  utimesSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
@@ -107,7 +115,10 @@ describe('a list of links', () => {
     const input = write('a.s8', Int8Array.from(inTurn(first.symbols, second.symbols)));
     const result = viterbi('decode', [input, '--link', 'BY70-1,GK 2A']);
     expect(hex(result.bytes)).toBe(hex(first.payloads) + hex(second.payloads));
-    expect(viterbi('decode --link ao-73,usp', [input]).stderr).toMatch(/No link found/);
+    expect(viterbi('decode --link ao-73,usp', [input]).stderr).toMatch(
+      /No link found.*--link auto/,
+    );
+    expect(viterbi('decode --link meteor-72', [input]).stderr).toMatch(/such as meteor-72k,/);
   });
 
   it('refuses one that has no marker to search for', () => {
@@ -269,6 +280,35 @@ describe('a folder', () => {
     expect(run(files, 'out', ' --resume').outcomes).toBe('decoded decoded skipped');
     expect(readFileSync(files.path('out/a.bin'))).toHaveLength(5 * 223);
     expect(run(files, 'out', ' --resume --link usp').outcomes).toBe('skipped skipped no-signal');
+  });
+
+  it('keeps its figures in the summary from run to run, and replaces no other file', () => {
+    const { folder, path, write } = scratch();
+    const cron = (summary) =>
+      viterbi(`decode in --link auto --cadu out/ --resume --summary ${summary}`, [], {
+        cwd: folder,
+      });
+    mkdirSync(path('in'));
+    expect(cron('s.csv').status).toBe(0);
+    write('in/a.s8', short.symbols);
+    expect([cron('s.csv').status, cron('s.csv').status]).toEqual([0, 0]);
+    expect(readFileSync(path('s.csv'), 'utf8')).toMatch(/"skipped","decoded",,"ccsds",\d+,4,0,/);
+    write('notes.csv', 'mine');
+    expect(cron('notes.csv').stderr).toMatch(/exists/);
+    expect(cron('in/s.csv').stderr).toMatch(/outside the input folder/);
+  });
+
+  it('tells a file that was moved from another of the same name, size and time', () => {
+    const { folder, path, write } = scratch();
+    const outcome = (input) =>
+      JSON.parse(
+        viterbi(`decode ${input} --link ccsds -o out/ --resume --json`, [], { cwd: folder }).stdout,
+      ).outcome;
+    for (const day of [1, 2])
+      utimesSync(write(`${day}/a.s8`, pass(day, 'ccsds', 2, 223).symbols), 9, 9);
+    expect(['1/a.s8', '2/a.s8'].map(outcome)).toEqual(['decoded', 'decoded']);
+    renameSync(path('1'), path('3'));
+    expect(outcome('3/a.s8')).toBe('skipped');
   });
 
   it("does not take somebody's older file for its own output", () => {

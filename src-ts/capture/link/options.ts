@@ -12,6 +12,7 @@ import type { Link } from '../../link/shape.js';
 import type { LinkSpec } from '../../link/spec.js';
 import { badOption, flag } from '../../support/check.js';
 import { ViterbiError } from '../../support/errors.js';
+import { nearest } from '../../support/nearest.js';
 import { readBitOrder } from '../../symbols/pack.js';
 import { isFolder } from '../inputs.js';
 import { accessError } from '../read/bytes.js';
@@ -137,11 +138,9 @@ async function readStart(path: string, most: number): Promise<Uint8Array> {
 async function readLinkFile(path: string): Promise<LinkSpec> {
   const bytes = await readStart(path, MOST_FILE_BYTES + 1).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT') throw accessError('read', path, error);
-    throw badOption(
-      'link',
-      `'auto', an existing file, or one of ${Object.keys(linkPresets).join(', ')}`,
-      path,
-    );
+    const meant = nearest(path, Object.keys(linkPresets));
+    const names = meant ? `such as ${meant}` : 'from "viterbi codes --links"';
+    throw badOption('link', `'auto', an existing file, or a name ${names}`, path);
   });
   return parseLinkFile(bytes, path);
 }
