@@ -190,6 +190,31 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     }
   });
 
+  it('or is right, where a shortened word is one again when moved and inverted', () => {
+    const link = linkOf({ ...MARKER, marker: 'EB90', frameBits: 2048 }, WORDS);
+    const sender = new Sender(link);
+    // The byte that a move by three puts in the place of the left-out one must be 255.
+    const random = seeded(1);
+    let one = sender.burst(
+      1,
+      () => 256 * random.uniform(),
+      () => random.bits(64),
+    );
+    while (one.frames[0].body.slice(-24, -16).includes(0))
+      one = sender.burst(
+        1,
+        () => 256 * random.uniform(),
+        () => random.bits(64),
+      );
+    const signal = onAir(random, one.coded, 9, link.code);
+    for (let bytes = 8; bytes < 19; bytes++) {
+      const [payloads] = outcomeOf(link, wiped(signal, 128, 128 + bytes * BYTE));
+      expect
+        .soft(payloads, `${bytes}`)
+        .toEqual([hex(one.frames[0].payload)].slice(0, payloads.length));
+    }
+  });
+
   it('or is right, where what follows an early jump is a little like a marker', () => {
     // Five wrong bits in 32: chance gives that once in 9,000 frames.
     const likeness = [0x1a ^ 0x11, 0xcf ^ 0x10, 0xfc ^ 0x08, 0x1d ^ 0x04];

@@ -257,9 +257,12 @@ export class Jury {
   ): (Omit<Contender, 'ways'> & { place: Candidate; slid: boolean })[] {
     const { body, source, engine } = this;
     const { outermost, stride } = body;
-    const shifts = [0, 0, -1, 1];
+    const shifts = [0, -1, 1];
     for (let n = -Math.min(body.reach, tail + 1); n <= Math.min(body.reach, head + 1); n++)
       if (n !== 0) shifts.push(8 * n);
+    const upright = shifts.length;
+    // Where the check sees polarity, a word may pass upside down only once it is moved too.
+    shifts.push(...(body.hidesPolarity ? [0] : shifts));
     const room = body.reach + 4;
     const padded = new Uint8Array(2 * room + body.bytes);
     padded.set(sent, room);
@@ -267,7 +270,7 @@ export class Jury {
     const moved = new Uint8Array(shifts.length * stride);
     const view = new DataView(moved.buffer);
     shifts.forEach((shift, i) => {
-      queue.copy(8 * room + shift, 8 * room + shift + body.bits, i === 1, view, i * stride);
+      queue.copy(8 * room + shift, 8 * room + shift + body.bits, i >= upright, view, i * stride);
     });
     const outer = outermost.receive(moved, new Int32Array(shifts.length).fill(one.turn), engine);
     if (outer.failed[0]) return [];
