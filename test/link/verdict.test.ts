@@ -77,6 +77,21 @@ describe('fill is no frame', () => {
     expect(outcomeOf(link, signal)[0]).toEqual(sent);
   });
 
+  it('behind a near miss of a short marker, as a burst of errors may give', () => {
+    const link = linkOf({ ...MARKER, marker: 'EB90', frameBits: 1440 }, WORDS);
+    for (let wrong = 0; wrong < 16; wrong++) {
+      const fill = [
+        [0, 40],
+        [0xeb, 1],
+        [0x90, 1],
+        [0, 400],
+      ].flatMap((run) => repeated(...run));
+      fill[320 + wrong] ^= 1;
+      const { sent, signal } = burst(link, 1, { fill: (i) => (i === 1 ? fill : 16) });
+      expect(outcomeOf(link, signal)[0]).toEqual(sent);
+    }
+  });
+
   it('but a link without a randomiser may send zeros', () => {
     const link = linkOf(MARKER, WORDS);
     const { sent, signal } = burst(link, 2, { byte: () => 0 });
@@ -214,6 +229,18 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
         .toEqual([hex(one.frames[0].payload)].slice(0, payloads.length));
     }
   });
+
+  it.each([2, -2, 6])(
+    'or is right, after a slip of %i at the end of the marker of a frame of zeros',
+    (by) => {
+      const link = linkOf({ ...MARKER, marker: '1ACFFC1C' }, RANDOMISER, WORDS);
+      const { sent, signal } = burst(link, 2, { byte: () => 0, fill: (i) => (i === 1 ? 0 : 16) });
+      for (let at = 32 + BODY - BYTE; at < 32 + BODY + BYTE; at += 2) {
+        const [payloads] = outcomeOf(link, slipped(signal, at, by));
+        expect.soft(new Set(payloads), `${at}`).toEqual(new Set(sent));
+      }
+    },
+  );
 
   it('or is right, where what follows an early jump is a little like a marker', () => {
     // Five wrong bits in 32: chance gives that once in 9,000 frames.

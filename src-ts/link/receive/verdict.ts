@@ -6,6 +6,7 @@ import { UNCODED } from '../../engine/select.js';
 import type { Held } from '../../receiver/backlog.js';
 import { BitQueue } from '../../receiver/frames/bit-queue.js';
 import { isRepetitive, REPETITION_SYMBOLS } from '../../receiver/search/repetition.js';
+import { pooled } from '../../support/allocate.js';
 import type { Body } from '../body.js';
 import { bitsOfCorrelation, MARKER_BITS, MISHAP, RIVAL_BITS } from '../sources/odds.js';
 import { plainFrameEngine, Rows } from '../sources/rows.js';
@@ -167,8 +168,8 @@ export class Jury {
     const passed = holds(checked);
     const fill = !body.randomised && body.isSentAsFill(checked.bodies, checked.index);
     if (fill && (!isMarked(one, due) || !(decoding.fit.score > 0))) return 'fill';
-    // Where fill changes its byte, a short marker shows by chance.
-    if (fill && !due && source.markerBits + decoding.next < MARKER_BITS.short) return 'doubtful';
+    // Where fill changes its byte or the decoder errs, a short or poor marker shows by chance.
+    if (fill && !due && decoding.marker + decoding.next < MARKER_BITS.short) return 'doubtful';
     if (source.turnsInvert && decoding.marker < MARKER_BITS.hint) return 'doubtful';
     // A rival would have to get away from one of the two markers, and back to the other.
     const least = due ? MARKER_BITS.hint : MARKER_BITS.sure;
@@ -181,7 +182,10 @@ export class Jury {
     const hidden = (source.interleaved || decoding.flips) && body.hidesPolarity;
     // Behind an interleaver, a jump leaves errors at even distances, and those may be a word as well.
     if (hidden && source.flipsWithin?.(this.held, one)) return 'doubtful';
-    const sure = passed && begins && decoding.shows && !plain && !hidden;
+    // Senders idle with words that slide, and a slip makes one of a plain frame. Only two markers vouch for one.
+    const slides = this.slides(one);
+    if (slides && !isMarked(one, due)) return 'fill';
+    const sure = passed && begins && decoding.shows && !plain && !hidden && !slides;
     if (sure && checked.correctedBytes === 0) return one;
     const first = decoding.index * body.stride;
     const received = decoding.received.subarray(first, first + body.bytes);
@@ -191,10 +195,6 @@ export class Jury {
 
     const near = this.wordsNear(one, sent, head, tail);
     if (near.length < 2 && !(plain && passed)) return passed ? one : 'doubtful';
-    // A word that is one a bit further on is one anywhere, as a shift register's sequence is. Senders
-    // idle with those, so it takes a marker, or the randomiser's own phase, to make one a frame.
-    const slides = body.reach > 0 && near.some((word) => word.slid);
-    if (slides && !isMarked(one, due) && !this.isPlain(one)) return 'fill';
     const resend = source.sender?.(this.held, one) as Resend;
     const symbols = this.symbolsAround(one);
     const [signs] = resend(one, sent);
@@ -233,19 +233,31 @@ export class Jury {
     );
     // A jump can turn the rest of a frame into another word, which the check then forces on its head.
     const forced = (): boolean => (plain || head > 0) && contest.overrules(own, paths);
-    if (passed && contest.beatsAll(own) && !forced()) return one;
+    if (passed && !slides && contest.beatsAll(own) && !forced()) return one;
     // A rival with a marker of its own is left to the search, and none is likelier to be sent than a plain word.
     // With a sound head, the sender may as well have broken this word off at its end.
-    const misread = head > 0 || !passed;
+    const misread = head > 0 || !passed || slides;
     const best = misread && begins && isMarked(one, due) && !plain ? contest.best : own;
     const wins = best !== own && contest.beatsAll(best) && !contest.overrules(best, paths);
-    // A word that slides has more rivals than were tried.
-    if (wins && best.frame && (!slides || this.isPlain(best.frame))) return best.frame;
+    const found = wins ? best.frame : undefined;
+    if (found && !this.slides(found)) return found;
     return fill ? 'fill' : 'doubtful';
   }
 
   private isPlain({ checked }: Tried): boolean {
     return this.body.isPlain(checked.bodies, checked.index);
+  }
+
+  /** Whether its word is one a bit further on, and so anywhere, as a shift register's sequence may be. A plain payload's does not count. */
+  private slides(one: Tried): boolean {
+    const { outermost, stride, reach } = this.body;
+    if (reach === 0 || !outermost.hidesPolarity || this.isPlain(one)) return false;
+    const sent = this.body.corrected(one.checked.bodies, one.checked.index);
+    const moved = pooled(Uint8Array, stride);
+    for (let i = 0; i < sent.length; i++)
+      moved[i] = (sent[i] << 1) | (sent[(i + 1) % sent.length] >> 7);
+    const { failed, correctedBytes } = outermost.receive(moved, [one.turn], this.engine);
+    return !failed[0] && correctedBytes[0] <= 1;
   }
 
   /** The bits read upside down and from other places, where the outermost check passes them. The frame's own come first. */
@@ -254,7 +266,7 @@ export class Jury {
     sent: Uint8Array,
     head: number,
     tail: number,
-  ): (Omit<Contender, 'ways'> & { place: Candidate; slid: boolean })[] {
+  ): (Omit<Contender, 'ways'> & { place: Candidate })[] {
     const { body, source, engine } = this;
     const { outermost, stride } = body;
     const shifts = [0, -1, 1];
@@ -292,7 +304,6 @@ export class Jury {
           body: word,
           handicap: bodies.failed[0] ? body.checkBits - outermost.checkBits : 0,
           place,
-          slid: shifts[i] % 8 !== 0 && outer.correctedBytes[i] <= 1,
           at: place.symbol - one.symbol + reachOf(source),
           end: place.end - place.symbol,
         };
