@@ -42,8 +42,8 @@ function sourceOf(checks, traits = {}) {
   return source;
 }
 
-const judgeOf = (checks, traits, own = context) =>
-  new Judge(sourceOf(checks, traits), [], own, held);
+const judgeOf = (checks, traits, own = context, symbols = held) =>
+  new Judge(sourceOf(checks, traits), [], own, symbols);
 
 /** By default it fits the code far better than noise, has no marker, and its check holds. */
 function frame({ source }, facts = {}) {
@@ -236,25 +236,31 @@ describe('chance', () => {
 
 describe('second tries', () => {
   /** The source gives bodies that fail, and notes what it was asked for. */
-  function triesOf(checks, traits, facts, { follows = false, joins = false, marker = 0 } = {}) {
+  function triesOf(checks, traits, facts, how = {}) {
+    const { follows = false, joins = false, marker = 0, own, symbols } = how;
     const asked = [];
     const decodingOf = (facts) => ({
       ...frame(judge, facts).decoding,
       received: Uint8Array.from({ length: 60 }, (_, i) => i * i),
       index: 0,
     });
-    const judge = judgeOf(checks, {
-      splice() {
-        asked.push('splice');
-        return joins ? decodingOf({}) : undefined;
+    const judge = judgeOf(
+      checks,
+      {
+        splice() {
+          asked.push('splice');
+          return joins ? decodingOf({}) : undefined;
+        },
+        decode({ start, end }) {
+          asked.push(`${start} to ${end}`);
+          return [decodingOf({ marker })];
+        },
+        evidence: () => void asked.push('feedback'),
+        ...traits,
       },
-      decode({ start, end }) {
-        asked.push(`${start} to ${end}`);
-        return [decodingOf({ marker })];
-      },
-      evidence: () => void asked.push('feedback'),
-      ...traits,
-    });
+      own,
+      symbols,
+    );
     const one = frame(judge, failed(facts));
     one.decoding = decodingOf(facts);
     one.checked.bodies = { turns: [0] };
@@ -277,6 +283,16 @@ describe('second tries', () => {
     ['cut once without a check', [], {}, {}, {}, ['2000 to 3000']],
   ])('%s', (_, checks, traits, facts, how, asked) => {
     expect(triesOf(checks, traits, facts, how).asked).toEqual(asked);
+  });
+
+  it('lower a loud part of a frame within a row, where the scale is automatic', () => {
+    const values = new Float32Array(9000).map((_, i) => (i % 3 ? 1 : -1) * (i < 2500 ? 1 : 1e4));
+    const askedWith = (scale) => {
+      const floats = { ...context, quantiser: { format: 'f32' }, scale };
+      const how = { follows: true, own: floats, symbols: { ...held, values } };
+      return triesOf(WORDS, {}, { next: 20 }, how).asked;
+    };
+    expect([0, 1].map(askedWith)).toEqual([['1900 to 3100', 'feedback'], ['feedback']]);
   });
 
   it.each([[WORDS], [[]]])('keep the decoding with the better marker', (checks) => {

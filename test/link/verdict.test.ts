@@ -92,6 +92,23 @@ describe('fill is no frame', () => {
     }
   });
 
+  it('nor are its parts, though each passes its CRC', () => {
+    const link = linkOf(
+      { ...MARKER, marker: '7E', frameBits: 488 },
+      { layer: 'split', parts: 3 },
+      { ...CRC_16, init: 0 },
+    );
+    const fill = [
+      [0x55, 40],
+      [0x7e, 1],
+      [0, 200],
+    ].flatMap((run) => repeated(...run));
+    const { sent, signal } = burst({ ...link, afterDecoder: [link.afterDecoder[0]] }, 0, {
+      fill: () => fill,
+    });
+    expect(outcomeOf(link, signal)).toEqual([sent, 3]);
+  });
+
   it('but a link without a randomiser may send zeros', () => {
     const link = linkOf(MARKER, WORDS);
     const { sent, signal } = burst(link, 2, { byte: () => 0 });
