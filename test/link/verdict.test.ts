@@ -247,7 +247,7 @@ describe('where the symbols cannot tell, the frame is lost and counted', () => {
     }
   });
 
-  it.each([2, -2, 6])(
+  it.each([2, -2, -6])(
     'or is right, after a slip of %i at the end of the marker of a frame of zeros',
     (by) => {
       const link = linkOf({ ...MARKER, marker: '1ACFFC1C' }, RANDOMISER, WORDS);
