@@ -1,8 +1,7 @@
 // A worker thread that decodes one file after another, by the library's own `decodeFile`.
 import type { Worker } from 'node:worker_threads';
 import type { CodeLike } from '../code/define.js';
-import { type ErrorCode, NotFound, type Outcome, ViterbiError } from '../support/errors.js';
-import { startWorker } from './link/threads.js';
+import { revived, type SentError, startWorker } from './link/threads.js';
 import type { FileOptions } from './options.js';
 import type { Job } from './pipeline.js';
 import type { FileProgress, FileReport } from './report.js';
@@ -10,7 +9,7 @@ import type { FileProgress, FileReport } from './report.js';
 interface Message {
   progress?: FileProgress;
   report?: FileReport;
-  error?: { name: string; code: ErrorCode; message: string; outcome?: Outcome };
+  error?: SentError;
 }
 
 const WORKER = `
@@ -25,11 +24,6 @@ const WORKER = `
     );
   });
   parentPort.postMessage({});`;
-
-function revived({ name, code, message, outcome }: NonNullable<Message['error']>): Error {
-  if (name !== 'ViterbiError') return new Error(message);
-  return outcome ? new NotFound(message, outcome) : new ViterbiError(code, message);
-}
 
 export class Lane {
   /** Whether it has started. One that cannot leaves the work to the others. */

@@ -1,6 +1,7 @@
 // Lets the code settle a file that can be read in two ways.
 import type { CodeLike } from '../code/define.js';
-import { stagesOf } from '../plan/chain.js';
+import { type Stages, stagesOf } from '../plan/chain.js';
+import type { Plan } from '../plan/plan.js';
 import { ViterbiError } from '../support/errors.js';
 import { type FileOptions, planOf } from './options.js';
 import { openCapture } from './read/capture.js';
@@ -8,28 +9,42 @@ import type { Rival } from './read/meaning.js';
 
 const TRIAL_SYMBOLS = 1 << 16;
 
+/** Pushes a stored file through the stages of its plan, with these changes, until they have seen `enough`. */
+async function tried(
+  input: string,
+  code: CodeLike | undefined,
+  options: FileOptions,
+  changes: Partial<Plan>,
+  enough: (stages: Stages) => boolean,
+): Promise<Stages> {
+  const capture = await openCapture(input, options, () => {});
+  try {
+    const stages = stagesOf({ ...planOf(capture.format, code, options), ...changes });
+    for await (const values of capture.chunks) {
+      Array.from(stages.chain.push(values));
+      if (enough(stages)) break;
+    }
+    return stages;
+  } finally {
+    await capture.close();
+  }
+}
+
 async function fits(
   input: string,
   code: CodeLike | undefined,
   options: FileOptions,
 ): Promise<boolean> {
-  const capture = await openCapture(input, options, () => {});
-  try {
-    const { chain, tally, watcher, lock } = stagesOf({
-      ...planOf(capture.format, code, options),
-      link: undefined,
-      detects: true,
-    });
-    for await (const values of capture.chunks) {
-      Array.from(chain.push(values));
-      if (tally.count >= TRIAL_SYMBOLS) break;
-    }
-    if (watcher) return watcher.fits;
-    Array.from(chain.finish());
-    return lock?.finding !== undefined;
-  } finally {
-    await capture.close();
-  }
+  const { chain, watcher, lock } = await tried(
+    input,
+    code,
+    options,
+    { link: undefined, detects: true },
+    ({ tally }) => tally.count >= TRIAL_SYMBOLS,
+  );
+  if (watcher) return watcher.fits;
+  Array.from(chain.finish());
+  return lock?.finding !== undefined;
 }
 
 /** `input` must be a stored file. It is 'open' if both readings fit, or neither. */
@@ -54,16 +69,8 @@ export async function passesAs(
   code: CodeLike | undefined,
   options: FileOptions,
 ): Promise<boolean> {
-  const capture = await openCapture(input, options, () => {});
-  try {
-    const { chain, link } = stagesOf(planOf(capture.format, code, options));
-    for await (const values of capture.chunks) {
-      Array.from(chain.push(values));
-      if (link?.tally.outcome === 'decoded') return true;
-    }
-    Array.from(chain.finish());
-    return link?.tally.outcome === 'decoded';
-  } finally {
-    await capture.close();
-  }
+  const passes = ({ link }: Stages): boolean => link?.tally.outcome === 'decoded';
+  const stages = await tried(input, code, options, {}, passes);
+  if (!passes(stages)) Array.from(stages.chain.finish());
+  return passes(stages);
 }

@@ -8,7 +8,7 @@ import { doubtsOn } from './file/doubts.js';
 import { LIST } from './layers/crc.js';
 import { CCSDS_RANDOMISER, MORE_REGULAR, masksOf, orderOf } from './layers/randomiser.js';
 import type { Frame, Reception } from './receive/reception.js';
-import { dilutionOf, isMarked, type Link } from './shape.js';
+import { dilutionOf, hasMarker, isMarked, type Link } from './shape.js';
 import { FIT_SCORE, WEAK_SHARE } from './sources/odds.js';
 import { plainFrameEngine } from './sources/rows.js';
 import type { LinkSpec } from './spec.js';
@@ -45,8 +45,6 @@ export interface LinkReport extends FrameCounts {
 const TYPESCRIPT = plainFrameEngine({ name: 'typescript' });
 const SAMPLE_FRAMES = 32;
 const MOST_LINKS = 100;
-
-const hasMarker = ({ shapes: [shape] }: Link): boolean => isMarked(shape) || !!shape.uncoded;
 
 const hidesPolarity = (link: Link): boolean =>
   !hasMarker(link) && link.shapes[0].body.hidesPolarity;

@@ -58,6 +58,9 @@ export const standsAlone = (shape: Shape): boolean =>
     ? !(shape.uncoded || shape.symbolInterleaver || shape.byteInterleaver || shape.body.countsTurns)
     : shape.uncoded !== undefined;
 
+/** Coded or uncoded. */
+export const hasMarker = ({ shapes: [shape] }: Link): boolean => isMarked(shape) || !!shape.uncoded;
+
 /**
  * With no marker, a frame needs this many symbols other than 0. Fewer cannot tell the payloads apart, and agree
  * with a message of zeros more often than a CRC's own chance.

@@ -7,7 +7,7 @@ import type { LinkLike } from '../../link/define.js';
 import type { LinkFrame } from '../../link/receive/reception.js';
 import type { LinkReport } from '../../link/report.js';
 import type { LinkOptions } from '../../plan/link-decoder.js';
-import { type ErrorCode, ViterbiError } from '../../support/errors.js';
+import { type ErrorCode, NotFound, type Outcome, ViterbiError } from '../../support/errors.js';
 
 /** A stream's first one has `open`. Without `bytes` it flushes. */
 interface Request {
@@ -19,7 +19,20 @@ interface Request {
 export interface Answer {
   frames: LinkFrame[];
   report: LinkReport;
-  error?: { name: string; code: ErrorCode; message: string };
+  error?: SentError;
+}
+
+/** What is left of an error that a thread sends. */
+export interface SentError {
+  name: string;
+  code: ErrorCode;
+  message: string;
+  outcome?: Outcome;
+}
+
+export function revived({ name, code, message, outcome }: SentError): Error {
+  if (name !== 'ViterbiError') return new Error(message);
+  return outcome ? new NotFound(message, outcome) : new ViterbiError(code, message);
 }
 
 /** Runs `source` with `parentPort`, and with the library in folder `root` as `library`. */
@@ -107,11 +120,8 @@ export class LinkThread {
     const asker = this.waiting.shift();
     // An idle stream keeps no process alive.
     if (this.waiting.length === 0) this.worker.unref();
-    const { error } = answer;
-    if (error === undefined) asker?.resolve(answer);
-    else if (error.name === 'ViterbiError')
-      asker?.reject(new ViterbiError(error.code, error.message));
-    else asker?.reject(new Error(error.message));
+    if (answer.error) asker?.reject(revived(answer.error));
+    else asker?.resolve(answer);
   }
 
   private end(error: Error): void {

@@ -4,7 +4,7 @@ import { badOption } from '../../support/check.js';
 import { defineLink, type LinkLike } from '../define.js';
 import { MORE_REGULAR, orderOf } from '../layers/randomiser.js';
 import { type Frame, Reception } from '../receive/reception.js';
-import { isMarked, type Link } from '../shape.js';
+import { hasMarker, type Link } from '../shape.js';
 import type { Context } from '../sources/source.js';
 import { type GapSearch, type Seeker, sameLink } from '../stage.js';
 import { areTransferFrames } from './ccsds.js';
@@ -22,7 +22,7 @@ export function defineLinks(given: LinkLike | readonly LinkLike[]): Link | Link[
   const links = Array.from(all, (one) => defineLink(one));
   const distinct = links.filter((one, i) => links.findIndex((other) => sameLink(one, other)) === i);
   if (distinct.length === 1) return distinct[0];
-  const blind = distinct.find(({ shapes: [shape] }) => !isMarked(shape) && !shape.uncoded);
+  const blind = distinct.find((one) => !hasMarker(one));
   if (blind)
     throw badOption('link', 'named alone, as it has no marker to search for', blind.spec.name);
   return distinct;

@@ -64,8 +64,8 @@ export class Packets implements Source {
     const [steps, { periodSteps }] = [messageBits / code.inputs, registersOf(code)];
     const depth = periodSteps * Math.ceil(defaultDepth(code) / periodSteps);
     const lead = termination === 'continuous' ? Math.min(steps, depth) : 0;
-    const around = lead && this.frameSymbols;
     this.lead = lead * code.inputs;
+    const { around } = this;
     this.rows = new Rows(
       context,
       UNCODED,
@@ -178,15 +178,14 @@ export class Packets implements Source {
     };
   }
 
-  flipsWithin(held: Held, { symbol, orientation, decoding }: Tried): boolean {
-    const before = this.lead && this.frameSymbols;
-    const row = this.rows.one(held, symbol - before, orientation, decoding.centred);
+  flipsWithin(held: Held, candidate: Tried): boolean {
+    const row = this.rowOf(held, candidate);
     // How many more symbols are wrong than right, up to each one.
     const excess = [0];
     for (const [i, tap] of this.taps.entries())
-      excess.push(excess[i] - Math.sign(row[before + tap] * this.weights[i]));
+      excess.push(excess[i] - Math.sign(row[this.around + tap] * this.weights[i]));
     const most = Math.max(...excess, excess[this.taps.length] - Math.min(...excess));
-    const { wrong, present } = decoding.fit;
+    const { wrong, present } = candidate.decoding.fit;
     return most * Math.log2((present - wrong) / (wrong + 1)) >= MISHAP.edge;
   }
 
@@ -251,16 +250,23 @@ export class Packets implements Source {
         places,
         row,
         held,
-        candidates[row].symbol - (this.lead && this.frameSymbols),
+        candidates[row].symbol - this.around,
         candidates[row].orientation,
       );
     return places;
   }
 
+  /** How many symbols a row has on each side of its frame. */
+  private get around(): number {
+    return this.lead && this.frameSymbols;
+  }
+
+  private rowOf(held: Held, { symbol, orientation, decoding }: Candidate): Int8Array {
+    return this.rows.one(held, symbol - this.around, orientation, decoding?.centred);
+  }
+
   private symbolsOf(held: Held, candidate: Candidate): Record<'coded' | 'uncoded', Int8Array> {
-    const { symbol, orientation, decoding } = candidate;
-    const start = symbol - (this.lead && this.frameSymbols);
-    const row = this.rows.one(held, start, orientation, decoding?.centred);
+    const row = this.rowOf(held, candidate);
     const coded = this.codedIn(row, this.lead ? this.markersIn(row) : undefined).slice();
     return { coded, uncoded: this.uncodedIn(row) };
   }
