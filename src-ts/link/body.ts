@@ -7,12 +7,7 @@ import type { Bodies, BodyLayer, Evidence, Tracing } from './layers/parts.js';
 import { LONGEST_FILL } from './sources/odds.js';
 
 /** Idling, a tone and a dropout all decode to such bytes, and most checks pass them. `mask` is XORed on first. */
-export function isFill(
-  bytes: Uint8Array,
-  first: number,
-  length: number,
-  mask?: Uint8Array,
-): boolean {
+function isFill(bytes: Uint8Array, first: number, length: number, mask?: Uint8Array): boolean {
   for (let period = 1; period <= LONGEST_FILL && 4 * period <= length; period++) {
     let i = period;
     while (

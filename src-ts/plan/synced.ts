@@ -28,6 +28,9 @@ import type { Plan } from './plan.js';
 const PRESUMED = 'ccsds';
 const [FIRST_PIECE, LONGEST_PIECE] = [1 << 16, 1 << 20];
 
+/** A symbol, its place among the bits that a stream would give, and the rate from there on. */
+type Mark = { symbol: number; bit: number; rate: number };
+
 export class SyncedFrames implements Stage<Values, Written>, Seeker {
   readonly link: LinkStage;
   /** How many bits the lock has called signal, or frames have. */
@@ -41,8 +44,7 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
   private skipped = 0;
   private ended = false;
   private first?: Frame;
-  /** A symbol, its place among the bits that a stream would give, and the rate from there on. */
-  private mark?: { symbol: number; bit: number; rate: number };
+  private mark?: Mark;
 
   /** A shorter marker counts only in a row of frames, and a row is long enough for the lock. */
   static suit({ frameBits = Infinity }: Plan, { length }: Marker): boolean {
@@ -74,13 +76,7 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
 
   /** Where a symbol lies among the bits that a stream would give. */
   bitOf(symbol: number): number {
-    const { finding } = this.mark ? { finding: undefined } : this;
-    const [best] = finding?.settled ?? [];
-    const mark = this.mark ?? {
-      symbol: best ? periodStart(best, finding?.origin ?? 0) : 0,
-      bit: 0,
-      rate: best?.code.rate ?? 0,
-    };
+    const mark = this.mark ?? this.firstMark();
     if (this.first) this.mark = mark;
     return mark.bit + (symbol - mark.symbol) * mark.rate;
   }
@@ -122,6 +118,16 @@ export class SyncedFrames implements Stage<Values, Written>, Seeker {
       return this.linkOf({ ...seen, position: seen.position + skipped });
     };
     return { look };
+  }
+
+  private firstMark(): Mark {
+    const { finding } = this;
+    const best = finding?.settled[0];
+    return {
+      symbol: best ? periodStart(best, finding.origin) : 0,
+      bit: 0,
+      rate: best?.code.rate ?? 0,
+    };
   }
 
   private skipTo(symbol: number): void {

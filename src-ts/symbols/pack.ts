@@ -28,9 +28,8 @@ export function unpackBits(packed: Uint8Array, count = 8 * packed.length): Uint8
   return bits;
 }
 
-const MIRRORED = new Uint8Array(256).map(
-  (_, byte) => packBits(unpackBits(Uint8Array.of(byte)).reverse())[0],
-);
+const MIRRORED = new Uint8Array(256);
+for (let byte = 1; byte < 256; byte++) MIRRORED[byte] = (MIRRORED[byte >> 1] >> 1) | (byte << 7);
 
 /** Puts each byte's first bit lowest, in place. */
 export function mirrorBytes(bytes: Uint8Array): Uint8Array {

@@ -34,11 +34,11 @@ export function reordering(from: Int32Array): BodyLayer {
   };
 }
 
-export function refuseCheckedMarker({ path }: Fields, { markers }: Draft, what = 'layer'): void {
+export function refuseCheckedMarker({ path }: Fields, { markers }: Draft): void {
   if (markers.length > 0)
     throw new ViterbiError(
       'INVALID_OPTION',
-      `${path}.${what} would move the marker, which the check covers. Leave out either it or the marker's 'checked'.`,
+      `${path}.layer would move the marker, which the check covers. Leave out either it or the marker's 'checked'.`,
     );
 }
 

@@ -132,19 +132,16 @@ export class FitWatcher implements Stage<Span, Span> {
     const noise = new Noise(symbols, 12, (runs) => this.metrics(code, runs), probe.start);
     const fits = (value: number): boolean =>
       value < 0.6 * noise.mean || noise.isBeatenBy(value, 6, 1);
-    const farBetter = (other: Code, run: Int8Array, share: number): boolean => {
+    const farBetter = (other: Code, run: Int8Array, share: number, most = Infinity): boolean => {
       const [value] = this.metrics(other, [run]);
-      return fits(value) && value < share * metric && metric > 0.02 * noise.mean;
+      return fits(value) && value < Math.min(most, share * metric) && metric > 0.02 * noise.mean;
     };
 
     if (!isTransparent(code) && farBetter(code, turned(!negate), 0.75)) return { kind: 'negated' };
     // Under a wrong code a short or punctured signal also fits now and then, but hardly twice as well.
     for (const flip of this.reversed ? [negate, !negate] : []) {
       const other = this.reversed as Code;
-      if (
-        farBetter(other, turned(flip), 0.5) &&
-        this.metrics(other, [turned(flip)])[0] < 0.5 * noise.mean
-      )
+      if (farBetter(other, turned(flip), 0.5, 0.5 * noise.mean))
         return { kind: 'reversed', code: other, negated: flip !== negate };
     }
     const offset = possibleOffset(probe);
